@@ -16,6 +16,7 @@ RUN_ELSEWHERE = {
     "training.md",
     "recordings.md",  # tests/recording, on the real files
 }
+PYTHON_RUNS = {"python.md"}  # Other pages' Python needs files that the reader brings.
 
 
 def prose(page):
@@ -33,6 +34,8 @@ def script(page):
     for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), flags=re.S | re.M):
         if language == "sh":
             parts.append(text)
+        elif language == "python" and page.name in PYTHON_RUNS:
+            parts.append(f"python - <<'END'\n{text}END\n")
         elif named := re.match(r"# ([\w-]+\.toml)\n", text):
             parts.append(f"cat > {named[1]} <<'END'\n{text}END\n")
     return "".join(parts)

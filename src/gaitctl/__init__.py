@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gaitctl.models.knn import KnnClassifier
     from gaitctl.models.model import load_model
+    from gaitctl.runtime.stepping import Controller
 
-__all__ = ["KnnClassifier", "load_model"]
+__all__ = ["Controller", "KnnClassifier", "load_model"]
 
 # Loaded on first use, so that importing the package does not import NumPy.
 _EXPORTS = {
+    "Controller": "gaitctl.runtime.stepping",
     "KnnClassifier": "gaitctl.models.knn",
     "load_model": "gaitctl.models.model",
 }
