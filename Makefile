@@ -5,8 +5,11 @@ PIP := $(VENV)/bin/python -m pip --quiet --disable-pip-version-check
 INSTALL := $(PIP) install --no-build-isolation -Cbuild-dir=build/python
 # Folders are listed too, so that removing a file reinstalls.
 SOURCES := $(shell find src ext include boards -not -path '*__pycache__*') meson.build meson.options
+CPPCHECK ?= cppcheck
+CPPCHECK_OPTIONS := --quiet --error-exitcode=1 --enable=warning,style,performance,portability --std=c11 --language=c \
+  --library=posix --library=gnu --inline-suppr --suppressions-list=.ci/cppcheck-suppressions -Iinclude -Iext -Iext/loop
 
-.PHONY: demo install dev test test-c test-docs sanitize lint verify clean
+.PHONY: demo install dev test test-c test-docs sanitize lint lint-c verify clean
 
 demo: install
 	$(VENV)/bin/gaitctl run --board sim --seconds 12
@@ -32,11 +35,22 @@ sanitize: $(VENV)/build-tools
 	  -Db_sanitize=thread -Dbuildtype=debugoptimized
 	$(VENV)/bin/meson test -C build/threads --print-errorlogs --suite threads
 
-lint: dev
+lint: dev lint-c
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/cython-lint ext
 	$(VENV)/bin/mypy
+
+# Headers are checked through the sources that include them. Both widths are, since a Pi Zero has 32 bits.
+lint-c:
+ifneq ($(shell command -v $(CPPCHECK)),)
+	$(CPPCHECK) $(CPPCHECK_OPTIONS) --platform=unix64 ext
+	$(CPPCHECK) $(CPPCHECK_OPTIONS) --platform=unix32 ext
+else ifdef GAITCTL_NO_SKIPS
+	$(error CI allows no skips: $(CPPCHECK) is not installed)
+else
+	@echo "Skipped the C analysis: $(CPPCHECK) is not installed."
+endif
 
 .PHONY: wheels instructions test-cross bench
 wheels: install $(VENV)/cross-tools

@@ -220,7 +220,8 @@ static uint8_t status(const chip *c)
 static uint8_t read_register(const chip *c, int number, size_t byte)
 {
     if (number == FIFO_STATUS)
-        return (uint8_t)(!c->rx.count | (c->rx.count == FIFO) << 1 | !c->tx.count << 4 | (c->tx.count == FIFO) << 5);
+        return (uint8_t)((c->rx.count == 0) | (c->rx.count == FIFO) << 1 | (c->tx.count == 0) << 4 |
+                         (c->tx.count == FIFO) << 5);
     return number == STATUS ? status(c) : c->reg[number][byte % ADDRESS];
 }
 

@@ -24,6 +24,7 @@ static _Atomic uint32_t *registers(void)
         void *page = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
         mapped = page == MAP_FAILED ? unmapped : page;
         close(fd);
+        /* cppcheck-suppress memleak ; `mapped` keeps the page for the life of the process */
     }
     return mapped;
 }

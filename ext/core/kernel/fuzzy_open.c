@@ -78,10 +78,7 @@ bool gc_fuzzy_open_wide(gc_fuzzy *fuzzy, const void *table, size_t bytes)
     const fuzzy_header *header = take(&from, 1, sizeof *header);
     if (!header || !header_valid(header))
         return false;
-    gc_fuzzy view;
-    view.header = header;
-    view.inputs = header->inputs;
-    view.outputs = header->outputs;
+    gc_fuzzy view = {.header = header, .inputs = header->inputs, .outputs = header->outputs};
     view.lines = take(&from, header->lines, sizeof *view.lines);
     view.pieces = take(&from, header->pieces, sizeof *view.pieces);
     view.nodes = take(&from, header->nodes, sizeof *view.nodes);

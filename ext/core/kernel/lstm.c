@@ -127,6 +127,7 @@ static int32_t judge(const gc_lstm *lstm, int16_t *summary, int32_t *scores)
     int32_t highest = scores[best];
     for (int32_t label = 0; label < lstm->classes; label++)
         total += scores[label] = decay(highest - scores[label]);
+    /* cppcheck-suppress zerodiv ; an open table has a class, and the best one adds decay(0) */
     int32_t share = (1 << 30) / total;
     for (int32_t label = 0; label < lstm->classes; label++)
         scores[label] = (scores[label] * share + (1 << 17)) >> 18;
