@@ -32,25 +32,27 @@ void gc_tick(gc_controller *controller, const gc_sample *sample, gc_output *outp
     gc_signals_step(&state->signals, &setup->signals, sample, dt_us);
     gc_detector_step(&state->detector, &setup->detector, &controller->model, &state->signals, dt_us, &detection);
     int32_t mode = gc_terrain_step(&state->terrain, &setup->terrain, &controller->terrain, &state->signals, dt_us);
-    gc_evidence_step(&state->evidence, &state->signals, &detection, state->safety.released, dt_us);
     if (setup->detector.kind == GC_DETECTOR_AUTO)
-        gc_remote_step(&state->signals, &detection, &state->evidence);
+        gc_remote_step(&state->signals, &detection);
+    gc_context context = {state->safety.released, mode, setup->profile.terrain[state->profile.mode].swing.readiness};
+    gc_evidence_step(&state->evidence, &state->signals, &detection, &context, dt_us);
     uint32_t faults = (detection.valid ? 0u : GC_FAULT_NO_SIGNAL) | (dt_us == sample->dt_us ? 0u : GC_FAULT_GAP);
     bool trouble = faults || (sample->commands & GC_COMMAND_HOLD);
     trouble |= !gc_body_vouched(&state->signals.body, &setup->signals.body, state->signals.insole.has_ends);
 
     gc_gait_step(&state->gait, &detection, &state->evidence, dt_us);
     gc_safety_judge(&state->safety, state->gait.phase, &state->evidence, trouble, dt_us);
+    faults |= gc_plausibility_step(&state->plausibility, &state->signals, state->safety.released, dt_us);
     int32_t calf = setup->calf < 0 ? GC_MISSING : state->signals.value[setup->calf];
     gc_situation now = {&state->gait, &state->signals, &state->evidence, state->safety.released, state->safety.resting,
-                        .mode = mode, .emg = calf};
+                        .mode = mode, .emg = calf, .recovering = state->safety.recovering};
     gc_request request = gc_profile_step(&state->profile, &setup->profile, &now, dt_us);
     gc_safety_grant(&state->safety, &setup->limits, request, state->evidence.loaded, sample->commands, dt_us);
 
     *output = (gc_output){
         .phase = state->gait.phase,
         .label = detection.valid ? detection.label : -1,
-        .event = state->gait.event,
+        .event = state->gait.event == GC_STUMBLE && !setup->detector.reports_stumbles ? GC_NO_EVENT : state->gait.event,
         .mode = now.mode,
         .stride_pct = state->gait.stride_pct,
         .cadence = state->gait.cadence,

@@ -4,6 +4,7 @@
 #define GAITCTL_CYCLE_H
 
 #include "gaitctl/segment.h"
+#include "gaitctl/thresholds.h"
 
 typedef struct {
     bool valid;
@@ -29,9 +30,9 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us);
 /* Whether the roll has sped up, as it does for push-off, to `share` of the recent troughs. */
 static inline bool gc_cycle_pushing(const gc_cycle *cycle, int32_t share)
 {
-    int32_t least = gc_max(gc_mul(cycle->depth, share), GC_Q(25));
+    int32_t least = gc_max(gc_mul(cycle->depth, share), GC_LEAST_TROUGH_DPS);
     return !cycle->swinging && -cycle->trough > least && cycle->plateau - cycle->trough > least / 3 &&
-           cycle->roll_deg > GC_Q(6) && cycle->trough_us < GC_MS(300);
+           cycle->roll_deg > GC_TROUGH_ROLL_DEG && cycle->trough_us < GC_TROUGH_FRESH_US;
 }
 
 /* Whether the rate has come back from that trough by `share` of its depth. */

@@ -17,11 +17,11 @@ typedef struct {
     gc_span span;
     bool marks_mid_swing; /* else that event is timed by the clock */
     bool past_mid_swing;
-    bool foresees; /* the detector follows the whole stride, and gives the rest of these */
-    bool foresees_step;  /* it is sure of one */
-    bool allows_step;    /* one is more likely than not */
+    bool foresees; /* the detector follows the whole stride, and gives the next three */
     bool foresees_landing;
+    int32_t step_log_odds;
     int32_t stride_pct;
+    bool from_node, node_releases; /* the phase is a node's, which would free the knee */
 } gc_detection;
 
 #endif

@@ -26,7 +26,8 @@ enum {
 };
 
 typedef struct {
-    int32_t kind;
+    int16_t kind;
+    int16_t reports_stumbles; /* 0 in a set-up that was exported with no name for that event */
     gc_fsr_setup fsr;
     gc_learned_setup learned;
 } gc_detector_setup;

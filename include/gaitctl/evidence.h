@@ -1,31 +1,45 @@
-/* What the sensors themselves say about a step. A detector that foresees the stride may overrule a
- * step, call a landing sooner, and confirm a step that the sensors show begun; it can never make one. */
+/* What the sensors show, for the safety layer to judge. docs/release.md states the rules.
+ *
+ * The default detector's network starts most releases, but only inside a window that the sensors open:
+ * see step.h. It may also end one sooner. No other output of a detector is read here. */
 #ifndef GAITCTL_EVIDENCE_H
 #define GAITCTL_EVIDENCE_H
 
-#include "gaitctl/detection.h"
+#include "gaitctl/landing.h"
+#include "gaitctl/push.h"
+#include "gaitctl/recovery.h"
 #include "gaitctl/seat.h"
+#include "gaitctl/step.h"
 
+/* What a load sensor says of contact. */
 enum {
-    GC_STEP_NONE,
-    GC_STEP_BEGUN,  /* weight has rolled forward and starts to leave the leg */
-    GC_STEP_EVIDENT /* enough to free the knee */
+    GC_GROUND_UNKNOWN,
+    GC_GROUND_CLEAR, /* the foot is in the air, or only brushes the ground */
+    GC_GROUND_STRUCK /* it has just landed */
 };
 
+/* What the rest of the tick knows. */
 typedef struct {
-    int32_t step;
+    bool released;     /* the knee is free now */
+    int32_t mode;      /* the terrain */
+    int32_t readiness; /* the profile's */
+} gc_context;
+
+/* A zeroed gc_evidence is reset. */
+typedef struct {
+    int32_t step, ground;
     bool swinging;  /* the leg is plainly in the air */
     bool loaded;    /* weight may be on the leg */
     bool landing;   /* since the release, weight has returned or soon will */
     bool advancing; /* the body is moving over the foot */
     bool still;
     gc_seat seat;
-    int32_t least_load; /* since the release */
-    bool has_swung, has_extended;
+    gc_release release;
+    gc_recovery recovery;
+    gc_push push;
 } gc_evidence;
 
-/* A zeroed gc_evidence is reset. `released` is whether the knee is free now. */
-void gc_evidence_step(gc_evidence *evidence, const gc_signals *signals, const gc_detection *detection, bool released,
-                      int32_t dt_us);
+void gc_evidence_step(gc_evidence *evidence, const gc_signals *signals, const gc_detection *detection,
+                      const gc_context *context, int32_t dt_us);
 
 #endif

@@ -25,7 +25,9 @@ typedef struct {
     gc_fsr fsr[GC_MAX_FSRS];
     gc_peak total_peak, heel_peak, fore_peak;
     uint32_t working; /* a bit for each sensor */
+    bool airborne, distrusted; /* given before each step: by the shank, and by the plausibility checks */
     bool valid;
+    bool pressed_in_air;
     bool has_ends;  /* both heel and forefoot are sensed */
     bool has_middle; /* and so is the sole between them */
     bool in_trough; /* the sum has dropped to half of its peak */

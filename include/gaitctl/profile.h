@@ -32,7 +32,9 @@ typedef struct {
     int32_t toe_lift_deg;
     int32_t target_deg;  /* for the knee's peak flexion */
     int32_t adapt_range; /* the most that is added to or taken from flexion damping, 0 to 1 */
-    int32_t adapt_gain;  /* for each degree by which a stride misses, 0 to 1 */
+    /* Two halves of a word, so that a set-up exported without a readiness keeps its size and meaning. */
+    int16_t adapt_gain; /* for each degree by which a stride misses, 0 to 1 */
+    int16_t readiness;  /* to release: -1 to 1, and 0 by default */
 } gc_swing;
 
 typedef struct {
@@ -55,6 +57,7 @@ typedef struct {
     int32_t trim; /* what adaptive swing adds to flexion damping */
     int32_t peak_deg; /* of this release; 0 between releases, GC_MISSING if it is not to be learned from */
     bool past_peak, was_released;
+    bool has_bent, has_pushed; /* in this release; in this stance */
 } gc_profile_state;
 
 /* What the rest of the tick knows. */
@@ -65,6 +68,7 @@ typedef struct {
     bool released, resting; /* by the safety layer */
     int32_t mode; /* the terrain that is reported */
     int32_t emg;  /* the calf's level, or GC_MISSING */
+    bool recovering; /* by the safety layer: the knee is free to straighten */
 } gc_situation;
 
 typedef struct {

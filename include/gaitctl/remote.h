@@ -3,10 +3,9 @@
 #define GAITCTL_REMOTE_H
 
 #include "gaitctl/detection.h"
-#include "gaitctl/evidence.h"
+#include "gaitctl/signals.h"
 
-/* Replaces the detection if the sample has a node's phase. Only a leg with no sensor to judge a step by
- * takes the node's word for one too, and a phase alone is never that word. */
-void gc_remote_step(const gc_signals *signals, gc_detection *detection, gc_evidence *evidence);
+/* Replaces the detection if the sample has a node's phase. The safety layer decides what that is worth. */
+void gc_remote_step(const gc_signals *signals, gc_detection *detection);
 
 #endif

@@ -4,15 +4,6 @@
 
 #include "gaitctl/profile.h"
 
-/* The least damper command that holds the knee. */
-#define GC_HOLDS GC_Q(0.5)
-
-#define GC_SETTLE_US GC_MS(100)        /* in the safe state, at the start and after any trouble */
-#define GC_RELEASE_GRACE_US GC_MS(400) /* from a release until the leg must be seen to swing */
-#define GC_RELEASE_LIMIT_US GC_MS(1100)
-#define GC_REARM_US GC_MS(150) /* of stance between releases */
-#define GC_BENCH_LIMIT_US GC_MS(60000)
-
 /* A motor ankle is firm in the safe state, however soft the profile would have it. */
 #define GC_SAFE_IMPEDANCE ((gc_impedance){.stiffness = GC_Q(0.3), .damping = GC_Q(0.05), .effort = GC_ONE})
 
@@ -33,6 +24,7 @@ typedef struct {
 typedef struct {
     bool safe;     /* in the safe state */
     bool released; /* the knee may be free */
+    bool recovering; /* or free to straighten, after a stumble */
     bool resting;  /* the wearer is seated, and neither drive is needed */
     int32_t damper, ankle_deg, ankle_drive;
     gc_impedance ankle_impedance;

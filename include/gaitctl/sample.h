@@ -73,6 +73,12 @@ enum {
     GC_FAULT_LINK_LOST = 1 << 23,
     GC_FAULT_LINK_STALE = 1 << 24,
     GC_FAULT_LINK_DEVICE = 1 << 25,
+    /* The tick itself sees these; see plausibility.h. */
+    GC_FAULT_IMU_GRAVITY = 1 << 26,
+    GC_FAULT_IMU_REVERSED = 1 << 27,
+    GC_FAULT_GYRO_SCALE = 1 << 28,
+    GC_FAULT_LOAD_STUCK = 1 << 29,
+    GC_FAULT_NO_RELEASE = 1 << 30,
 };
 
 typedef struct {
@@ -95,7 +101,7 @@ enum {
     GC_PHASES
 };
 
-enum { GC_NO_EVENT, GC_HEEL_STRIKE, GC_TOE_OFF, GC_MID_SWING_EVENT };
+enum { GC_NO_EVENT, GC_HEEL_STRIKE, GC_TOE_OFF, GC_MID_SWING_EVENT, GC_STUMBLE };
 
 enum { GC_LEVEL, GC_RAMP_ASCENT, GC_RAMP_DESCENT, GC_STAIR_ASCENT, GC_STAIR_DESCENT, GC_MODES };
 

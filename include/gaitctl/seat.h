@@ -12,6 +12,9 @@ typedef struct {
     int32_t settled_us;
 } gc_seat;
 
+/* From upright, forward positive; 0 if no sensor tells. */
+int32_t gc_thigh_deg(const gc_signals *signals);
+
 /* Without a load sensor the thigh alone decides, which is not enough to free the knee. */
 void gc_seat_step(gc_seat *seat, const gc_signals *signals, int32_t dt_us);
 

@@ -6,6 +6,7 @@
 #include "gaitctl/cycle.h"
 #include "gaitctl/emg.h"
 #include "gaitctl/insole.h"
+#include "gaitctl/knee.h"
 #include "gaitctl/travel.h"
 
 /* A signal is a channel or one of these. An FSR or EMG channel gives its level, and a gyro's z
@@ -40,12 +41,6 @@ enum {
 };
 
 typedef struct {
-    bool valid;
-    int32_t angle_deg, rate_dps;
-    int32_t bent_us; /* since it was last nearly straight */
-} gc_knee;
-
-typedef struct {
     gc_insole_setup insole;
     gc_emg_setup emg;
     gc_body_setup body;
@@ -59,9 +54,11 @@ typedef struct {
     gc_cycle shank;
     gc_travel travel;
     int32_t dt_us;
-    gc_knee knee;
+    gc_knee knee, knee_by_imus;
     gc_emg emg;
     gc_body body;
+    int32_t shank_imu[GC_IMU_AXES]; /* as read, even while it is withheld from `value` */
+    bool distrusts_gyro, distrusts_accelerometer; /* the shank's; given by the plausibility checks */
 } gc_signals;
 
 bool gc_signals_setup_ok(const gc_signals_setup *setup);
@@ -75,6 +72,12 @@ int32_t gc_signal(const gc_signals *signals, int32_t signal);
 static inline const gc_insole *gc_foot(const gc_signals *signals)
 {
     return signals->insole.valid ? &signals->insole : &signals->pylon;
+}
+
+/* The same of the knee's angle. */
+static inline const gc_knee *gc_bend(const gc_signals *signals)
+{
+    return signals->knee.valid ? &signals->knee : &signals->knee_by_imus;
 }
 
 #endif

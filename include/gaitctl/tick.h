@@ -3,6 +3,7 @@
 #define GAITCTL_TICK_H
 
 #include "gaitctl/detector.h"
+#include "gaitctl/plausibility.h"
 #include "gaitctl/safety.h"
 #include "gaitctl/terrain.h"
 
@@ -24,6 +25,7 @@ typedef struct {
     gc_gait gait;
     gc_profile_state profile;
     gc_safety safety;
+    gc_plausibility plausibility;
 } gc_state;
 
 typedef struct {

@@ -11,7 +11,7 @@ PHASES = (
     "mid_swing",
     "terminal_swing",
 )
-EVENTS = ("", "heel_strike", "toe_off", "mid_swing")
+EVENTS = ("", "heel_strike", "toe_off", "mid_swing", "stumble")
 MODES = ("level", "ramp_ascent", "ramp_descent", "stair_ascent", "stair_descent")
 SEGMENTS = ("foot", "shank", "thigh", "waist")
 IMU_AXES = ("gyro_x_dps", "gyro_y_dps", "gyro_z_dps", "acc_x_g", "acc_y_g", "acc_z_g")
@@ -60,6 +60,11 @@ FAULTS = (
     "link-lost",
     "link-stale",
     "link-device",
+    "imu-gravity",
+    "imu-reversed",
+    "gyro-scale",
+    "load-stuck",
+    "no-release",
 )
 DISK_FAULTS = ("disk-full", "disk-stall")
 

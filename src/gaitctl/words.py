@@ -22,6 +22,11 @@ def pace(time_constant_s: float) -> int:
     return (1 << 40) // max(microseconds(time_constant_s), 1000)
 
 
+def halves(low: int, high: int) -> int:
+    """Two 16-bit fields that share a word."""
+    return high << 16 | low & 0xFFFF
+
+
 def padded(words: Iterable[int], length: int) -> Words:
     """A C array of `length` words, of which these are the first."""
     given = list(words)

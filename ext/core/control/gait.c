@@ -1,7 +1,5 @@
 #include "gaitctl/gait.h"
 
-#define LONGEST_STANCE_US GC_MS(2500)
-#define LONGEST_SWING_US GC_MS(1200)
 #define SHORTEST_STANCE_US GC_MS(150)
 #define SHORTEST_SWING_US GC_MS(120)
 #define SKIP_US GC_MS(25)  /* a detector must insist this long to skip a phase */
@@ -14,7 +12,7 @@ void gc_gait_reset(gc_gait *gait)
         .stride_pct = GC_MISSING,
         .strike_us = GC_LONG_AGO_US,
         .lift_us = GC_LONG_AGO_US,
-        .stance_us = GC_MS(720),
+        .stance_us = GC_USUAL_STANCE_US,
         .swing_us = GC_MS(430),
     };
     static const int32_t usual_ms[GC_PHASES] = {1000, 1000, 140, 220, 220, 140, 140, 140, 140};
@@ -27,7 +25,7 @@ static int32_t proposal(const gc_gait *gait, gc_span span, const gc_evidence *ev
 {
     int32_t phase;
     if (gc_is_swing(span.first)) {
-        int32_t thirds = gait->airborne ? 3 * gc_min(gait->lift_us, LONGEST_SWING_US) : 0;
+        int32_t thirds = gait->airborne ? 3 * gc_min(gait->lift_us, GC_LONGEST_SWING_US) : 0;
         phase = GC_INITIAL_SWING + (thirds >= gait->swing_us) + (thirds >= 2 * gait->swing_us);
     } else if (gait->airborne) {
         phase = GC_LOADING_RESPONSE;
@@ -46,7 +44,7 @@ static int32_t after_rest(const gc_gait *gait, int32_t wanted, const gc_evidence
     if (wanted < GC_LOADING_RESPONSE)
         return GC_STAND;
     if (gait->airborne) /* the foot has been off the ground for longer than any swing */
-        return gc_is_swing(wanted) ? gait->phase : GC_LOADING_RESPONSE;
+        return gc_is_swing(wanted) || evidence->ground == GC_GROUND_CLEAR ? gait->phase : GC_LOADING_RESPONSE;
     if (gc_is_swing(wanted))
         return evidence->swinging || !evidence->loaded || evidence->step != GC_STEP_NONE ? GC_INITIAL_SWING : gait->phase;
     if (wanted == GC_PRE_SWING && evidence->step != GC_STEP_NONE)
@@ -57,7 +55,7 @@ static int32_t after_rest(const gc_gait *gait, int32_t wanted, const gc_evidence
 static int32_t after_stance(const gc_gait *gait, int32_t wanted, const gc_evidence *evidence)
 {
     bool overdue = gait->strike_us > gait->stance_us + gait->stance_us / 4;
-    if ((evidence->still && overdue) || gait->phase_us > LONGEST_STANCE_US || gait->doubt_us > LOST_US)
+    if ((evidence->still && overdue) || gait->phase_us > GC_LONGEST_STANCE_US || gait->doubt_us > LOST_US)
         return GC_STAND;
     int32_t ahead = wanted - gait->phase;
     bool insists = gait->doubt_us >= SKIP_US;
@@ -73,8 +71,13 @@ static int32_t after_stance(const gc_gait *gait, int32_t wanted, const gc_eviden
 
 static int32_t after_swing(const gc_gait *gait, int32_t wanted, const gc_evidence *evidence)
 {
-    if (gait->lift_us > LONGEST_SWING_US)
+    if (gait->lift_us > GC_LONGEST_SWING_US)
         return GC_STAND;
+    if (evidence->ground == GC_GROUND_STRUCK && gait->phase > GC_INITIAL_SWING)
+        return GC_LOADING_RESPONSE;
+    /* A prosthetic knee is straight long before the heel lands, and a detector may take that for the strike. */
+    if (evidence->ground == GC_GROUND_CLEAR && !gc_is_swing(wanted))
+        return wanted == GC_LOADING_RESPONSE && gait->phase == GC_MID_SWING ? GC_TERMINAL_SWING : gait->phase;
     if (gc_is_swing(wanted))
         return wanted == gait->phase + 1 || (wanted > gait->phase && gait->doubt_us >= SKIP_US) ? gait->phase + 1
                                                                                                 : gait->phase;
@@ -96,15 +99,15 @@ static void enter(gc_gait *gait, int32_t phase)
         adapt(&gait->usual_us[gait->phase], gait->phase_us, gait->strides);
     if (phase == GC_LOADING_RESPONSE) {
         bool walking = gc_is_swing(gait->phase);
-        if (walking && gait->lift_us > GC_MS(200))
+        if (walking && gait->lift_us > GC_TIMED_SWING_US)
             adapt(&gait->swing_us, gait->lift_us, gait->strides);
-        bool whole_stride = walking && gait->strike_us < LONGEST_STANCE_US + LONGEST_SWING_US;
+        bool whole_stride = walking && gait->strike_us < GC_LONGEST_STANCE_US + GC_LONGEST_SWING_US;
         gait->strides = whole_stride ? gc_min(gait->strides + 1, 3) : 0;
         gait->event = GC_HEEL_STRIKE;
         gait->airborne = false;
         gait->strike_us = 0;
     } else if (phase == GC_INITIAL_SWING) {
-        if (gait->strike_us > GC_MS(250) && gait->strike_us < LONGEST_STANCE_US)
+        if (gait->strike_us > GC_TIMED_STANCE_US && gait->strike_us < GC_LONGEST_STANCE_US)
             adapt(&gait->stance_us, gait->strike_us, gait->strides);
         gait->event = GC_TOE_OFF;
         gait->airborne = true;
@@ -120,7 +123,7 @@ static void measure(gc_gait *gait, const gc_detection *detection)
     int32_t stride_us = gait->stance_us + gait->swing_us;
     bool walking = gait->phase >= GC_LOADING_RESPONSE;
     int32_t into_us = gait->airborne ? gait->stance_us + gait->lift_us : gc_min(gait->strike_us, gait->stance_us);
-    bool known = walking && (gait->airborne || gait->strike_us < LONGEST_STANCE_US);
+    bool known = walking && (gait->airborne || gait->strike_us < GC_LONGEST_STANCE_US);
     if (walking && detection->foresees)
         gait->stride_pct = gc_clamp(detection->stride_pct, 0, GC_Q(99.9));
     else
@@ -154,6 +157,11 @@ void gc_gait_step(gc_gait *gait, const gc_detection *detection, const gc_evidenc
         gait->doubt_us = next < wanted && next >= GC_LOADING_RESPONSE ? gc_min(gait->doubt_us, SKIP_US) : 0;
     }
 
+    gait->owes_stumble |= evidence->recovery.stumbled;
+    if (gait->owes_stumble && gait->event == GC_NO_EVENT) {
+        gait->event = GC_STUMBLE;
+        gait->owes_stumble = false;
+    }
     bool past_middle = detection->marks_mid_swing ? detection->past_mid_swing : gait->lift_us >= gait->swing_us / 2;
     if (gc_is_swing(gait->phase) && past_middle && !gait->announced_mid_swing && gait->event == GC_NO_EVENT) {
         gait->event = GC_MID_SWING_EVENT;

@@ -1,6 +1,5 @@
 #include "gaitctl/profile.h"
 
-#define MOVING GC_Q(15)             /* degrees a second, beyond the noise of the knee's rate */
 #define NEAR_PEAK GC_Q(120)         /* degrees a second; flexion this slow is about to turn */
 #define LEAST_SWING GC_Q(20)        /* a lower peak was no forward step */
 #define MOST_MISS GC_Q(12)          /* so that one odd stride cannot move the damping far */
@@ -28,7 +27,7 @@ static bool terrain_ok(const gc_terrain *terrain)
     return within(push->strength_deg, 0, GC_Q(30)) && within(push->onset_pct, 0, GC_Q(100)) &&
            within(push->rise_per_s, GC_ONE, GC_Q(100)) && is_share(push->emg_share) &&
            within(swing->toe_lift_deg, 0, GC_Q(30)) && within(swing->target_deg, 0, GC_Q(180)) &&
-           is_share(swing->adapt_range) && is_share(swing->adapt_gain);
+           is_share(swing->adapt_range) && is_share(swing->adapt_gain) && gc_abs(swing->readiness) <= GC_ONE;
 }
 
 bool gc_profile_ok(const gc_profile *profile)
@@ -53,7 +52,7 @@ static void adapt(gc_profile_state *state, const gc_swing *swing, const gc_situa
         /* A first step is short, and a sensor that drops out may have missed the peak. */
         bool usable = knee->valid && now->gait->strides > 0 && swing->adapt_range > 0 && state->peak_deg != GC_MISSING;
         state->peak_deg = usable ? gc_max(state->peak_deg, knee->angle_deg) : GC_MISSING;
-        state->past_peak = knee->rate_dps < 0 && now->evidence->has_swung;
+        state->past_peak = knee->rate_dps < 0 && now->evidence->release.has_swung;
         return;
     }
     if (state->peak_deg > LEAST_SWING && state->past_peak) {
@@ -67,7 +66,8 @@ static void adapt(gc_profile_state *state, const gc_swing *swing, const gc_situa
  * swing to straighten. */
 static const gc_curve *by_direction(const gc_phase_setting *setting, const gc_knee *knee, bool has_bent)
 {
-    const gc_curve *curve = knee->rate_dps < (has_bent ? NEAR_PEAK : -MOVING) ? &setting->extension : &setting->flexion;
+    bool extends = has_bent ? knee->rate_dps < NEAR_PEAK : knee->straightening;
+    const gc_curve *curve = extends ? &setting->extension : &setting->flexion;
     return knee->valid && curve->count ? curve : &setting->damper;
 }
 
@@ -77,14 +77,19 @@ static int32_t damper(gc_profile_state *state, const gc_terrain *terrain, const 
     const gc_knee *knee = &now->signals->knee;
     int32_t phase = now->gait->phase == GC_SIT && !now->resting ? GC_STAND : now->gait->phase;
     const gc_phase_setting *setting = &terrain->phase[phase];
-    const gc_curve *curve = by_direction(setting, knee, now->released && knee->angle_deg > LEAST_SWING);
+    state->has_bent = now->released && (state->has_bent || knee->angle_deg > LEAST_SWING);
+    const gc_curve *curve = by_direction(setting, knee, state->has_bent);
     int32_t wanted = gc_curve_value(curve, inputs), blend_us = setting->blend_us;
     if (now->released && curve == &setting->flexion) {
         int32_t trim = gc_clamp(state->trim, -terrain->swing.adapt_range, terrain->swing.adapt_range);
         wanted = gc_clamp(wanted + trim, 0, gc_max(wanted, MOST_ADAPTED));
     }
 
-    if (!now->released && phase >= GC_PRE_SWING) {
+    if (now->recovering) {
+        const gc_phase_setting *swing = &terrain->phase[GC_MID_SWING];
+        wanted = gc_curve_value(swing->extension.count ? &swing->extension : &swing->damper, inputs);
+        blend_us = 0;
+    } else if (!now->released && phase >= GC_PRE_SWING) {
         bool landing = gc_is_swing(phase);
         int32_t edge[GC_CURVE_INPUTS] = {landing ? 0 : GC_Q(100), inputs[GC_OVER_KNEE], inputs[GC_OVER_CADENCE]};
         const gc_phase_setting *stance = &terrain->phase[landing ? GC_LOADING_RESPONSE : GC_TERMINAL_STANCE];
@@ -100,10 +105,8 @@ static int32_t damper(gc_profile_state *state, const gc_terrain *terrain, const 
 static bool may_push(const gc_push_off *push, const gc_situation *now)
 {
     const gc_gait *gait = now->gait;
-    const gc_insole *foot = &now->signals->insole;
-    bool walking = within(gait->phase, GC_TERMINAL_STANCE, GC_PRE_SWING) && gait->strides > 0 && now->evidence->advancing;
-    bool on_forefoot = foot->has_ends && foot->contact && foot->fore > GC_Q(0.3) && foot->fore > foot->heel;
-    return walking && on_forefoot && gait->stride_pct >= push->onset_pct;
+    bool walking = within(gait->phase, GC_TERMINAL_STANCE, GC_PRE_SWING) && gait->strides > 0;
+    return walking && now->evidence->push.allowed && gait->stride_pct >= push->onset_pct;
 }
 
 static int32_t push_off_deg(gc_profile_state *state, const gc_push_off *push, const gc_situation *now, int32_t dt_us)
@@ -113,7 +116,8 @@ static int32_t push_off_deg(gc_profile_state *state, const gc_push_off *push, co
         state->calf = 0;
     else
         state->calf = gc_clamp(now->emg, state->calf, GC_ONE);
-    bool pushing = may_push(push, now);
+    bool pushing = !state->has_pushed && may_push(push, now);
+    state->has_pushed = now->gait->event != GC_HEEL_STRIKE && (state->has_pushed || (state->push && !pushing));
     if (!pushing && !state->push)
         return 0;
     state->push = pushing ? gc_min(state->push + gc_over(push->rise_per_s, dt_us), GC_ONE)

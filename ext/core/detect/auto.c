@@ -1,7 +1,6 @@
 #include "gaitctl/auto.h"
 
 #define TURN GC_Q(360)
-#define SURE_OF_STEP GC_Q(2.2) /* log odds of 9 to 1 */
 
 static int32_t best_phase(const gc_auto *state)
 {
@@ -48,8 +47,7 @@ void gc_auto_step(gc_auto *state, const gc_experts *experts, const gc_features_s
         .label = phase,
         .span = {phase, phase},
         .foresees = true,
-        .foresees_step = state->answer[GC_AUTO_STEP] > SURE_OF_STEP,
-        .allows_step = state->answer[GC_AUTO_STEP] > 0,
+        .step_log_odds = state->answer[GC_AUTO_STEP],
         .foresees_landing = state->answer[GC_AUTO_LANDING] > 0,
         .stride_pct = gc_mul(state->stride_deg + (state->stride_deg < 0 ? TURN : 0), GC_Q(100 / 360.0)),
     };

@@ -60,6 +60,7 @@ void gc_safety_judge(gc_safety *safety, int32_t phase, const gc_evidence *eviden
         safety->has_swung = false;
         safety->released_us = safety->stance_us = 0;
     }
+    safety->recovering = !safety->safe && !safety->released && evidence->recovery.may_straighten;
 }
 
 void gc_safety_judge_bench(gc_safety *safety, bool trouble, int32_t dt_us)
@@ -74,7 +75,7 @@ static int32_t granted_damper(const gc_safety *safety, const gc_limits *limits, 
 {
     if (safety->safe)
         return limits->safe_damper;
-    bool may_be_free = safety->released || safety->resting;
+    bool may_be_free = safety->released || safety->recovering || safety->resting;
     int32_t least = gc_max(may_be_free ? 0 : GC_HOLDS, safety->damper - gc_over(limits->damper_fall_per_s, dt_us));
     return gc_min(gc_max(wanted, least), commands & GC_COMMAND_DERATE ? limits->safe_damper : limits->max_damper);
 }

@@ -1,26 +1,24 @@
 #include "gaitctl/cycle.h"
 
-#define USUAL_AMPLITUDE GC_Q(250)
-#define USUAL_DEPTH GC_Q(130)
 #define ANGLE_LIMIT GC_Q(180)
 
 void gc_cycle_reset(gc_cycle *cycle)
 {
     *cycle = (gc_cycle){
-        .amplitude = USUAL_AMPLITUDE,
-        .depth = USUAL_DEPTH,
+        .amplitude = GC_USUAL_PEAK_DPS,
+        .depth = GC_USUAL_TROUGH_DPS,
         .plateau = -GC_RATE_LIMIT,
-        .roll_us = GC_MS(800),
-        .swing_us = GC_MS(360),
+        .roll_us = GC_USUAL_ROLL_US,
+        .swing_us = GC_USUAL_SWEEP_US,
     };
 }
 
 static void begin_swing(gc_cycle *cycle)
 {
-    if (cycle->trough < GC_Q(-25) && cycle->trough_us < GC_MS(500))
+    if (cycle->trough < -GC_LEAST_TROUGH_DPS && cycle->trough_us < GC_TROUGH_OWN_US)
         cycle->depth += (-cycle->trough - cycle->depth) / 2;
     if (cycle->in_rhythm)
-        cycle->roll_us += (gc_max(cycle->since_us - cycle->forward_us, GC_MS(300)) - cycle->roll_us) / 2;
+        cycle->roll_us += (gc_max(cycle->since_us - cycle->forward_us, GC_SHORTEST_ROLL_US) - cycle->roll_us) / 2;
     cycle->swinging = true;
     cycle->has_stood = false;
     cycle->since_us = cycle->forward_us;
@@ -29,8 +27,8 @@ static void begin_swing(gc_cycle *cycle)
 
 static void begin_roll(gc_cycle *cycle)
 {
-    cycle->in_rhythm = cycle->since_us < GC_MS(1200);
-    if (cycle->in_rhythm && cycle->since_us > GC_MS(150)) {
+    cycle->in_rhythm = cycle->since_us < GC_LONGEST_SWING_US;
+    if (cycle->in_rhythm && cycle->since_us > GC_TIMED_SWEEP_US) {
         cycle->amplitude += (cycle->peak - cycle->amplitude) / 2;
         cycle->swing_us += (cycle->since_us - cycle->swing_us) / 2;
     }
@@ -42,14 +40,14 @@ static void begin_roll(gc_cycle *cycle)
 static void follow_trough(gc_cycle *cycle, int32_t dt_us)
 {
     cycle->trough_us = gc_timer_add(cycle->trough_us, dt_us);
-    if (cycle->trough_us > GC_MS(600))
+    if (cycle->trough_us > GC_TROUGH_STALE_US)
         cycle->trough = 0;
     if (cycle->smooth < cycle->trough) {
         cycle->trough = cycle->smooth;
         cycle->trough_us = 0;
     }
     /* A trough counts only if the rate fell into it from the plateau. */
-    bool fell = cycle->plateau - cycle->trough > GC_Q(15);
+    bool fell = cycle->plateau - cycle->trough > GC_TROUGH_FALL_DPS;
     if (cycle->smooth > cycle->plateau && !fell) {
         cycle->plateau = gc_min(cycle->smooth, 0);
         cycle->trough = cycle->plateau;
@@ -58,28 +56,28 @@ static void follow_trough(gc_cycle *cycle, int32_t dt_us)
 
 static void follow_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
 {
-    if (cycle->since_us > GC_MS(2500))
+    if (cycle->since_us > GC_LONGEST_STANCE_US)
         cycle->in_rhythm = false;
-    if (rate->quiet_us > GC_MS(1000)) {
+    if (rate->quiet_us > GC_STOOD_US) {
         cycle->has_stood = true;
         cycle->in_rhythm = false;
         cycle->roll_deg = 0;
         /* The next walk may be far gentler than the last. */
-        cycle->amplitude = gc_min(cycle->amplitude, USUAL_AMPLITUDE);
-        cycle->depth = gc_min(cycle->depth, USUAL_DEPTH);
+        cycle->amplitude = gc_min(cycle->amplitude, GC_USUAL_PEAK_DPS);
+        cycle->depth = gc_min(cycle->depth, GC_USUAL_TROUGH_DPS);
     }
     cycle->roll_deg = gc_clamp(cycle->roll_deg - gc_over(cycle->rate, dt_us), 0, ANGLE_LIMIT);
 
     /* Landing shakes the shank and rolls it as fast as push-off does. A gyro that has just come back
      * may have missed a landing, though also a toe off. */
-    if (cycle->since_us >= gc_min(cycle->roll_us / 3, GC_MS(350)))
+    if (cycle->since_us >= gc_min(cycle->roll_us / 3, GC_LANDING_SHAKE_US))
         follow_trough(cycle, dt_us);
     else if (cycle->in_rhythm)
         return;
 
-    bool pushed = gc_cycle_pushing(cycle, GC_Q(0.3));
-    int32_t least = gc_clamp(pushed ? cycle->amplitude / 6 : cycle->amplitude / 3, GC_Q(25), GC_Q(80));
-    if (cycle->smooth > least && cycle->sweep_deg > GC_Q(1))
+    bool pushed = gc_cycle_pushing(cycle, GC_PUSHED_SHARE);
+    int32_t least = gc_clamp(pushed ? cycle->amplitude / 6 : cycle->amplitude / 3, GC_SWING_LEAST_DPS, GC_SWING_SURE_DPS);
+    if (cycle->smooth > least && cycle->sweep_deg > GC_SWING_LEAST_DEG)
         begin_swing(cycle);
 }
 
@@ -93,8 +91,8 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
     if (!cycle->valid)
         cycle->rate = cycle->smooth = rate->dps;
     cycle->valid = true;
-    GC_FOLLOW(cycle->rate, rate->dps, dt_us, 5);
-    GC_FOLLOW(cycle->smooth, rate->dps, dt_us, 15);
+    GC_FOLLOW(cycle->rate, rate->dps, dt_us, GC_RATE_TAU);
+    GC_FOLLOW(cycle->smooth, rate->dps, dt_us, GC_SMOOTH_RATE_TAU);
     cycle->since_us = gc_timer_add(cycle->since_us, dt_us);
     bool forward = cycle->rate > 0;
     cycle->forward_us = forward ? gc_timer_add(cycle->forward_us, dt_us) : 0;
@@ -102,7 +100,7 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
 
     if (!cycle->swinging)
         follow_roll(cycle, rate, dt_us);
-    else if (forward && rate->quiet_us < GC_MS(150))
+    else if (forward && rate->quiet_us < GC_SWING_STALLS_US)
         cycle->peak = gc_max(cycle->peak, cycle->smooth);
     else
         begin_roll(cycle);

@@ -1,5 +1,7 @@
 #include "gaitctl/insole.h"
 
+#include "gaitctl/thresholds.h"
+
 #define RAW_SHIFT (GC_SHIFT - 6)
 
 bool gc_insole_setup_ok(const gc_insole_setup *setup)
@@ -15,7 +17,7 @@ bool gc_insole_setup_ok(const gc_insole_setup *setup)
 
 void gc_insole_reset(gc_insole *insole)
 {
-    *insole = (gc_insole){.stance_us = GC_MS(720), .swing_us = GC_MS(400), .contact = true};
+    *insole = (gc_insole){.stance_us = GC_USUAL_STANCE_US, .swing_us = GC_USUAL_SWING_US, .contact = true};
     for (int32_t i = 0; i < GC_MAX_FSRS; i++)
         insole->fsr[i].low = insole->fsr[i].earlier_low = INT32_MAX;
 }
@@ -28,29 +30,43 @@ static void raise_peak(gc_peak *peak, int32_t value)
 
 static void settle_peak(gc_peak *peak)
 {
-    peak->recent -= (peak->recent - peak->this_stance) / 4;
+    peak->recent -= (peak->recent - peak->this_stance) / GC_PEAK_STRIDES_COUNT;
     peak->this_stance = 0;
+}
+
+static void begin_trough(gc_insole *insole)
+{
+    for (int32_t i = 0; i < GC_MAX_FSRS; i++) {
+        insole->fsr[i].earlier_low = insole->fsr[i].low;
+        insole->fsr[i].low = INT32_MAX;
+    }
+}
+
+/* Under a tight shoe the trough is too shallow to be seen, but the shank shows when the foot is in the air. */
+static bool pressed_in_the_air(gc_insole *insole)
+{
+    bool pressed = insole->airborne && !insole->in_trough && (insole->contact || insole->pressed_in_air);
+    if (pressed && !insole->pressed_in_air)
+        begin_trough(insole);
+    return insole->pressed_in_air = pressed;
 }
 
 /* Only the flat floor of a sudden trough is preload: a standing wearer's weight must never be. */
 static bool on_trough_floor(gc_insole *insole, int32_t raw, int32_t dt_us)
 {
     insole->raw_crest = gc_max(insole->raw_crest, raw);
-    GC_FOLLOW(insole->lagging_raw, raw, dt_us, 50);
-    bool high = raw > gc_mul(insole->raw_crest, GC_Q(0.75));
+    GC_FOLLOW(insole->lagging_raw, raw, dt_us, GC_RAW_LAG_TAU);
+    bool high = raw > gc_mul(insole->raw_crest, GC_TROUGH_ENDS_SHARE);
     insole->trough_us = high ? 0 : gc_timer_add(insole->trough_us, dt_us);
-    if (!insole->in_trough && raw < gc_mul(insole->raw_crest, GC_Q(0.6))) {
+    if (!insole->in_trough && raw < gc_mul(insole->raw_crest, GC_TROUGH_BEGINS_SHARE)) {
         insole->in_trough = true;
-        for (int32_t i = 0; i < GC_MAX_FSRS; i++) {
-            insole->fsr[i].earlier_low = insole->fsr[i].low;
-            insole->fsr[i].low = INT32_MAX;
-        }
-    } else if (insole->in_trough && (high || raw - insole->lagging_raw > insole->raw_crest / 10)) {
+        begin_trough(insole);
+    } else if (insole->in_trough && (high || raw - insole->lagging_raw > gc_mul(insole->raw_crest, GC_TROUGH_RISE_SHARE))) {
         insole->in_trough = false;
         insole->raw_crest = raw;
     }
-    return insole->in_trough && insole->trough_us < GC_MS(700) &&
-           gc_abs(raw - insole->lagging_raw) < insole->raw_crest / 24;
+    return insole->in_trough && insole->trough_us < GC_TROUGH_LONGEST_US &&
+           gc_abs(raw - insole->lagging_raw) < gc_mul(insole->raw_crest, GC_TROUGH_FLAT_SHARE);
 }
 
 static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32_t *values, int32_t dt_us)
@@ -58,7 +74,9 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
     int32_t raw[GC_MAX_FSRS], raw_sum = 0;
     for (int32_t i = 0; i < setup->count; i++)
         raw_sum += raw[i] = gc_clamp(values[i], 0, GC_READING_LIMIT) >> RAW_SHIFT;
-    int32_t pull = on_trough_floor(insole, raw_sum, dt_us) ? gc_pull(dt_us, GC_PACE(GC_MS(60))) : 0;
+    bool learning = on_trough_floor(insole, raw_sum, dt_us);
+    learning |= pressed_in_the_air(insole);
+    int32_t pull = learning ? gc_pull(dt_us, GC_PACE(GC_MS(GC_PRELOAD_TAU))) : 0;
 
     int32_t total = 0, heel = 0, fore = 0;
     int64_t moment = 0;
@@ -80,10 +98,10 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
     raise_peak(&insole->heel_peak, heel);
     raise_peak(&insole->fore_peak, fore);
 
-    int32_t peak = insole->total_peak.recent;
+    int32_t peak = insole->total_peak.recent, least_end = gc_mul(peak, GC_END_PEAK_SHARE);
     insole->load = gc_ratio(total, peak);
-    insole->heel = gc_ratio(heel, gc_max(insole->heel_peak.recent, peak / 3));
-    insole->fore = gc_ratio(fore, gc_max(insole->fore_peak.recent, peak / 3));
+    insole->heel = gc_ratio(heel, gc_max(insole->heel_peak.recent, least_end));
+    insole->fore = gc_ratio(fore, gc_max(insole->fore_peak.recent, least_end));
     insole->middle = insole->has_middle ? gc_ratio(total - heel - fore, peak) : 0;
     /* A small made-up load in the middle keeps the centre from leaping about in swing. */
     insole->centre = gc_ratio((int32_t)(moment >> GC_SHIFT) + peak / 32, total + peak / 16);
@@ -91,8 +109,8 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
 
 static void land(gc_insole *insole)
 {
-    insole->in_rhythm = insole->since_us < GC_MS(1200);
-    if (insole->in_rhythm && insole->since_us > GC_MS(200)) {
+    insole->in_rhythm = insole->since_us < GC_LONGEST_SWING_US;
+    if (insole->in_rhythm && insole->since_us > GC_TIMED_SWING_US) {
         /* Quick to shorten: the knee is held again by this time. */
         int32_t change = gc_min(insole->since_us - insole->swing_us, insole->swing_us / 4);
         insole->swing_us += change / (change < 0 ? 3 : 4);
@@ -104,7 +122,7 @@ static void land(gc_insole *insole)
 
 static void lift(gc_insole *insole)
 {
-    if (insole->since_us > GC_MS(250)) {
+    if (insole->since_us > GC_TIMED_STANCE_US) {
         if (insole->in_rhythm)
             insole->stance_us += (insole->since_us - insole->stance_us) / 3;
         settle_peak(&insole->total_peak);
@@ -122,25 +140,26 @@ static void follow_contact(gc_insole *insole, int32_t contact_level, int32_t dt_
     insole->since_us = gc_timer_add(insole->since_us, dt_us);
     if (!insole->contact) {
         /* Just after toe off it takes more, so that a dragging toe is no landing. */
-        if (insole->load > (insole->since_us < GC_MS(150) ? 2 * contact_level : contact_level))
+        if (insole->load > (insole->since_us < GC_TOE_DRAG_US ? 2 * contact_level : contact_level))
             land(insole);
         return;
     }
-    if (insole->since_us > GC_MS(2500))
+    if (insole->since_us > GC_LONGEST_STANCE_US)
         insole->in_rhythm = false;
-    if (insole->heel > GC_Q(0.4) || insole->heel > 2 * insole->fore + GC_Q(0.1)) {
+    if (insole->heel > GC_HEEL_DOWN_LEVEL || insole->heel > 2 * insole->fore + GC_HEEL_LEADS_LEVEL) {
         insole->rolled = false;
         insole->crest = 0;
-    } else if (insole->fore > GC_Q(0.15) && insole->fore > 2 * insole->heel) {
+    } else if (insole->fore > GC_FOREFOOT_DOWN_LEVEL && insole->fore > 2 * insole->heel) {
         insole->rolled = true;
     }
     insole->crest = gc_max(insole->crest, insole->load);
 
     /* A sparse insole reads almost nothing while the load passes from heel to forefoot. */
-    bool may_be_passing = insole->has_ends && !insole->rolled && insole->since_us < insole->stance_us * 3 / 4;
-    bool light = insole->load < gc_mul(contact_level, GC_Q(0.85));
+    bool may_be_passing =
+        insole->has_ends && !insole->rolled && insole->since_us < gc_mul(insole->stance_us, GC_PASSING_SHARE);
+    bool light = insole->load < gc_mul(contact_level, GC_LIFT_SHARE);
     insole->light_us = light ? gc_timer_add(insole->light_us, dt_us) : 0;
-    if (light && (insole->light_us > GC_MS(200) || !(may_be_passing && insole->in_rhythm)))
+    if (light && (insole->light_us > GC_PASSING_US || !(may_be_passing && insole->in_rhythm)))
         lift(insole);
 }
 
@@ -166,17 +185,17 @@ void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32
     insole->has_ends = heel && fore;
     insole->has_middle = insole->has_ends && middle;
     /* With one end blind, a loaded foot could read as lifted. A lone mid sensor is a load cell. */
-    insole->valid = insole->has_ends || (working && setup->count == 1 && !heel && !fore);
+    insole->valid = !insole->distrusted && (insole->has_ends || (working && setup->count == 1 && !heel && !fore));
     if (!working)
         return;
 
     measure(insole, setup, values, dt_us);
     follow_contact(insole, setup->contact_level, dt_us);
-    GC_FOLLOW(insole->lagging_load, insole->load, dt_us, 50);
+    GC_FOLLOW(insole->lagging_load, insole->load, dt_us, GC_LOAD_LAG_TAU);
     int32_t heel_or_all = insole->has_ends ? insole->heel : insole->load;
-    GC_FOLLOW(insole->slow_heel, heel_or_all, dt_us, 200);
-    GC_FOLLOW(insole->slow_fore, insole->fore, dt_us, 200);
-    bool moving = gc_abs(heel_or_all - insole->slow_heel) + gc_abs(insole->fore - insole->slow_fore) > GC_Q(0.15);
+    GC_FOLLOW(insole->slow_heel, heel_or_all, dt_us, GC_LOAD_SLOW_TAU);
+    GC_FOLLOW(insole->slow_fore, insole->fore, dt_us, GC_LOAD_SLOW_TAU);
+    bool moving = gc_abs(heel_or_all - insole->slow_heel) + gc_abs(insole->fore - insole->slow_fore) > GC_LOAD_MOVES_LEVEL;
     insole->quiet_us = moving ? 0 : gc_timer_add(insole->quiet_us, dt_us);
 }
 

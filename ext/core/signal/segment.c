@@ -1,7 +1,8 @@
 #include "gaitctl/segment.h"
 
+#include "gaitctl/thresholds.h"
+
 #define FINE 16 /* Q16 over Q12 */
-#define BIAS_LIMIT GC_Q(30) /* an MPU6050 may be 20 degrees a second off */
 
 void gc_rate_step(gc_rate *rate, int32_t reading, int32_t dt_us)
 {
@@ -14,20 +15,20 @@ void gc_rate_step(gc_rate *rate, int32_t reading, int32_t dt_us)
     reading = gc_clamp(reading, -GC_RATE_LIMIT, GC_RATE_LIMIT);
     if (!was_valid)
         rate->lagging = reading;
-    GC_FOLLOW(rate->lagging, reading, dt_us, 300);
-    bool steady = gc_abs(reading - rate->lagging) < GC_Q(5) && gc_abs(reading) < BIAS_LIMIT;
+    GC_FOLLOW(rate->lagging, reading, dt_us, GC_STEADY_TAU);
+    bool steady = gc_abs(reading - rate->lagging) < GC_STEADY_DPS && gc_abs(reading) < GC_BIAS_LIMIT_DPS;
     rate->steady_us = steady ? gc_timer_add(rate->steady_us, dt_us) : 0;
 
     /* At rest the reading is the bias. In walking its long mean is, since a leg ends each stride
      * at the angle where it began. */
-    GC_FOLLOW(rate->mean, reading * FINE, dt_us, 2000);
-    if (rate->steady_us > GC_MS(700))
-        GC_FOLLOW(rate->bias, reading * FINE, dt_us, 700);
+    GC_FOLLOW(rate->mean, reading * FINE, dt_us, GC_MEAN_RATE_TAU);
+    if (rate->steady_us > GC_AT_REST_US)
+        GC_FOLLOW(rate->bias, reading * FINE, dt_us, GC_REST_BIAS_TAU);
     else
-        GC_FOLLOW(rate->bias, rate->mean, dt_us, 20000);
-    rate->bias = gc_clamp(rate->bias, -BIAS_LIMIT * FINE, BIAS_LIMIT * FINE);
+        GC_FOLLOW(rate->bias, rate->mean, dt_us, GC_WALKING_BIAS_TAU);
+    rate->bias = gc_clamp(rate->bias, -GC_BIAS_LIMIT_DPS * FINE, GC_BIAS_LIMIT_DPS * FINE);
     rate->dps = reading - rate->bias / FINE;
-    rate->quiet_us = steady || gc_abs(rate->dps) < GC_Q(12) ? gc_timer_add(rate->quiet_us, dt_us) : 0;
+    rate->quiet_us = steady || gc_abs(rate->dps) < GC_QUIET_DPS ? gc_timer_add(rate->quiet_us, dt_us) : 0;
 }
 
 void gc_segment_step(gc_segment *segment, const int32_t *imu, int32_t dt_us)
@@ -47,8 +48,9 @@ void gc_segment_step(gc_segment *segment, const int32_t *imu, int32_t dt_us)
 
     /* Gravity is believed while the segment is calm, and the more so while the estimate is young. */
     int32_t square = gc_mul(x, x) + gc_mul(y, y);
-    if (square > GC_Q(0.5) && square < GC_Q(1.4) && gc_abs(segment->rate.dps) < GC_Q(80)) {
-        int32_t pace = segment->age_us < GC_MS(200) ? GC_PACE(GC_MS(60)) : GC_PACE(GC_MS(600));
+    if (square > GC_CALM_LEAST_G2 && square < GC_CALM_MOST_G2 && gc_abs(segment->rate.dps) < GC_CALM_DPS) {
+        int32_t pace =
+            segment->age_us < GC_YOUNG_ANGLE_US ? GC_PACE(GC_MS(GC_YOUNG_ANGLE_TAU)) : GC_PACE(GC_MS(GC_ANGLE_TAU));
         angle += gc_follow(0, gc_wrapped_deg(by_gravity - angle), gc_pull(dt_us, pace));
         segment->age_us = gc_timer_add(segment->age_us, dt_us);
     }

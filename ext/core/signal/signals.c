@@ -1,12 +1,10 @@
 #include "gaitctl/signals.h"
 
-#define NEARLY_STRAIGHT GC_Q(25)
-
 static const gc_insole_setup pylon_setup = {
     .count = 1,
     .place = {GC_Q(0.5)},
-    .contact_level = GC_Q(0.06),
-    .least_peak = GC_Q(150),
+    .contact_level = GC_PYLON_CONTACT_LEVEL,
+    .least_peak = GC_PYLON_LEAST_PEAK_N,
 };
 
 bool gc_signals_setup_ok(const gc_signals_setup *setup)
@@ -16,26 +14,41 @@ bool gc_signals_setup_ok(const gc_signals_setup *setup)
 
 void gc_signals_reset(gc_signals *signals)
 {
-    *signals = (gc_signals){.knee.bent_us = GC_LONG_AGO_US};
+    *signals = (gc_signals){0};
     gc_insole_reset(&signals->insole);
     gc_insole_reset(&signals->pylon);
     gc_cycle_reset(&signals->shank);
 }
 
-static void follow_knee(gc_knee *knee, int32_t reading, int32_t dt_us)
+static void withhold(int32_t *channels, int32_t first, int32_t last)
 {
-    if (reading == GC_MISSING) {
-        *knee = (gc_knee){.bent_us = GC_LONG_AGO_US};
-        return;
-    }
-    int32_t angle = gc_clamp(reading, GC_Q(-180), GC_Q(180));
-    if (knee->valid && dt_us > 0) {
-        int32_t per_ms = gc_ratio(angle - knee->angle_deg, gc_mul(dt_us, GC_Q(GC_ONE / 1000.0)));
-        GC_FOLLOW(knee->rate_dps, gc_clamp(per_ms, GC_Q(-20), GC_Q(20)) * 1000, dt_us, 12);
-    }
-    knee->valid = true;
-    knee->angle_deg = angle;
-    knee->bent_us = angle < NEARLY_STRAIGHT ? 0 : gc_timer_add(knee->bent_us, dt_us);
+    for (int32_t i = first; i <= last; i++)
+        channels[i] = GC_MISSING;
+}
+
+/* The plausibility checks go on reading what the rest of the tick is denied. */
+static void screen_shank(gc_signals *signals)
+{
+    int32_t *imu = &signals->value[GC_IMU_CHANNEL(GC_SHANK, 0)];
+    for (int32_t axis = 0; axis < GC_IMU_AXES; axis++)
+        signals->shank_imu[axis] = imu[axis];
+    if (signals->distrusts_gyro)
+        withhold(imu, GC_GYRO_X, GC_GYRO_Z);
+    if (signals->distrusts_accelerometer)
+        withhold(imu, GC_ACC_X, GC_ACC_Z);
+}
+
+static void follow_load(gc_signals *signals, const gc_insole_setup *setup, int32_t dt_us)
+{
+    const gc_cycle *shank = &signals->shank;
+    signals->insole.airborne = signals->pylon.airborne =
+        shank->swinging && shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG;
+    gc_insole_step(&signals->insole, setup, &signals->value[GC_FSR], dt_us);
+    gc_insole_step(&signals->pylon, &pylon_setup, &signals->value[GC_KNEE_LOAD], dt_us);
+    if (signals->insole.distrusted)
+        withhold(signals->value, GC_FSR, GC_FSR + GC_MAX_FSRS - 1);
+    if (signals->pylon.distrusted)
+        signals->value[GC_KNEE_LOAD] = GC_MISSING;
 }
 
 void gc_signals_step(gc_signals *signals, const gc_signals_setup *setup, const gc_sample *sample, int32_t dt_us)
@@ -45,14 +58,15 @@ void gc_signals_step(gc_signals *signals, const gc_signals_setup *setup, const g
     for (int32_t i = 0; i < GC_CHANNELS; i++)
         value[i] = sample->value[i];
     gc_body_step(&signals->body, &setup->body, value, dt_us);
-    gc_insole_step(&signals->insole, &setup->insole, &value[GC_FSR], dt_us);
-    gc_insole_step(&signals->pylon, &pylon_setup, &value[GC_KNEE_LOAD], dt_us);
+    screen_shank(signals);
+    follow_load(signals, &setup->insole, dt_us);
     for (int32_t i = 0; i < GC_SEGMENTS; i++)
         gc_segment_step(&signals->segment[i], &value[GC_IMU_CHANNEL(i, 0)], dt_us);
     gc_cycle_step(&signals->shank, &signals->segment[GC_SHANK].rate, dt_us);
     gc_travel_step(&signals->travel, &signals->shank, &signals->segment[GC_SHANK].rate,
                    &value[GC_IMU_CHANNEL(GC_SHANK, 0)], dt_us);
-    follow_knee(&signals->knee, value[GC_KNEE_ANGLE], dt_us);
+    gc_knee_step(&signals->knee, value[GC_KNEE_ANGLE], dt_us);
+    gc_knee_estimate(&signals->knee_by_imus, &signals->segment[GC_THIGH], &signals->segment[GC_SHANK], dt_us);
     gc_emg_step(&signals->emg, &setup->emg, sample->value, dt_us);
     for (int32_t i = 0; i < setup->emg.count; i++) {
         const gc_muscle *muscle = &signals->emg.muscle[i];

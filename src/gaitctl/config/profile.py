@@ -10,7 +10,7 @@ from gaitctl.config.profile_curve import ABSENT, INPUTS, Curve
 from gaitctl.config.schema import build, key
 from gaitctl.errors import InputError
 from gaitctl.vocabulary import HOLDS, MODES, PHASES
-from gaitctl.words import Words, microseconds, q12
+from gaitctl.words import Words, halves, microseconds, q12
 
 FORMAT = 1
 SHIPPED = Path(__file__).with_name("profiles")
@@ -64,9 +64,13 @@ class Swing:
     target_flexion_deg: float = key("The peak flexion that adaptive swing aims at.", low=30, high=100)
     adapt_range: float = key("How far it may move `flexion_damper`; 0 turns it off.", low=0, high=0.4)
     adapt_per_deg: float = key("How far it moves for each degree that a stride misses.", 0.005, 0.0005, 0.02)
+    release_readiness: float = key("How readily the knee is released: 0 is latest and 1 earliest.", 0.5, 0, 1)
 
     def words(self) -> Words:
-        return [*map(q12, (self.toe_lift_deg, self.target_flexion_deg, self.adapt_range, self.adapt_per_deg))]
+        return [
+            *map(q12, (self.toe_lift_deg, self.target_flexion_deg, self.adapt_range)),
+            halves(q12(self.adapt_per_deg), q12(2 * self.release_readiness - 1)),
+        ]
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,7 @@ class Terrain:
 
     phase: dict[str, PhaseSetting] = key("Settings for each phase.", choices=PHASES)
     push_off: PushOff = key("Push-off.")
-    swing: Swing = key("Toe lift and adaptive swing.")
+    swing: Swing = key("Release, toe lift and adaptive swing.")
 
     def __post_init__(self) -> None:
         for phase in _WEIGHT_BEARING:

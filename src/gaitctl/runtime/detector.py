@@ -13,7 +13,7 @@ from gaitctl.models.terrain import TerrainModel, shipped_terrain
 from gaitctl.runtime.channels import Channels
 from gaitctl.schemes import SCHEMES
 from gaitctl.vocabulary import DETECTORS, FSR_SCHEMES, PHASES
-from gaitctl.words import Words, pace
+from gaitctl.words import Words, halves, pace
 
 # A detector of rules needs this signal.
 _NEEDS = {"gyro": "shank_rate", "fsr": "load"}
@@ -85,7 +85,7 @@ class Detector:
         judges = _usable(terrain.experts, channels)
         terrain_table = experts_table(judges)
         terrain_words = [*experts_words(judges, number), pace(terrain.smoothing_s), len(terrain_table)]
-        choice = [DETECTORS.index(self.name), FSR_SCHEMES.index(self.scheme), mt5]
+        choice = [halves(DETECTORS.index(self.name), 1), FSR_SCHEMES.index(self.scheme), mt5]
         return [*choice, *learned, *terrain_words], table + terrain_table
 
 

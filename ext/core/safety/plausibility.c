@@ -1,0 +1,94 @@
+#include "gaitctl/plausibility.h"
+
+#define FORCE_LIMIT GC_Q(4)
+
+static void debounce(gc_debounce *check, bool wrong, int32_t weight, int32_t limit)
+{
+    check->score = gc_clamp(check->score + (wrong ? weight : -weight), 0, limit);
+    check->raised = check->score == limit || (check->raised && check->score > 0);
+}
+
+static int32_t bounded(int32_t force) { return force == GC_MISSING ? 0 : gc_clamp(force, -FORCE_LIMIT, FORCE_LIMIT); }
+
+/* A shank that turns slowly feels little but gravity. */
+static void check_gravity(gc_plausibility *checks, const gc_signals *signals, int32_t rate, int32_t dt_us)
+{
+    const int32_t *imu = signals->shank_imu;
+    int32_t x = bounded(imu[GC_ACC_X]), y = bounded(imu[GC_ACC_Y]), z = bounded(imu[GC_ACC_Z]);
+    GC_FOLLOW(checks->force_g, (int32_t)gc_sqrt((uint32_t)(x * x + y * y + z * z)), dt_us, GC_GRAVITY_TAU);
+    /* With two axes, a leg that lies on its side reads too little. */
+    bool whole = imu[GC_ACC_Z] != GC_MISSING || signals->shank.in_rhythm;
+    bool wrong = checks->force_g > GC_GRAVITY_MOST_G || (whole && checks->force_g < GC_GRAVITY_LEAST_G);
+    if (gc_abs(rate) < GC_GRAVITY_DPS)
+        debounce(&checks->gravity, wrong, dt_us, GC_GRAVITY_WRONG_US);
+}
+
+/* A shank cannot be thrown to and fro without turning. */
+static void check_gyro(gc_plausibility *checks, int32_t forward_g, int32_t rate, int32_t dt_us)
+{
+    GC_FOLLOW(checks->fast_g, forward_g, dt_us, GC_SWAY_FAST_TAU);
+    GC_FOLLOW(checks->slow_g, forward_g, dt_us, GC_SWAY_SLOW_TAU);
+    GC_FOLLOW(checks->sway_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
+    GC_FOLLOW(checks->turning_dps, gc_abs(rate), dt_us, GC_ACTIVITY_TAU);
+    if (checks->sway_g > GC_ACTIVE_G)
+        debounce(&checks->small_gyro, checks->turning_dps < gc_mul(checks->sway_g, GC_LEAST_TURN_DPS), dt_us, GC_GYRO_WRONG_US);
+}
+
+/* A stride's quick half is its swing, which turns forward. Returns whether one has just ended. */
+static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
+{
+    gc_turn *turn = &checks->turn, *earlier = &checks->earlier;
+    int32_t along = checks->forward ? rate : -rate;
+    turn->peak_dps = gc_max(turn->peak_dps, along);
+    turn->turned_deg = gc_clamp(turn->turned_deg + gc_over(along, dt_us), 0, GC_RATE_LIMIT);
+    turn->lasted_us = gc_timer_add(turn->lasted_us, dt_us);
+    if (along >= -GC_TURNS_ABOUT_DPS)
+        return false;
+
+    bool wide = turn->peak_dps > GC_STRIDE_DPS && turn->turned_deg > GC_STRIDE_DEG;
+    bool swung = wide && turn->peak_dps > earlier->peak_dps && turn->lasted_us < earlier->lasted_us;
+    bool stride = wide && checks->forward;
+    if (swung && (checks->forward || turn->peak_dps > GC_REVERSED_DPS))
+        debounce(&checks->reversed, !checks->forward, 1, GC_REVERSED_COUNT);
+    if (wide)
+        debounce(&checks->large_gyro, turn->turned_deg > GC_MOST_SWEEP_DEG, 1, GC_REVERSED_COUNT);
+    *earlier = *turn;
+    *turn = (gc_turn){0};
+    checks->forward = !checks->forward;
+    return stride;
+}
+
+/* A foot that walks must land and lift. */
+static bool stuck(gc_load_check *check, const gc_insole *sensor, bool stride)
+{
+    bool felt = sensor->contact != check->contact || !sensor->working;
+    check->unfelt = felt ? 0 : gc_min(check->unfelt + stride, GC_UNFELT_COUNT);
+    check->contact = sensor->contact;
+    return check->unfelt == GC_UNFELT_COUNT;
+}
+
+uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool released, int32_t dt_us)
+{
+    const int32_t *imu = signals->shank_imu;
+    bool stride = false;
+    if (imu[GC_GYRO_Z] != GC_MISSING) {
+        int32_t rate = gc_clamp(imu[GC_GYRO_Z], -GC_RATE_LIMIT, GC_RATE_LIMIT);
+        if (imu[GC_ACC_X] != GC_MISSING && imu[GC_ACC_Y] != GC_MISSING) {
+            check_gravity(checks, signals, rate, dt_us);
+            check_gyro(checks, bounded(imu[GC_ACC_X]), rate, dt_us);
+        }
+        stride = check_strides(checks, rate, dt_us);
+    }
+    bool wrong_scale = checks->small_gyro.raised || checks->large_gyro.raised;
+    signals->distrusts_gyro = wrong_scale || checks->reversed.raised;
+    signals->distrusts_accelerometer = checks->gravity.raised || checks->reversed.raised;
+    stride &= !signals->distrusts_gyro;
+    signals->insole.distrusted = stuck(&checks->insole, &signals->insole, stride);
+    signals->pylon.distrusted = stuck(&checks->pylon, &signals->pylon, stride);
+    checks->unreleased = released ? 0 : gc_min(checks->unreleased + stride, GC_UNRELEASED_COUNT);
+
+    return (checks->gravity.raised ? GC_FAULT_IMU_GRAVITY : 0u) | (checks->reversed.raised ? GC_FAULT_IMU_REVERSED : 0u) |
+           (wrong_scale ? GC_FAULT_GYRO_SCALE : 0u) |
+           (signals->insole.distrusted || signals->pylon.distrusted ? GC_FAULT_LOAD_STUCK : 0u) |
+           (checks->unreleased == GC_UNRELEASED_COUNT ? GC_FAULT_NO_RELEASE : 0u);
+}

@@ -1,0 +1,119 @@
+#include "gaitctl/step.h"
+
+static bool under(const gc_insole *foot, int32_t share) { return foot->load < gc_mul(foot->crest, share); }
+static bool falls(const gc_insole *foot, int32_t share) { return foot->lagging_load - foot->load > gc_mul(foot->crest, share); }
+static bool has_stood(const gc_insole *foot) { return foot->crest >= GC_BORNE_LEVEL && foot->steady_us >= GC_SAME_SENSORS_US; }
+static bool just_lifted(const gc_insole *foot) { return !foot->contact && foot->since_us < GC_JUST_LIFTED_US; }
+
+static bool early_in_stance(const gc_insole *foot)
+{
+    return foot->contact && foot->in_rhythm && foot->since_us < gc_min(foot->stance_us / 2, GC_MID_STANCE_US);
+}
+
+static int32_t by_load(const gc_insole *foot)
+{
+    /* A load cell cannot tell a step from a shift of weight, except by its rhythm. */
+    bool rolled = foot->has_ends ? foot->rolled : foot->in_rhythm;
+    if (!rolled || !has_stood(foot) || early_in_stance(foot))
+        return GC_STEP_NONE;
+    if (!foot->contact)
+        return just_lifted(foot) ? GC_STEP_EVIDENT : GC_STEP_NONE;
+    if (!falls(foot, GC_FALLING_SHARE) || !under(foot, GC_BEGUN_SHARE))
+        return GC_STEP_NONE;
+    return under(foot, foot->in_rhythm && foot->has_ends ? GC_HANDED_OVER_SHARE : GC_NEARLY_OFF_SHARE) ? GC_STEP_EVIDENT
+                                                                                                       : GC_STEP_BEGUN;
+}
+
+static int32_t by_shank(const gc_cycle *shank)
+{
+    if (shank->swinging) {
+        bool early = shank->since_us < GC_EARLY_SWING_US && shank->smooth >= gc_mul(shank->peak, GC_SPEEDING_SHARE);
+        return !early ? GC_STEP_NONE : shank->smooth > GC_SURE_SWING_DPS ? GC_STEP_EVIDENT : GC_STEP_BEGUN;
+    }
+    if ((gc_cycle_pushing(shank, GC_DEEP_TROUGH_SHARE) && gc_cycle_recovered(shank, GC_DEEP_RETURN_SHARE)) ||
+        (gc_cycle_pushing(shank, GC_HALF_TROUGH_SHARE) && gc_cycle_recovered(shank, GC_HALF_RETURN_SHARE)))
+        return GC_STEP_EVIDENT;
+    return gc_cycle_pushing(shank, GC_BEGUN_TROUGH_SHARE) ? GC_STEP_BEGUN : GC_STEP_NONE;
+}
+
+/* Behind a held knee the shank rolls on steadily; it speeds up only once the knee is free. */
+static bool rolls(const gc_cycle *shank, int32_t least_deg)
+{
+    return shank->smooth < -GC_ROLLING_DPS && shank->roll_deg > least_deg;
+}
+
+static int32_t by_both(const gc_insole *foot, const gc_cycle *shank)
+{
+    int32_t load = by_load(foot), motion = by_shank(shank);
+    bool tilted = shank->swinging ? motion != GC_STEP_NONE
+                                  : rolls(shank, GC_ROLLED_DEG) || gc_cycle_pushing(shank, GC_PUSHED_SHARE);
+    if (foot->heel > GC_HEEL_OFF_LEVEL || !tilted)
+        return GC_STEP_NONE;
+    bool unloading = foot->load < (load == GC_STEP_NONE ? GC_NEARLY_OFF_LEVEL : GC_UNLOADING_LEVEL);
+    if (load == GC_STEP_EVIDENT || (motion == GC_STEP_EVIDENT && unloading))
+        return GC_STEP_EVIDENT;
+    return gc_min(gc_max(load, motion), GC_STEP_BEGUN);
+}
+
+static int32_t plain_step(const gc_insole *foot, const gc_cycle *shank)
+{
+    if (!foot->valid)
+        return shank->valid ? by_shank(shank) : GC_STEP_NONE;
+    return shank->valid ? by_both(foot, shank) : by_load(foot);
+}
+
+/* The least that any step shows: the shank has tilted forward, and weight is leaving the forefoot. */
+static bool may_be_a_step(const gc_insole *foot, const gc_cycle *shank)
+{
+    /* To the shank alone, a short step looks like a side step. */
+    int32_t least_deg = foot->valid ? GC_TILTED_DEG : GC_ROLLED_DEG;
+    bool tilted = shank->swinging ? shank->smooth > GC_LIKELY_SWING_DPS
+                                  : shank->roll_deg > least_deg && shank->trough < -GC_ROLLING_DPS;
+    if (!foot->valid)
+        return shank->valid && tilted;
+    bool unloading = under(foot, GC_LIGHTER_SHARE) && foot->heel < GC_HEEL_DOWN_LEVEL && !early_in_stance(foot);
+    return (tilted || !shank->valid) && foot->steady_us >= GC_SAME_SENSORS_US && (foot->contact ? unloading : just_lifted(foot));
+}
+
+/* All that a held, straight knee can show of pre-swing: a whole stance has passed, and the load starts to go. */
+static bool stance_is_ending(const gc_insole *foot, const gc_cycle *shank, int32_t readiness)
+{
+    int32_t share = GC_BEGUN_SHARE + gc_mul(readiness, readiness > 0 ? GC_READINESS_SHARE : GC_RELUCTANCE_SHARE);
+    bool late = foot->valid && foot->in_rhythm && foot->since_us > gc_mul(foot->stance_us, GC_LATE_STANCE_SHARE);
+    return late && has_stood(foot) && (foot->rolled || !foot->has_ends) && rolls(shank, GC_ROLLED_FAR_DEG) &&
+           under(foot, share) && falls(foot, GC_EASING_SHARE);
+}
+
+static int32_t foreseen_step(const gc_signals *signals, int32_t log_odds, int32_t readiness)
+{
+    const gc_insole *foot = gc_foot(signals);
+    const gc_cycle *shank = &signals->shank;
+    int32_t leaning = log_odds + gc_mul(readiness, GC_READINESS_ODDS);
+    bool possible = may_be_a_step(foot, shank);
+    if ((leaning > GC_SURE_ODDS && possible) || (leaning > GC_EARLY_ODDS && stance_is_ending(foot, shank, readiness)))
+        return GC_STEP_EVIDENT;
+    /* Below even odds the network vetoes what only looks like a step, but it may be waiting for a bend
+     * that a held knee cannot make. */
+    bool held_straight = signals->knee.valid && signals->knee.angle_deg < GC_STRAIGHT_DEG && foot->valid;
+    int32_t plain = plain_step(foot, shank);
+    return (log_odds > 0 && possible) || held_straight ? plain : gc_min(plain, GC_STEP_BEGUN);
+}
+
+/* What forbids a release, whoever asks for it. */
+static bool interlocked(const gc_signals *signals)
+{
+    const gc_insole *foot = gc_foot(signals);
+    const gc_knee *knee = &signals->knee;
+    /* A knee that has long been bent would buckle, unless the foot has left the ground, as down a stair. */
+    return knee->bent_us > GC_LONG_BENT_US && (!foot->valid || foot->contact);
+}
+
+int32_t gc_step(const gc_signals *signals, const gc_detection *detection, int32_t readiness)
+{
+    if (interlocked(signals))
+        return GC_STEP_NONE;
+    if (gc_goes_by_node(signals, detection))
+        return detection->node_releases ? GC_STEP_EVIDENT : detection->span.first == GC_PRE_SWING ? GC_STEP_BEGUN : GC_STEP_NONE;
+    return detection->foresees ? foreseen_step(signals, detection->step_log_odds, readiness)
+                               : plain_step(gc_foot(signals), &signals->shank);
+}

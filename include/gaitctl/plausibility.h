@@ -1,0 +1,36 @@
+/* Sensors that read within their range, but wrongly. docs/hazards.md describes each fault. */
+#ifndef GAITCTL_PLAUSIBILITY_H
+#define GAITCTL_PLAUSIBILITY_H
+
+#include "gaitctl/signals.h"
+
+/* A fault is raised when its score reaches a limit, and cleared when the score is back at 0. */
+typedef struct {
+    int32_t score;
+    bool raised;
+} gc_debounce;
+
+/* The shank's turn in one direction. */
+typedef struct {
+    int32_t peak_dps, turned_deg, lasted_us;
+} gc_turn;
+
+typedef struct {
+    int32_t unfelt; /* strides since the foot last landed or lifted */
+    bool contact;
+} gc_load_check;
+
+/* A zeroed gc_plausibility is reset. */
+typedef struct {
+    gc_debounce gravity, small_gyro, large_gyro, reversed;
+    int32_t force_g, fast_g, slow_g, sway_g, turning_dps; /* low-passed */
+    bool forward;
+    gc_turn turn, earlier;
+    gc_load_check insole, pylon;
+    int32_t unreleased; /* strides */
+} gc_plausibility;
+
+/* Returns the faults, and marks in `signals` what the next tick must not trust. */
+uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool released, int32_t dt_us);
+
+#endif

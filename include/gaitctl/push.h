@@ -1,0 +1,18 @@
+/* Whether the ankle may push off: only at the end of a forward step's stance. */
+#ifndef GAITCTL_PUSH_H
+#define GAITCTL_PUSH_H
+
+#include "gaitctl/signals.h"
+
+/* A zeroed gc_push is reset. */
+typedef struct {
+    bool allowed;
+    bool heel_first; /* this stance began as a forward step's does */
+    bool upset;      /* by a stumble, since the last whole stance ended */
+    bool was_rolled;
+} gc_push;
+
+/* `stumbled` is whether the wearer does so on this tick. */
+void gc_push_step(gc_push *push, const gc_signals *signals, bool advancing, bool stumbled, int32_t mode);
+
+#endif
