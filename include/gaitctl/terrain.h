@@ -17,6 +17,11 @@ typedef struct {
     gc_features features;
     int32_t odds[GC_MODES];
     int32_t waited_us, mode;
+    int32_t shaking_g; /* the size of the shank's acceleration, low-passed */
+    int32_t upset_us;  /* left of the time after a stumble in which no stairs begin */
+    int32_t climb_us;  /* for which stairs have led in that time, with the shank moving */
+    int32_t flight;    /* the stairs that were last under way */
+    int32_t resume_us; /* left of the time in which they may resume, stumble or none */
 } gc_terrain_state;
 
 /* `table` is the controller's whole table. */

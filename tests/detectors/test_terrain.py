@@ -50,6 +50,40 @@ def test_a_wrong_terrain_never_frees_the_knee_early(wrong):
     assert free(result).any() and not (free(result) & walk["truth_must_hold"]).any()
 
 
+def shaken(walk, *starts_s):
+    """As in a trip, the shank feels 5 g more for a fifth of a second."""
+    since = walk["time_s"][:, None] - starts_s
+    return walk | {"shank_acc_y_g": walk["shank_acc_y_g"] + 5 * ((since > 0) & (since < 0.2)).any(axis=1)}
+
+
+def on_stairs(walk):
+    return np.char.startswith(outputs(walk, ("shank",))["mode"], "stair")
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_trip_on_level_ground_is_not_a_staircase(seed):
+    walk = walk_of((Activity("walk", 7, speed_kmh=3), Activity("stand", 5)), seed)
+    for start_s in np.arange(5, 6.5, 0.15):
+        assert not on_stairs(shaken(walk, start_s)).any(), start_s
+
+
+@pytest.mark.parametrize("mode", ["stair_ascent", "stair_descent"])
+def test_stairs_are_found_after_a_trip_and_kept_through_one(mode):
+    walk = walk_of((Activity("walk", 6), Activity("walk", 14, mode=mode)))
+    assert on_stairs(shaken(walk, 4))[walk["time_s"] > 11].all()
+    jolted = walk | {"shank_acc_y_g": walk["shank_acc_y_g"] * np.where(abs(walk["time_s"] - 14) < 0.1, 4, 1)}
+    assert on_stairs(jolted)[walk["time_s"] > 11].mean() > 0.8
+
+
+def test_a_tread_that_is_always_violent_only_delays_the_stairs():
+    layer = np.array([[0, 9000 * (mode == "stair_descent")] for mode in MODES])
+    insists = TerrainModel(1, "terrain", (Expert((Track("load"),), Network((layer,))),))
+    walk = walk_of((Activity("walk", 12),))
+    heavy = walk | {"shank_acc_y_g": walk["shank_acc_y_g"] + 6}
+    stairs = outputs(heavy, detector=Detector(terrain=insists))["mode"] == "stair_descent"
+    assert not stairs[walk["time_s"] < 3].any() and stairs[walk["time_s"] > 6].all()
+
+
 def save(path, walk, **changes):
     columns = sensors(walk, ("shank", "truth_mode")) | changes
     with path.open("w", newline="") as file:

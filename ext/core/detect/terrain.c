@@ -3,12 +3,28 @@
 #define SURE GC_Q(5)     /* so that a long flight of stairs is forgotten as fast as a short one */
 #define MARGIN GC_Q(0.5) /* by which a new terrain must lead */
 
+/* A stumble's quick, short steps look like stairs, and its jolts spoil the stride's measured rise. */
+#define SHAKING_MS 150             /* longer than one landing's jolt */
+#define VIOLENT_G GC_Q(2.25)       /* for that long; walking and stairs stay under 2 */
+#define HIGHEST_RISE_M GC_Q(0.65)  /* a stride climbs two stairs, of 0.22 m at most */
+#define UPSET_US GC_MS(3500)       /* the recovery steps, and the strides that the network recalls */
+#define LONG_CLIMB_US GC_MS(4000)  /* no recovery lasts this long, so a heavy tread still finds its stairs */
+#define STOPPED_US GC_MS(400)      /* with a quiet shank, which ends a climb */
+
 bool gc_terrain_open(gc_experts *experts, const gc_terrain_setup *setup, const void *table, size_t bytes)
 {
     size_t own = (size_t)setup->table_bytes;
     if (setup->table_bytes < 0 || own > bytes || (own && setup->pace <= 0))
         return false;
     return gc_experts_open(experts, &setup->features, GC_MODES, own ? (const char *)table + bytes - own : NULL, own);
+}
+
+static void watch_for_stumble(gc_terrain_state *terrain, const gc_signals *signals, int32_t dt_us)
+{
+    int32_t force_g = gc_signal(signals, GC_SIGNAL_SHANK_FORCE);
+    GC_FOLLOW(terrain->shaking_g, force_g == GC_MISSING ? 0 : force_g, dt_us, SHAKING_MS);
+    bool upset = terrain->shaking_g > VIOLENT_G || gc_abs(signals->travel.rise_m) > HIGHEST_RISE_M;
+    terrain->upset_us = upset ? UPSET_US : gc_max(terrain->upset_us - dt_us, 0);
 }
 
 static void weigh(gc_terrain_state *terrain, const int32_t *answers, int32_t pull)
@@ -18,9 +34,25 @@ static void weigh(gc_terrain_state *terrain, const int32_t *answers, int32_t pul
         most = gc_max(most, answers[i]);
     for (int32_t i = 0; i < GC_MODES; i++)
         terrain->odds[i] = gc_follow(terrain->odds[i], gc_max(answers[i] - most, -SURE), pull);
-    for (int32_t i = 0; i < GC_MODES; i++)
-        if (terrain->odds[i] > terrain->odds[terrain->mode] + MARGIN)
+}
+
+static bool is_stairs(int32_t mode) { return mode == GC_STAIR_ASCENT || mode == GC_STAIR_DESCENT; }
+
+static void choose(gc_terrain_state *terrain, bool moving)
+{
+    bool doubts_stairs = terrain->upset_us > 0 && terrain->climb_us < LONG_CLIMB_US, refused = false;
+    for (int32_t i = 0; i < GC_MODES; i++) {
+        if (terrain->odds[i] <= terrain->odds[terrain->mode] + MARGIN)
+            continue;
+        bool resumes = i == terrain->flight && terrain->resume_us > 0;
+        if (doubts_stairs && is_stairs(i) && !resumes)
+            refused = true;
+        else
             terrain->mode = i;
+    }
+    terrain->climb_us = refused && moving ? terrain->climb_us + terrain->waited_us : 0;
+    terrain->flight = is_stairs(terrain->mode) ? terrain->mode : terrain->flight;
+    terrain->resume_us = is_stairs(terrain->mode) ? UPSET_US : gc_max(terrain->resume_us - terrain->waited_us, 0);
 }
 
 static void assume_level(gc_terrain_state *terrain)
@@ -36,13 +68,16 @@ int32_t gc_terrain_step(gc_terrain_state *terrain, const gc_terrain_setup *setup
     if (!terrain->features.present)
         assume_level(terrain);
     gc_features_update(&terrain->features, &setup->features, signals, dt_us);
+    watch_for_stumble(terrain, signals, dt_us);
     terrain->waited_us += dt_us;
     if (terrain->waited_us >= GC_TERRAIN_STEP_US) {
         int32_t answers[GC_MAX_ANSWERS];
-        if (gc_experts_ask(experts, &setup->features, &terrain->features, answers))
+        if (gc_experts_ask(experts, &setup->features, &terrain->features, answers)) {
             weigh(terrain, answers, gc_pull(terrain->waited_us, setup->pace));
-        else
+            choose(terrain, signals->segment[GC_SHANK].rate.quiet_us < STOPPED_US);
+        } else {
             assume_level(terrain);
+        }
         terrain->waited_us = 0;
     }
     return terrain->mode;
