@@ -12,6 +12,7 @@ typedef struct {
     bool airborne, swung, past_peak;
     int32_t airborne_us;
     int32_t steepest; /* the rate's fastest fall since the swing's peak */
+    int32_t sweep_deg, trough_deg; /* of the last swing; how far it had rolled back at the trough */
 } gc_gyro;
 
 /* Returns the event that this sample brings, if any. */

@@ -41,6 +41,16 @@ def test_gyro_events_follow_the_peaks_and_crossings_that_scipy_finds(speed_kmh):
         assert (inside - times_s).min() > -0.02 and (inside - times_s).max() < most_s, name
 
 
+def test_gyro_waits_for_a_straight_leg_to_come_down_and_counts_its_step_once():
+    """The knee is straight at 0.35 s, the heel lands at 0.6, the foot slaps, and the toe leaves at 1.3."""
+    times_s = [0, 0.25, 0.35, 0.5, 0.6, 0.68, 0.74, 0.82, 1.1, 1.28, 1.4]
+    rates_dps = [0, 380, -1, -5, -40, -45, -150, -50, -60, -200, 0]
+    told = gyro_events(np.interp(np.arange(14 * RATE_HZ) / RATE_HZ % 1.4, times_s, rates_dps))
+    strikes_s, lifts_s = (told[name][told[name] > 7] % 1.4 for name in ("heel_strike", "toe_off"))
+    assert strikes_s == pytest.approx([0.6] * 5, abs=0.06)
+    assert lifts_s == pytest.approx([1.3] * 5, abs=0.06)
+
+
 def test_gyro_thresholds_follow_the_amplitude():
     rate = steady_rate()
     usual, gentle = gyro_events(rate)["heel_strike"], gyro_events(0.4 * rate)["heel_strike"]

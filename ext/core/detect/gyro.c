@@ -3,9 +3,16 @@
 /* The rate has a trough in push-off, a peak in mid-swing and a dip at heel strike. The toe leaves
  * as the rate climbs out of the trough; the heel lands as its fall into the dip levels off. */
 
-static bool toe_has_left(const gc_cycle *shank)
+/* A prosthetic knee stops the shank in mid-air, so its rate crosses zero long before the heel lands. */
+#define LANDED_ROLL_DEG GC_Q(2.25) /* by which the leg has come back when the heel lands */
+#define LONGEST_WAIT_US GC_MS(200) /* for that */
+#define FULL_SWEEP_DEG GC_Q(50)    /* a shorter swing may be a last step, which never comes back */
+#define PUSH_OFF_SHARE GC_Q(0.5)   /* of the last swing's sweep; a trough before that is a late landing's */
+
+static bool toe_has_left(const gc_gyro *gyro, const gc_cycle *shank)
 {
-    return shank->swinging || (gc_cycle_pushing(shank, GC_Q(0.5)) && gc_cycle_recovered(shank, GC_Q(0.25)));
+    bool rolled = !shank->in_rhythm || gyro->trough_deg > gc_mul(gyro->sweep_deg, PUSH_OFF_SHARE);
+    return shank->swinging || (rolled && gc_cycle_pushing(shank, GC_Q(0.5)) && gc_cycle_recovered(shank, GC_Q(0.25)));
 }
 
 static bool heel_has_landed(gc_gyro *gyro, const gc_cycle *shank)
@@ -15,7 +22,8 @@ static bool heel_has_landed(gc_gyro *gyro, const gc_cycle *shank)
     /* The gap between two lags of one signal is proportional to its slope. */
     int32_t fall = shank->smooth - shank->rate;
     gyro->steepest = gc_max(gyro->steepest, fall);
-    if (shank->swinging)
+    bool waits = gyro->sweep_deg > FULL_SWEEP_DEG && shank->since_us < LONGEST_WAIT_US;
+    if (shank->swinging || (waits && shank->roll_deg < LANDED_ROLL_DEG))
         return false;
     return fall <= gc_mul(gyro->steepest, GC_Q(0.6)) || shank->since_us >= shank->swing_us / 8;
 }
@@ -27,7 +35,9 @@ int32_t gc_gyro_step(gc_gyro *gyro, const gc_cycle *shank, int32_t dt_us, gc_det
     if (!shank->valid) {
         *gyro = (gc_gyro){0};
     } else if (!gyro->airborne) {
-        if (toe_has_left(shank)) {
+        if (shank->trough_us == 0)
+            gyro->trough_deg = shank->roll_deg;
+        if (toe_has_left(gyro, shank)) {
             *gyro = (gc_gyro){.airborne = true};
             event = GC_TOE_OFF;
         }
@@ -36,6 +46,7 @@ int32_t gc_gyro_step(gc_gyro *gyro, const gc_cycle *shank, int32_t dt_us, gc_det
         event = GC_HEEL_STRIKE;
     } else if (shank->swinging) {
         gyro->swung = true;
+        gyro->sweep_deg = shank->sweep_deg;
         bool tall = shank->peak > shank->amplitude / 2 || shank->since_us > shank->swing_us / 2;
         if (!gyro->past_peak && tall && shank->smooth < gc_mul(shank->peak, GC_Q(0.98))) {
             gyro->past_peak = true;
