@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitctl.simulation.walker import norms
+from gaitctl.simulation.walker import norms, prosthesis
 from gaitctl.simulation.walker.activity import Activity
 from gaitctl.simulation.walker.curves import Floats, ease
 from gaitctl.simulation.walker.norms import OTHER_OFF, OTHER_ON, PERCENT, TOE_OFF, harmonics
@@ -27,6 +27,8 @@ class Cycle(NamedTuple):
     poses: Floats  # at each percent in CYCLE
     seconds: Floats  # from each to the next
     impact: float
+    stop_lead_s: float = 0.0  # how long before landing a prosthetic knee hits its extension stop
+    stop_impact: float = 0.0
 
 
 class Gait:
@@ -37,6 +39,7 @@ class Gait:
         own = np.random.default_rng([wearer.quirk_seed, 1])
         self._quirks = wearer.quirks * own.normal(size=(7, len(_WAVES)))
         self._stair_pace = math.exp(0.13 * wearer.quirks * own.normal())
+        self._habits = wearer.quirks * own.normal(size=7)
         self._wander = 0.0
 
     def own_speed_mps(self, activity: Activity) -> float:
@@ -64,9 +67,14 @@ class Gait:
         quirks = (self._quirks + 10 * wearer.variability * rng.normal(size=self._quirks.shape)) @ _WAVES
         landing = activity.landing or ("forefoot" if activity.on_stairs else "heel")
         poses = np.zeros((len(Pose), len(PERCENT)))
+        stop = (0.0, 0.0)
         if activity.on_stairs:
             speed_mps = 2 * norms.STAIR_TREAD_M / stride_s
             size, gradient = 0.8, self._stairs(poses, activity, landing, quirks)
+        elif wearer.prosthetic:
+            speed_mps *= short
+            size, stop = self._prosthetic(poses, speed_mps * stride_s / 2, seconds, quirks)
+            gradient = self._ramp(poses, activity)
         else:
             speed_mps *= short
             size = self._level(poses, speed_mps, speed_mps * stride_s / 2, landing, quirks)
@@ -78,7 +86,7 @@ class Gait:
         impact = wearer.impact * (0.15 + 0.85 * speed_mps / _NATURAL_MPS) * rng.lognormal(0, 0.2)
         impact *= {"heel": 1.0, "flat": 0.8, "forefoot": 0.55}[landing]
         impact *= {"stair_descent": 2.5, "ramp_descent": 1.25, "ramp_ascent": 0.6}.get(activity.mode, 1.0)
-        return Cycle(poses.T[_ROWS], seconds[_ROWS[:-1]], impact)
+        return Cycle(poses.T[_ROWS], seconds[_ROWS[:-1]], impact, *stop)
 
     def _shares(self, double: float) -> Floats:
         """The share of the stride's time that follows each percent."""
@@ -135,6 +143,20 @@ class Gait:
         poses[: Pose.FOOT + 1] = base + gain * hip - 9 * max(gain - 1, 0), knee, foot
         return size
 
+    def _prosthetic(
+        self, poses: Floats, step_m: float, seconds: Floats, quirks: Floats
+    ) -> tuple[float, tuple[float, float]]:
+        """As _level, and also returns the lead and the impact of the knee's extension stop."""
+        wearer = self._wearer
+        size = min(step_m / (0.42 * wearer.height_m), 1.35)
+        leg = prosthesis.leg(wearer, seconds, size, self._habits, self._rng)
+        # The straight leg is a spoke, and the foot's roll adds to its length.
+        spoke_m = wearer.thigh_m + wearer.shank_m + 2 * wearer.ankle_height_m
+        reach_deg = math.degrees(math.asin(min(step_m * (1 - _PELVIS_SHARE) / 2 / spoke_m, 0.45)))
+        thigh = reach_deg * (1.15 * leg.thigh + 0.1) + 0.5 * min(size, 1) * quirks[0]
+        poses[: Pose.FOOT + 1] = thigh, leg.knee, prosthesis.foot(thigh - leg.knee)
+        return size, (leg.lead_s, leg.stop_impact)
+
     def _hip_position_m(
         self, thigh: Floats, knee: Floats, foot: Floats, ground: Floats | float = 0
     ) -> Floats:
@@ -151,7 +173,10 @@ class Gait:
         if activity.mode == "level":
             return 0.0
         slope = activity.slope_deg * (1 if activity.mode == "ramp_ascent" else -1)
-        poses[: Pose.FOOT + 1] += activity.slope_deg * norms.RAMPS[activity.mode]
+        added = activity.slope_deg * norms.RAMPS[activity.mode]
+        if self._wearer.prosthetic:  # The knee cannot bend under load, so the thigh does less too.
+            added *= np.array([[0.4], [0], [1]])
+        poses[: Pose.FOOT + 1] += added
         poses[Pose.GROUND], poses[Pose.TRUNK] = slope, -0.6 * max(slope, 0)
         return math.tan(math.radians(slope))
 

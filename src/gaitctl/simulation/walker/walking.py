@@ -14,6 +14,7 @@ from gaitctl.simulation.walker.timeline import SOLE, Impact, Pose, Stride
 _LANDED, _SINGLE_SUPPORT, _END = 100, 100 + OTHER_OFF, 100 + OTHER_ON
 _ANGLES = slice(Pose.GROUND)
 _SPEED_STEP_MPS = 0.4  # the most that speed changes from one stride to the next
+_JOLT_RISE_S = 0.02  # from an Impact's time to its peak
 
 
 def _row(percent: int) -> int:
@@ -39,7 +40,7 @@ class Walking:
             self._start(activity)
             return
         cycle = self._next_cycle(activity)
-        self._label_step(self._play(cycle), cycle.impact)
+        self._label_step(self._play(cycle), cycle)
 
     def stop(self) -> None:
         """Either this foot lands beside the other, or it takes a short step and the other closes."""
@@ -56,7 +57,8 @@ class Walking:
         if closing:
             poses[_row(_LANDED) :, Pose.LOAD] *= 0.5
         times = self._play(cycle._replace(poses=poses), last=_SINGLE_SUPPORT + 2 if closing else 138)
-        self._label_step(times, 0.6 * cycle.impact, through="loading_response" if closing else "mid_stance")
+        gentle = cycle._replace(impact=0.6 * cycle.impact)
+        self._label_step(times, gentle, through="loading_response" if closing else "mid_stance")
         self._speed_mps, self.landed_s = 0.0, None
         mover.mode = "level"
         mover.label("")
@@ -111,7 +113,7 @@ class Walking:
         if rng.random() < 0.5:
             timeline.move((rng.uniform(0.25, 0.4), sole(-0.3) | {Pose.LOAD: rng.uniform(0.58, 0.72)}))
             mover.mode = activity.mode
-            self._label_step(self._play(cycle, from_rest=True), cycle.impact)
+            self._label_step(self._play(cycle, from_rest=True), cycle)
             return
         timeline.move(
             (rng.uniform(0.2, 0.3), sole(-0.3) | {Pose.LOAD: rng.uniform(0.3, 0.42)}),
@@ -155,7 +157,7 @@ class Walking:
         for third, phase in enumerate(("initial_swing", "mid_swing", "terminal_swing")):
             self._mover.label(phase, must_hold=False, at_s=toe_off_s + third * swing_s / 3)
 
-    def _label_step(self, times: Floats, impact: float, through: str = "terminal_stance") -> None:
+    def _label_step(self, times: Floats, cycle: Cycle, through: str = "terminal_stance") -> None:
         toe_off, landed, single = (float(times[_row(mark)]) for mark in (TOE_OFF, _LANDED, _SINGLE_SUPPORT))
         self._label_swing(times[0], toe_off, landed - toe_off)
         stance = {
@@ -167,7 +169,10 @@ class Walking:
             self._mover.label(phase, at_s=start_s)
             if phase == through:
                 break
-        self._timeline.impacts.append(Impact(landed, impact, impact))
+        if cycle.stop_impact:  # The stop checks the shank's forward swing, so it is felt mostly fore and aft.
+            stopped = landed - cycle.stop_lead_s - _JOLT_RISE_S
+            self._timeline.impacts.append(Impact(stopped, cycle.stop_impact, 0.4 * cycle.stop_impact))
+        self._timeline.impacts.append(Impact(landed, cycle.impact, cycle.impact))
         if self.landed_s is not None:
             self._timeline.strides.append(Stride(self.landed_s, landed))
         self.landed_s = landed

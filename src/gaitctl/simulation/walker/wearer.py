@@ -44,8 +44,23 @@ _STYLES = {
         "variability": (0.035, 0.08),
         "tremor_deg": (0.0, 0.25),
     },
+    "prosthetic": _NORMAL
+    | {
+        "speed_kmh": (2.4, 4.8),
+        "cadence": (0.8, 1.02),
+        "double_support": (0.65, 1.05),
+        "swing_knee": (0.7, 1.1),
+        "push_off": (0.3, 0.7),
+        "crouch_deg": (-3.0, -1.0),
+        "impact": (0.2, 1.4),
+        "knee_release_s": (0.06, 0.18),
+        "extension_cushion_s": (0.025, 0.15),
+        "terminal_impact": (0.0, 1.0),
+    },
 }
 STYLES = tuple(_STYLES)
+_DRAWN_STYLES = {"normal": 0.7, "slow": 0.1, "shuffling": 0.1, "parkinsonian": 0.1}
+EXTENSION_LEADS_S = (0.08, 0.29)  # how long before heel strike a mechanical knee is straight
 _SITES, _IMU_AXES = len(FSR_SITES), 3 * len(SEGMENTS)
 
 
@@ -93,6 +108,14 @@ class Wearer:
     ring_hz: float = _trait(16.0, 5, 40)  # how the straps ring after an impact
     noise: float = _trait(1.0, 0, 20)
 
+    # An above-knee prosthesis with a passive foot. The traits below it matter only if it is worn.
+    prosthetic: bool = False
+    knee_release_s: float = _trait(0.12, 0.04, 0.25)  # how long before toe off the knee starts to bend
+    extension_lead_s: float = _trait(0.14, 0.02, 0.29)  # how long before heel strike it is straight again
+    extension_cushion_s: float = _trait(0.05, 0.02, 0.15)  # how long it takes to stop
+    terminal_impact: float = _trait(0.6, 0, 3)  # the jolt of that stop, against a normal heel strike's
+    rebound_deg: float = _trait(0.0, 0, 10)  # how far the knee may bounce back off it
+
     def __post_init__(self) -> None:
         check_name("side", self.side, ("left", "right"))
         check_seed("quirk_seed", self.quirk_seed)
@@ -108,10 +131,10 @@ class Wearer:
 
     @classmethod
     def random(cls, seed: int, style: str | None = None) -> "Wearer":
-        """A plausible wearer. Without a `style`, seven in ten walk normally."""
+        """A plausible wearer. Without a `style`, seven in ten walk normally and none has a prosthesis."""
         check_seed("seed", seed)
         rng = np.random.default_rng([seed, 0])
-        drawn = STYLES[rng.choice(len(STYLES), p=[0.7, 0.1, 0.1, 0.1])]
+        drawn = list(_DRAWN_STYLES)[rng.choice(len(_DRAWN_STYLES), p=list(_DRAWN_STYLES.values()))]
         style = drawn if style is None else style
         check_name("style", style, STYLES)
         ranges = _STYLES[style] | {
@@ -130,6 +153,14 @@ class Wearer:
             "noise": (0.5, 2.5),
         }
         traits: dict[str, Any] = {name: rng.uniform(*span) for name, span in ranges.items()}
+        if style == "prosthetic":
+            traits |= {
+                "prosthetic": True,
+                "stance_knee": 0.0,
+                "asymmetry": rng.uniform(-0.05, -0.015),  # the sound foot hurries down
+                "extension_lead_s": float(np.clip(rng.lognormal(np.log(0.14), 0.3), *EXTENSION_LEADS_S)),
+                "rebound_deg": max(rng.uniform(-12, 6), 0),
+            }
         tilt = rng.normal(0, 1, (len(SEGMENTS), 3)).clip(-2.5, 2.5) * (7, 10, 8)
         return cls(
             mass_kg=rng.uniform(19, 32) * traits["height_m"] ** 2,
