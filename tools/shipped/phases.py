@@ -10,10 +10,10 @@ from gaitctl.models.network import WEIGHT_ONE
 from gaitctl.training.network import fit_network
 from gaitctl.vocabulary import FSR_SITES
 from tools.shipped import targets
-from tools.shipped.examples import Lesson, examples
+from tools.shipped.examples import Lesson, Variation, examples
 from tools.shipped.simulated import Columns
-from tools.shipped.sources import Sources
-from tools.shipped.variation import as_load_cell, other_imu, other_insole, resampled
+from tools.shipped.sources import SIMULATED, Sources
+from tools.shipped.variation import as_load_cell, low_passed, other_imu, other_insole, resampled
 
 ON_LOAD, ON_MOTION, LAST_RESORT = 0, 1, 7
 _BLISS_MID_STANCE = 0.8  # of single support
@@ -25,6 +25,10 @@ def _paced(walk: Columns, rng: np.random.Generator) -> Columns:
 
 def _imu(walk: Columns, rng: np.random.Generator) -> Columns:
     return other_imu(resampled(walk, rng, rng.lognormal(-0.03, 0.12)), rng, gain=rng.lognormal(0, 0.13))
+
+
+def _smooth_imu(walk: Columns, rng: np.random.Generator) -> Columns:
+    return _imu(low_passed(walk, rng) if rng.random() < 0.5 else walk, rng)
 
 
 def _whole_insole(walk: Columns, rng: np.random.Generator) -> Columns:
@@ -62,6 +66,11 @@ def _gyro_tracks(segment: str) -> tuple[Track, ...]:
     )
 
 
+def _simulated(column: str, vary: Variation) -> tuple[Lesson, ...]:
+    rows = {"simulated": 200_000, "prosthetic": 50_000, "slow": 12_000}
+    return tuple(Lesson(source, (column,), vary, 1, count) for source, count in rows.items())
+
+
 _LOAD = (
     Track("load", (0, 0.01, 0.02, 0.04, 0.08, 0.14), 2, 0.002),
     Track("load", (0.18, 0.32, 0.5, 0.75), 2, 0.06),
@@ -88,11 +97,14 @@ _SHANK = (
     Track("shank_roll_deg", (0,), 0.04, 0),
     Track("shank_quiet_s", (0,), 2, 0),
 )
+_SHANK_AXES = ("shank_gyro_z", "shank_acc_x", "shank_acc_y")
 _SHANK_LESSONS = (
-    Lesson("bliss", ("shank",), _imu, 12, 200_000),
+    Lesson("bliss", ("shank",), _imu, 12, 260_000),
     Lesson("bliss-impaired", ("shank",), _imu, 12, 30_000),
     Lesson("bliss-severe", ("shank",), _imu, 12, 30_000),
-    Lesson("simulated", ("shank_gyro_z", "shank_acc_x", "shank_acc_y"), _imu, 1, 240_000),
+    Lesson("simulated", _SHANK_AXES, _imu, 1, 240_000),
+    Lesson("prosthetic", _SHANK_AXES, _smooth_imu, 3, 240_000),
+    Lesson("slow", _SHANK_AXES, _imu, 1, 25_000),
 )
 
 # Within a group, best first.
@@ -105,6 +117,8 @@ PLANS = {
             Lesson("gaitpdb", ("fsr",), _whole_insole, 1, 100_000),
             Lesson("simulated", ("fsr",), _whole_insole, 1, 170_000),
             Lesson("simulated", tuple(f"fsr_{site}_n" for site in FSR_SITES), _paced, 1, 60_000),
+            Lesson("prosthetic", ("fsr",), _whole_insole, 1, 60_000),
+            Lesson("slow", ("fsr",), _whole_insole, 1, 15_000),
         ),
         (48, 24),
         70_000,
@@ -116,6 +130,8 @@ PLANS = {
         (
             Lesson("gaitpdb", ("fsr",), _sparse_insole, 4, 400_000),
             Lesson("simulated", ("fsr",), _sparse_insole, 2, 220_000),
+            Lesson("prosthetic", ("fsr",), _sparse_insole, 1, 100_000),
+            Lesson("slow", ("fsr",), _sparse_insole, 1, 20_000),
         ),
         (40, 24),
         45_000,
@@ -129,6 +145,8 @@ PLANS = {
             Lesson("gaitpdb", ("fsr",), _load_cell, 1, 100_000),
             Lesson("wang", ("knee_load",), _paced, 4, 10_000),
             Lesson("simulated", ("knee_load",), _paced, 1, 150_000),
+            Lesson("prosthetic", ("knee_load",), _paced, 1, 100_000),
+            Lesson("slow", ("knee_load",), _paced, 1, 15_000),
         ),
     ),
     "shank": Plan(
@@ -136,13 +154,11 @@ PLANS = {
         (*_SHANK, Track("shank_force_g", (0, 0.02, 0.05, 0.1, 0.18), 1, 0.004)),
         _SHANK_LESSONS,
         (40, 24),
-        50_000,
+        100_000,
     ),
     "shank gyro": Plan(ON_MOTION, _SHANK, _SHANK_LESSONS, (40, 24), 40_000),
-    "foot": Plan(ON_MOTION, _gyro_tracks("foot"), (Lesson("simulated", ("foot_gyro_z",), _imu, 1, 200_000),)),
-    "thigh": Plan(
-        ON_MOTION, _gyro_tracks("thigh"), (Lesson("simulated", ("thigh_gyro_z",), _imu, 1, 200_000),)
-    ),
+    "foot": Plan(ON_MOTION, _gyro_tracks("foot"), _simulated("foot_gyro_z", _imu)),
+    "thigh": Plan(ON_MOTION, _gyro_tracks("thigh"), _simulated("thigh_gyro_z", _imu)),
     # It waits for the knee to bend, which a held knee cannot.
     "knee": Plan(
         LAST_RESORT,
@@ -152,7 +168,7 @@ PLANS = {
         ),
         (
             Lesson("wang", ("knee_angle",), _knee, 6, 30_000),
-            Lesson("simulated", ("knee_angle",), _knee, 1, 200_000),
+            *_simulated("knee_angle", _knee),
         ),
     ),
 }
@@ -162,8 +178,11 @@ def fit_expert(name: str, sources: Sources, seed: int = 0) -> Expert:
     plan = PLANS[name]
 
     def targets_of(source: str, walk: Columns) -> targets.Targets:
-        recut = source == "simulated" and name.startswith("shank")
-        return targets.targets_of(walk, _BLISS_MID_STANCE if recut else None)
+        recut = source in SIMULATED and name.startswith("shank")
+        lead = targets.BY_LOAD if plan.group == ON_LOAD else targets.BY_MOTION
+        return targets.targets_of(
+            walk, lead, _BLISS_MID_STANCE if recut else None, prosthetic=source == "prosthetic"
+        )
 
     inputs, wanted = examples(sources, plan.lessons, plan.tracks, targets_of, seed)
     network = fit_network(

@@ -1,5 +1,6 @@
 """Synthetic wearers who do a little of everything."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,12 +56,45 @@ def _terrain_script(rng: np.random.Generator) -> list[Activity]:
     return [*script, _walk(rng)]
 
 
+def _paced_script(rng: np.random.Generator, speeds_kmh: tuple[float, float]) -> list[Activity]:
+    """Level walks at these speeds, between moves in place."""
+    script = [Activity("stand", rng.uniform(0.5, 2))] if rng.random() < 0.5 else []
+    for _ in range(2):
+        script += [
+            Activity("walk", rng.uniform(6, 10), speed_kmh=rng.uniform(*speeds_kmh)),
+            Activity(str(rng.choice([*_IN_PLACE[:-1], "turn"])), rng.uniform(2, 3.5)),
+        ]
+    return script
+
+
 def simulated_walk(number: int) -> Columns:
     """Every third is mostly ramps and stairs."""
     seed = FIRST_SEED + number
     rng = np.random.default_rng(seed)
-    script = _terrain_script(rng) if number % 3 == 2 else _daily_script(rng)
-    columns = record(script, rate_hz=200, seed=seed, wearer=Wearer.random(seed))
+    return _recorded(
+        _terrain_script(rng) if number % 3 == 2 else _daily_script(rng), seed, Wearer.random(seed)
+    )
+
+
+def prosthetic_walk(number: int) -> Columns:
+    """Every sixth knee straightens only just in time, so that waiting a fixed while is no answer."""
+    seed = 2 * FIRST_SEED + number
+    rng, wearer = np.random.default_rng(seed), Wearer.random(seed, "prosthetic")
+    if number % 6 == 5:
+        wearer = replace(wearer, extension_lead_s=rng.uniform(0.02, 0.08), rebound_deg=0)
+    return _recorded(_paced_script(rng, (1.6, 5.8)), seed, wearer)
+
+
+def slow_walk(number: int) -> Columns:
+    """Short steps, as indoors or in a queue."""
+    seed = 3 * FIRST_SEED + number
+    return _recorded(
+        _paced_script(np.random.default_rng(seed), (0.6, 1.2)), seed, Wearer.random(seed, "slow")
+    )
+
+
+def _recorded(script: list[Activity], seed: int, wearer: Wearer) -> Columns:
+    columns = record(script, rate_hz=200, seed=seed, wearer=wearer)
     return {
         name: v.astype(np.float32) if v.dtype.kind == "f" and name != "time_s" else v
         for name, v in columns.items()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gaitctl.errors import InputError
 from gaitctl.recording import open_recording
-from tools.shipped.simulated import Columns, simulated_walk
+from tools.shipped.simulated import Columns, prosthetic_walk, simulated_walk, slow_walk
 
 CREDITS = {
     "bliss": "Ahmed, Mohanna, Martinez Hernandez, Awad, Mansour 2025, doi:10.15125/BATH-01425, CC BY 4.0",
@@ -14,7 +14,12 @@ CREDITS = {
     "wang": "Wang, Basu, Durandau, Sartori, doi:10.5281/zenodo.6457662, CC BY",
 }
 OPEN_SETS = ("bliss", "bliss-impaired", "bliss-severe", "gaitpdb", "wang")
-_SIMULATED_WEARERS = 210
+# How to make each simulated source, and of how many wearers.
+SIMULATED = {
+    "simulated": (simulated_walk, 210),
+    "prosthetic": (prosthetic_walk, 300),
+    "slow": (slow_walk, 40),
+}
 
 
 def person(recording: str) -> str:
@@ -30,12 +35,13 @@ def read_set(folder: Path) -> dict[str, Columns]:
 @dataclass(frozen=True)
 class Sources:
     recorded: dict[str, dict[str, Columns]]
-    simulated: list[Columns]
+    simulated: dict[str, list[Columns]]
 
     @classmethod
     def read(cls, data: Path) -> "Sources":
         recorded = {name: read_set(data / name) for name in OPEN_SETS}
-        return cls(recorded, [simulated_walk(number) for number in range(_SIMULATED_WEARERS)])
+        simulated = {name: list(map(make, range(count))) for name, (make, count) in SIMULATED.items()}
+        return cls(recorded, simulated)
 
     def without(self, people: Collection[str]) -> "Sources":
         kept = {
@@ -45,9 +51,13 @@ class Sources:
         return Sources(kept, self.simulated)
 
     def walks(self, name: str) -> list[Columns]:
-        return self.simulated if name == "simulated" else list(self.recorded[name].values())
+        return self.simulated[name] if name in self.simulated else list(self.recorded[name].values())
 
     @property
     def about(self) -> dict[str, object]:
         people = {name: sorted(set(map(person, walks))) for name, walks in self.recorded.items()}
-        return {"credits": CREDITS, "people": people, "simulated_wearers": len(self.simulated)}
+        return {
+            "credits": CREDITS,
+            "people": people,
+            "simulated_wearers": sum(map(len, self.simulated.values())),
+        }

@@ -1,6 +1,7 @@
 """What the experts of `auto` should answer on each labelled row (auto.h), and the loss."""
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ STAND, LANDING = 0, ANSWERS - 1
 TARGET = np.dtype(
     [
         ("allowed", bool, len(CLASSES)),
+        ("class_weight", np.float32, (1,)),
         ("stride", np.float32, 2),  # 0 where it is unknown
         ("cue", np.float32, 2),  # step and landing
         ("cue_weight", np.float32, 2),
@@ -24,9 +26,23 @@ TARGET = np.dtype(
 )
 Targets = NDArray[np.void]
 
+
+class Lead(NamedTuple):
+    """A step is called this long before toe off, or this share of pre-swing if that is shorter."""
+
+    most_s: float
+    share: float
+
+
+BY_MOTION = Lead(0.105, 0.62)  # A sound leg's motion shows the start of pre-swing only loosely.
+BY_LOAD = Lead(0.15, 0.75)
+_PROSTHETIC = Lead(0.15, 0.85)  # A prosthetic knee cannot bend until it is freed.
+
 _STEP, _LANDING = 0, 1
-_LEAD_S, _LEAD_SHARE = 0.105, 0.62  # A step is called this long before toe off, or this share of pre-swing.
 _LANDING_FROM = 0.85  # of swing
+_STRAIGHT_DEG, _BENT_DEG = 8, 18  # A prosthetic knee is held below the first, and never above the second.
+_HELD_BENT = 3  # How much worse it is to hold it bent in the air than to leave it free when straight.
+_MID_AIR = 4  # How much worse it is to call its landing before the heel is down than after.
 _UNSAFE = 8  # How much worse it is to free a knee that must hold than to hold one that may be free.
 
 
@@ -38,11 +54,22 @@ def _allow(targets: Targets, rows: slice | NDArray[np.bool_], *names: str) -> No
     targets["allowed"][rows] = np.isin(CLASSES, names)
 
 
-def targets_of(walk: Columns, mid_stance_share: float | None = None) -> Targets:
+def _land_straight(swing: Targets, knee_deg: Floats, done: NDArray[np.floating]) -> None:
+    """A prosthetic knee waits straight for the ground, and may be held from then on."""
+    extending = np.arange(len(swing)) > knee_deg.argmax()
+    _cue(swing, extending & (knee_deg < _BENT_DEG) & (done <= _LANDING_FROM), _LANDING, 0, 0)
+    _cue(swing, extending & (knee_deg < _STRAIGHT_DEG) & (done <= 0.95), _LANDING, 1, 1)
+    _cue(swing, (knee_deg > _BENT_DEG) & (done <= 0.95), _LANDING, 0, _HELD_BENT)
+    swing["class_weight"][extending & (knee_deg < _BENT_DEG)] = _MID_AIR
+
+
+def targets_of(
+    walk: Columns, lead: Lead, mid_stance_share: float | None = None, *, prosthetic: bool = False
+) -> Targets:
     """`mid_stance_share` cuts single support anew, since sources disagree on where it is cut."""
     truth, times = walk["truth_phase"], walk["time_s"]
     targets = np.zeros(len(truth), TARGET)
-    targets["allowed"] = True
+    targets["allowed"], targets["class_weight"] = True, 1
     for name, span in (SCHEMES["perry"] | SCHEMES["five"]).items():
         _allow(targets, truth == name, *(["stand"] if name == "sit" else phases_of(span)))
     held = np.isin(truth, PHASES[: PHASES.index("pre_swing")]) | walk.get("truth_must_hold", False)
@@ -56,9 +83,10 @@ def targets_of(walk: Columns, mid_stance_share: float | None = None) -> Targets:
             _allow(targets, slice(start, cut), "mid_stance")
             _allow(targets, slice(cut, end), "terminal_stance")
 
+    most_s, share = _PROSTHETIC if prosthetic else lead
     for start, end in runs(truth):
         if truth[start] == "pre_swing" and start > 0 and end < len(truth):
-            lead_s = min(_LEAD_S, _LEAD_SHARE * (times[end] - times[start]))
+            lead_s = min(most_s, share * (times[end] - times[start]))
             _cue(targets, slice(start, end), _STEP, times[end] - times[start:end] <= lead_s, 1)
             _cue(targets, slice(start, end), _LANDING, 0, 1)
 
@@ -76,6 +104,8 @@ def targets_of(walk: Columns, mid_stance_share: float | None = None) -> Targets:
                     done > _LANDING_FROM,
                     np.where(done > 0.95, _UNSAFE, 1),
                 )
+                if prosthetic:
+                    _land_straight(targets[start:end], walk["knee_angle_deg"][start:end], done)
 
     for start, end in itertools.pairwise(strikes):
         if times[end] - times[start] < 3.5 and not np.isin(truth[start:end], ("", "stand", "sit")).any():
@@ -90,7 +120,7 @@ def slope(outputs: Floats, targets: Targets) -> Floats:
     odds = 1 / (1 + np.exp(-cues.clip(-30, 30)))
     return np.hstack(
         [
-            class_slope(classes, targets["allowed"]),
+            class_slope(classes, targets["allowed"]) * targets["class_weight"],
             4 * (stride - targets["stride"]).clip(-0.3, 0.3) * known,
             (odds - targets["cue"]) * targets["cue_weight"],
         ]

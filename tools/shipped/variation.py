@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import lfilter
+from scipy.signal import butter, filtfilt, lfilter
 
 from gaitctl.vocabulary import FSR_SITES
 from tools.shipped.simulated import Columns
@@ -30,6 +30,15 @@ def resampled(
 
 def _step_s(walk: Columns) -> float:
     return float(walk["time_s"][1] - walk["time_s"][0])
+
+
+def low_passed(walk: Columns, rng: np.random.Generator) -> Columns:
+    """The IMU behind a filter of 10 to 12 Hz, which leaves little of any jolt."""
+    numerator, denominator = butter(2, rng.uniform(10, 12), fs=1 / _step_s(walk))
+    return {
+        name: filtfilt(numerator, denominator, values) if name.endswith(("_dps", "_g")) else values
+        for name, values in walk.items()
+    }
 
 
 def other_imu(walk: Columns, rng: np.random.Generator, gain: float = 1.0, tilt_rad: float = 0.3) -> Columns:
