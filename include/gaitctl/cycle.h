@@ -35,6 +35,18 @@ static inline bool gc_cycle_pushing(const gc_cycle *cycle, int32_t share)
            cycle->roll_deg > GC_TROUGH_ROLL_DEG && cycle->trough_us < GC_TROUGH_FRESH_US;
 }
 
+/* Whether the shank swings forward at more than `share` of this swing's peak rate. */
+static inline bool gc_cycle_keeps(const gc_cycle *cycle, int32_t share)
+{
+    return cycle->swinging && cycle->rate > gc_mul(cycle->peak, share);
+}
+
+/* How far a swinging shank is from the angle at which it last landed; 0 if that is not known. */
+static inline int32_t gc_cycle_shortfall_deg(const gc_cycle *cycle)
+{
+    return cycle->swinging && cycle->in_rhythm ? cycle->roll_deg - cycle->sweep_deg : 0;
+}
+
 /* Whether the rate has come back from that trough by `share` of its depth. */
 static inline bool gc_cycle_recovered(const gc_cycle *cycle, int32_t share)
 {

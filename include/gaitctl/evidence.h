@@ -33,6 +33,9 @@ typedef struct {
     bool landing;   /* since the release, weight has returned or soon will */
     bool advancing; /* the body is moving over the foot */
     bool still;
+    bool resumes;         /* a step that seemed aborted goes on */
+    bool was_released;    /* and not about to be held, on the tick before */
+    int32_t aborted_load; /* 0 if this stance has had no such step */
     gc_seat seat;
     gc_release release;
     gc_recovery recovery;

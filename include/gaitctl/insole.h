@@ -17,7 +17,8 @@ typedef struct {
 } gc_peak;
 
 typedef struct {
-    int32_t baseline, low, earlier_low, above;
+    int32_t baseline, above;
+    int32_t low, last_low, earlier_low; /* since this trough began; in the last; in the last two */
     gc_peak peak;
 } gc_fsr;
 
@@ -25,7 +26,8 @@ typedef struct {
     gc_fsr fsr[GC_MAX_FSRS];
     gc_peak total_peak, heel_peak, fore_peak;
     uint32_t working; /* a bit for each sensor */
-    bool airborne, distrusted; /* given before each step: by the shank, and by the plausibility checks */
+    bool airborne, standing; /* by the IMUs; given before each step */
+    bool distrusted;         /* by the plausibility checks; the same */
     bool valid;
     bool pressed_in_air;
     bool has_ends;  /* both heel and forefoot are sensed */
@@ -33,6 +35,7 @@ typedef struct {
     bool in_trough; /* the sum has dropped to half of its peak */
     bool contact;
     bool rolled;    /* the load has moved to the forefoot, and the heel is off */
+    bool heel_bore; /* at some time in this stance */
     bool in_rhythm; /* this stance began with a landing, not long ago */
     int32_t load, heel, middle, fore;              /* levels */
     int32_t centre;                                /* of pressure, as a place */

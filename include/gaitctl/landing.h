@@ -4,12 +4,19 @@
 
 #include "gaitctl/step.h"
 
+enum {
+    GC_NOT_RELEASED,
+    GC_GOES_ON,
+    GC_ENDS_BY_WEIGHT, /* the foot has met the ground */
+    GC_ENDS_ABORTED,   /* it never left it */
+    GC_ENDS_WITH_SWING /* or nothing is left that could tell */
+};
+
 /* What has happened since the knee was released. */
 typedef struct {
     int32_t least_insole, least_pylon, least_heel; /* levels */
-    int32_t first_load, marked_load;               /* at the release, and when it last fell */
+    int32_t marked_load;                           /* when it last fell */
     int32_t stalled_us;                            /* since then */
-    int32_t fastest_roll_dps;                      /* negative */
     int32_t stopped_us;                            /* for which the shank has not turned */
     bool has_swung, has_extended;
 } gc_release;
@@ -18,7 +25,7 @@ typedef struct {
 void gc_release_begin(gc_release *release, const gc_signals *signals);
 
 /* `swinging` is whether the leg is plainly in the air. */
-bool gc_landing(gc_release *release, const gc_signals *signals, const gc_detection *detection, bool swinging,
-                int32_t dt_us);
+int32_t gc_landing(gc_release *release, const gc_signals *signals, const gc_detection *detection, bool swinging,
+                   int32_t dt_us);
 
 #endif

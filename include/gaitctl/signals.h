@@ -58,7 +58,8 @@ typedef struct {
     gc_emg emg;
     gc_body body;
     int32_t shank_imu[GC_IMU_AXES]; /* as read, even while it is withheld from `value` */
-    bool distrusts_gyro, distrusts_accelerometer; /* the shank's; given by the plausibility checks */
+    /* What the plausibility checks say of that IMU. What they distrust is withheld. */
+    bool distrusts_gyro, distrusts_accelerometer, doubts_accelerometer, seems_reversed;
 } gc_signals;
 
 bool gc_signals_setup_ok(const gc_signals_setup *setup);

@@ -34,6 +34,7 @@
 #define GC_PASSING_US GC_MS(200)            /* ...for this long, between heel and forefoot */
 #define GC_HEEL_DOWN_LEVEL GC_Q(0.4)        /* a heel that bears this much is not about to lift */
 #define GC_HEEL_LEADS_LEVEL GC_Q(0.1)       /* nor is one that bears this much more than twice the forefoot */
+#define GC_HEEL_BORE_LEVEL GC_Q(0.2)        /* a heel that never bore this much was not down in this stance */
 #define GC_FOREFOOT_DOWN_LEVEL GC_Q(0.15)   /* the least on a forefoot that the load has rolled onto */
 
 /* signal/insole.c, signal/cycle.c and control/gait.c: rhythm */
@@ -93,6 +94,8 @@
 
 /* safety/evidence.c */
 #define GC_TOUCH_LEVEL GC_Q(0.015)          /* over the lagging load: the first sign of a heel, short of contact */
+#define GC_BRUSH_US GC_MS(60)               /* a longer contact on a bent knee is a heel strike */
+#define GC_RESUMES_SHARE GC_Q(0.75)         /* of the load at which a release was aborted: the step goes on after all */
 
 /* safety/step.c */
 #define GC_SAME_SENSORS_US GC_MS(200)       /* the drop as a sensor is lost has left the filters by then */
@@ -108,6 +111,7 @@
 #define GC_RELUCTANCE_SHARE GC_Q(0.4)       /* ...and down */
 #define GC_HANDED_OVER_SHARE GC_Q(0.55)     /* of the same: the other leg bears as much as this one */
 #define GC_NEARLY_OFF_SHARE GC_Q(0.35)      /* of the same: a free knee could no longer drop the wearer */
+#define GC_ALL_BUT_OFF_SHARE GC_Q(0.15)     /* of the same: a shift of weight leaves more on the foot */
 #define GC_UNLOADING_LEVEL GC_Q(0.7)        /* a falling load under this agrees with a shank that is sure */
 #define GC_NEARLY_OFF_LEVEL GC_Q(0.35)      /* and any load under this */
 #define GC_HEEL_OFF_LEVEL GC_Q(0.35)        /* a heel that bears more is still down */
@@ -115,6 +119,7 @@
 #define GC_TILTED_DEG GC_Q(5)               /* the least roll before any step */
 #define GC_ROLLED_DEG GC_Q(16)              /* a side step or a turn rolls the shank less */
 #define GC_ROLLED_FAR_DEG GC_Q(25)          /* a whole stance's roll, from a heel strike */
+#define GC_HELD_ROLL_DPS GC_Q(60)           /* over mid-stance's rate: a shank that has sped up more hangs from a bending knee */
 #define GC_DEEP_TROUGH_SHARE GC_Q(0.8)      /* of recent troughs: it is push-off's once the rate is back... */
 #define GC_DEEP_RETURN_SHARE GC_Q(0.06)     /* ...by this much of it */
 #define GC_HALF_TROUGH_SHARE GC_Q(0.5)      /* a shallower trough... */
@@ -137,12 +142,12 @@
 #define GC_FRESH_CONTACT_US GC_MS(100)      /* a contact this new is a landing */
 #define GC_FLYING_SHARE GC_Q(0.3)           /* of this swing's peak rate: no grounded foot lets the shank keep it */
 #define GC_HEEL_RETURNS_LEVEL GC_Q(0.25)    /* a rise at the heel that no step has */
-#define GC_STILL_BORNE_SHARE GC_Q(0.4)      /* of the load at the release: enough to buckle a free knee */
-#define GC_KEEPS_FALLING_SHARE GC_Q(0.05)   /* of the same: in a step, the load falls by this much... */
+#define GC_STILL_BORNE_SHARE GC_Q(0.33)     /* of the stance's peak: enough to buckle a free knee */
+#define GC_KEEPS_FALLING_SHARE GC_Q(0.04)   /* of the same: in a step, the load falls by this much... */
 #define GC_STALLED_US GC_MS(80)             /* ...within this time */
-#define GC_ROLL_STOPS_SHARE GC_Q(0.3)       /* of the fastest roll since the release: the body has stopped */
 #define GC_SHANK_STOPS_DPS GC_Q(15)         /* a shank that turns about passes through this band... */
 #define GC_SHANK_STOPS_US GC_MS(60)         /* ...in less time than this */
+#define GC_HALTED_US GC_MS(25)              /* or this, while the foot is loaded */
 #define GC_EXTENDING_DPS GC_Q(30)           /* beyond the noise of the knee's rate */
 #define GC_EXTENDED_DPS GC_Q(90)            /* the swing's own extension, and no wobble at its top */
 #define GC_WEAK_SWING_SHARE GC_Q(0.85)      /* of recent peaks: a stop or a turn, which ends sooner... */
@@ -162,9 +167,15 @@
 #define GC_FLEXING_DPS GC_Q(30)             /* beyond the noise of the knee's rate */
 #define GC_GIVES_WAY_DEG GC_Q(8)            /* a knee that bends this much more bears weight, whatever the sensor says */
 #define GC_NO_PROGRESS_US GC_MS(100)        /* a free knee in the air starts to straighten sooner */
+#define GC_STALL_PAUSE_US GC_MS(40)         /* a knee that stops straightening may have met ground that is not yet felt */
 #define GC_LANDED_US GC_MS(200)             /* a longer contact is no brush */
 #define GC_STEP_UP_DEG GC_Q(45)             /* a thigh this high is putting the foot on a stair */
-#define GC_CUT_SHORT_DEG GC_Q(40)           /* without a knee angle: a shank stopped this far short was caught */
+#define GC_STUMBLE_DEG GC_Q(35)             /* no step on level ground or a ramp lands on a knee this bent */
+#define GC_CAUGHT_FROM_SHARE GC_Q(0.8)      /* of a swing's peak rate: a shank that falls from this... */
+#define GC_CAUGHT_TO_SHARE GC_Q(0.3)        /* ...to this... */
+#define GC_CAUGHT_US GC_MS(45)              /* ...within this time has hit something; muscles take longer */
+#define GC_CAUGHT_DEG GC_Q(18)              /* a knee that is stopped while this bent has not met its own stop */
+#define GC_ONE_STUMBLE_US GC_MS(500)        /* what follows within one swing belongs to the same stumble */
 
 /* safety/push.c */
 #define GC_HEEL_FIRST_LEVEL GC_Q(0.3)       /* on the heel, with the forefoot under half of that: a forward step */
@@ -183,11 +194,14 @@
 #define GC_STILL_US GC_MS(500)              /* no stride has so long a pause */
 
 /* safety/plausibility.c */
-#define GC_GRAVITY_TAU 40                   /* takes out an impact's ringing */
+#define GC_GRAVITY_TAU 20                   /* takes out an impact's ringing */
+#define GC_GRAVITY_LAG_TAU 80               /* gravity is steady: it stays near this filter... */
+#define GC_GRAVITY_STEADY_SHARE GC_Q(0.1)   /* ...within this part of it... */
+#define GC_GRAVITY_STEADY_US GC_MS(50)      /* ...for longer than a jolt takes to cross it */
 #define GC_GRAVITY_DPS GC_Q(120)            /* a slower shank adds under 0.2 g of its own */
 #define GC_GRAVITY_MOST_G GC_Q(1.3)         /* between a brisk stance and the next range's 1.5 or 2 */
 #define GC_GRAVITY_LEAST_G GC_Q(0.65)       /* the same, towards 0.5 */
-#define GC_GRAVITY_WRONG_US GC_MS(300)      /* net time outside of those; a landing's jolt is shorter */
+#define GC_GRAVITY_WRONG_US GC_MS(250)      /* net steady time outside of those: about one mid-stance */
 #define GC_SWAY_FAST_TAU 60                 /* the forward acceleration between these two filters... */
 #define GC_SWAY_SLOW_TAU 500                /* ...is the stride's, without vibration or tilt */
 #define GC_ACTIVITY_TAU 1000                /* about a stride */
@@ -198,7 +212,9 @@
 #define GC_TURNS_ABOUT_DPS GC_Q(20)         /* hysteresis between the two halves of a stride */
 #define GC_STRIDE_DPS GC_Q(100)             /* a swing this fast... */
 #define GC_STRIDE_DEG GC_Q(30)              /* ...and this wide is a forward stride's */
+#define GC_QUICK_HALF_SHARE GC_Q(0.7)       /* of the other half's time: a swing takes about 0.45 */
 #define GC_REVERSED_DPS GC_Q(150)           /* faster than a backward step swings */
+#define GC_REVERSED_MOST_SHARE GC_Q(3)      /* of the other half's peak; only a stair's halves differ by more */
 #define GC_REVERSED_COUNT 2                 /* net strides whose quick half turns backward */
 #define GC_UNFELT_COUNT 3                   /* strides that a load sensor has not felt; one may be a kick */
 #define GC_UNRELEASED_COUNT 8               /* strides on a held knee; a turn or a few stairs take fewer */

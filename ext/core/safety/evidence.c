@@ -22,11 +22,13 @@ static void hear_the_node(gc_evidence *evidence, const gc_detection *detection)
     evidence->still = phase < GC_LOADING_RESPONSE;
 }
 
-static int32_t ground(const gc_insole *foot, const gc_recovery *recovery)
+static int32_t ground(const gc_insole *foot, const gc_evidence *evidence)
 {
+    const gc_recovery *recovery = &evidence->recovery;
     if (!foot->valid)
         return GC_GROUND_UNKNOWN;
-    if (recovery->active || (!foot->contact && foot->load < foot->lagging_load + GC_TOUCH_LEVEL))
+    bool brushing = evidence->was_released || (recovery->active && recovery->loaded_us < GC_BRUSH_US);
+    if (brushing || (!foot->contact && foot->load < foot->lagging_load + GC_TOUCH_LEVEL))
         return GC_GROUND_CLEAR;
     bool fresh = foot->contact && foot->since_us < GC_FRESH_CONTACT_US;
     return fresh && !foot->airborne ? GC_GROUND_STRUCK : GC_GROUND_UNKNOWN;
@@ -44,10 +46,20 @@ void gc_evidence_step(gc_evidence *evidence, const gc_signals *signals, const gc
 
     if (!context->released)
         gc_release_begin(&evidence->release, signals);
-    evidence->landing = gc_landing(&evidence->release, signals, detection, evidence->swinging, dt_us);
+    int32_t ending = gc_landing(&evidence->release, signals, detection, evidence->swinging, dt_us);
+    evidence->landing = ending != GC_GOES_ON;
+    /* A release may also have timed out. */
+    if (!context->released)
+        ending = evidence->was_released ? GC_ENDS_WITH_SWING : GC_NOT_RELEASED;
+    evidence->was_released = context->released && !evidence->landing;
+
+    const gc_insole *foot = gc_foot(signals);
+    if (context->released || !foot->contact)
+        evidence->aborted_load = ending == GC_ENDS_ABORTED ? foot->load : 0;
+    evidence->resumes = foot->load < gc_mul(evidence->aborted_load, GC_RESUMES_SHARE);
 
     bool barred = context->mode == GC_STAIR_ASCENT || gc_thigh_deg(signals) > GC_STEP_UP_DEG;
-    gc_recovery_step(&evidence->recovery, signals, context->released && !evidence->landing, barred, dt_us);
-    evidence->ground = ground(gc_foot(signals), &evidence->recovery);
+    gc_recovery_step(&evidence->recovery, signals, ending, barred, dt_us);
+    evidence->ground = ground(foot, evidence);
     gc_push_step(&evidence->push, signals, evidence->advancing, evidence->recovery.stumbled, context->mode);
 }

@@ -6,19 +6,16 @@ void gc_release_begin(gc_release *release, const gc_signals *signals)
         .least_insole = signals->insole.load,
         .least_pylon = signals->pylon.load,
         .least_heel = signals->insole.heel,
-        .first_load = gc_foot(signals)->load,
         .marked_load = gc_foot(signals)->load,
     };
 }
-
-static bool keeps(const gc_cycle *shank, int32_t share) { return shank->swinging && shank->rate > gc_mul(shank->peak, share); }
 
 /* Even part of an insole, which could not show a step, can feel the ground. */
 static bool weight_returns(const gc_release *release, int32_t *least, const gc_insole *sensor, const gc_cycle *shank)
 {
     *least = gc_min(*least, sensor->load);
     bool lifting = !release->has_swung && !sensor->contact && gc_cycle_pushing(shank, GC_PUSHED_SHARE);
-    bool flying = lifting || keeps(shank, GC_FLYING_SHARE);
+    bool flying = lifting || gc_cycle_keeps(shank, GC_FLYING_SHARE);
     int32_t rise = flying ? GC_RISE_IN_FLIGHT_LEVEL : sensor->contact ? GC_RISE_ON_GROUND_LEVEL : GC_RISE_IN_AIR_LEVEL;
     bool landed = release->has_swung && !flying && sensor->contact && sensor->since_us < GC_FRESH_CONTACT_US;
     return sensor->working && (sensor->load > *least + rise || landed);
@@ -30,30 +27,28 @@ static bool aborted(gc_release *release, const gc_signals *signals, int32_t dt_u
     const gc_insole *foot = gc_foot(signals);
     const gc_cycle *shank = &signals->shank;
     release->least_heel = gc_min(release->least_heel, signals->insole.heel);
-    release->fastest_roll_dps = gc_min(release->fastest_roll_dps, shank->smooth);
-    release->stopped_us = gc_abs(shank->rate) < GC_SHANK_STOPS_DPS ? release->stopped_us + dt_us : 0;
+    release->stopped_us = shank->valid && gc_abs(shank->rate) < GC_SHANK_STOPS_DPS ? release->stopped_us + dt_us : 0;
     release->stalled_us += dt_us;
-    if (foot->load < release->marked_load - gc_mul(release->first_load, GC_KEEPS_FALLING_SHARE)) {
+    if (foot->load < release->marked_load - gc_mul(foot->crest, GC_KEEPS_FALLING_SHARE)) {
         release->marked_load = foot->load;
         release->stalled_us = 0;
     }
     if (!foot->valid)
-        return shank->valid && !release->has_swung && release->stopped_us >= GC_SHANK_STOPS_US;
-    bool borne = foot->contact && foot->load > gc_max(gc_mul(release->first_load, GC_STILL_BORNE_SHARE), gc_mul(foot->crest, GC_Q(0.25)));
-    bool halted = shank->valid && shank->rate > gc_mul(release->fastest_roll_dps, GC_ROLL_STOPS_SHARE);
+        return !release->has_swung && release->stopped_us >= GC_SHANK_STOPS_US;
+    bool borne = foot->contact && foot->load > gc_mul(foot->crest, GC_STILL_BORNE_SHARE);
+    bool halted = release->stopped_us >= GC_HALTED_US;
     bool heel_returns = signals->insole.heel > release->least_heel + GC_HEEL_RETURNS_LEVEL;
-    return !keeps(shank, GC_FLYING_SHARE) && borne && (halted || heel_returns || release->stalled_us >= GC_STALLED_US);
+    return !gc_cycle_keeps(shank, GC_FLYING_SHARE) && borne && (halted || heel_returns || release->stalled_us >= GC_STALLED_US);
 }
 
 static bool swing_ends_by_shank(const gc_release *release, const gc_cycle *shank, const gc_detection *detection)
 {
     /* Until the shank is back where it last landed, the knee is bent, and a hold would leave it so. */
-    bool short_of_it = shank->swinging && shank->in_rhythm && shank->sweep_deg < shank->roll_deg - GC_COME_THROUGH_DEG;
-    if (short_of_it && keeps(shank, GC_HANGING_SHARE))
+    if (gc_cycle_shortfall_deg(shank) > GC_COME_THROUGH_DEG && gc_cycle_keeps(shank, GC_HANGING_SHARE))
         return false;
     bool weak = shank->peak < gc_mul(shank->amplitude, GC_WEAK_SWING_SHARE) && shank->since_us > GC_WEAK_SWING_US;
     int32_t slowed = weak ? GC_WEAK_SLOWED_SHARE : detection->foresees ? GC_FORESEEN_SLOWED_SHARE : GC_SLOWED_SHARE;
-    return detection->foresees_landing || (release->has_swung && !keeps(shank, slowed));
+    return detection->foresees_landing || (release->has_swung && !gc_cycle_keeps(shank, slowed));
 }
 
 static bool swing_ends_by_time(const gc_insole *foot, const gc_detection *detection)
@@ -63,25 +58,33 @@ static bool swing_ends_by_time(const gc_insole *foot, const gc_detection *detect
     return detection->foresees_landing || (!foot->contact && foot->since_us >= due_us);
 }
 
-bool gc_landing(gc_release *release, const gc_signals *signals, const gc_detection *detection, bool swinging,
-                int32_t dt_us)
+static bool swing_ends(gc_release *release, const gc_signals *signals, const gc_detection *detection)
 {
-    const gc_insole *foot = gc_foot(signals);
-    const gc_cycle *shank = &signals->shank;
     const gc_knee *knee = gc_bend(signals);
-    bool by_node = gc_goes_by_node(signals, detection);
-    release->has_swung |= swinging;
-    if (by_node ? !detection->node_releases : !foot->valid && !shank->valid) /* nothing could feel the ground */
-        return true;
-    if (weight_returns(release, &release->least_insole, &signals->insole, shank) ||
-        weight_returns(release, &release->least_pylon, &signals->pylon, shank) || aborted(release, signals, dt_us))
-        return true;
-
     /* The damper resists both ways, so it stays light while the knee is seen to straighten. */
+    bool extending = knee->rate_dps < -GC_EXTENDING_DPS;
     release->has_extended |= release->has_swung && knee->rate_dps < -GC_EXTENDED_DPS;
-    if (release->has_extended && knee->valid)
-        return knee->rate_dps >= -GC_EXTENDING_DPS || knee->angle_deg < GC_STRAIGHT_DEG;
-    if (by_node)
+    if (release->has_extended && signals->knee.valid)
+        return !extending || knee->angle_deg < GC_STRAIGHT_DEG;
+    if (extending && knee->angle_deg > GC_BENT_DEG)
         return false;
-    return shank->valid ? swing_ends_by_shank(release, shank, detection) : swing_ends_by_time(foot, detection);
+    if (signals->shank.valid)
+        return swing_ends_by_shank(release, &signals->shank, detection);
+    if (gc_foot(signals)->valid)
+        return swing_ends_by_time(gc_foot(signals), detection);
+    return false;
+}
+
+int32_t gc_landing(gc_release *release, const gc_signals *signals, const gc_detection *detection, bool swinging,
+                   int32_t dt_us)
+{
+    const gc_cycle *shank = &signals->shank;
+    release->has_swung |= swinging;
+    if (weight_returns(release, &release->least_insole, &signals->insole, shank) ||
+        weight_returns(release, &release->least_pylon, &signals->pylon, shank))
+        return GC_ENDS_BY_WEIGHT;
+    if (aborted(release, signals, dt_us))
+        return GC_ENDS_ABORTED;
+    bool watched = gc_foot(signals)->valid || shank->valid || detection->node_releases;
+    return !watched || swing_ends(release, signals, detection) ? GC_ENDS_WITH_SWING : GC_GOES_ON;
 }

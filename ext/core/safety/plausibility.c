@@ -16,11 +16,16 @@ static void check_gravity(gc_plausibility *checks, const gc_signals *signals, in
     const int32_t *imu = signals->shank_imu;
     int32_t x = bounded(imu[GC_ACC_X]), y = bounded(imu[GC_ACC_Y]), z = bounded(imu[GC_ACC_Z]);
     GC_FOLLOW(checks->force_g, (int32_t)gc_sqrt((uint32_t)(x * x + y * y + z * z)), dt_us, GC_GRAVITY_TAU);
+    GC_FOLLOW(checks->lagging_g, checks->force_g, dt_us, GC_GRAVITY_LAG_TAU);
     /* With two axes, a leg that lies on its side reads too little. */
     bool whole = imu[GC_ACC_Z] != GC_MISSING || signals->shank.in_rhythm;
     bool wrong = checks->force_g > GC_GRAVITY_MOST_G || (whole && checks->force_g < GC_GRAVITY_LEAST_G);
-    if (gc_abs(rate) < GC_GRAVITY_DPS)
+    bool steady = gc_abs(checks->force_g - checks->lagging_g) <= gc_mul(checks->lagging_g, GC_GRAVITY_STEADY_SHARE);
+    checks->steady_us = steady && gc_abs(rate) < GC_GRAVITY_DPS ? gc_timer_add(checks->steady_us, dt_us) : 0;
+    if (checks->steady_us > GC_GRAVITY_STEADY_US) {
         debounce(&checks->gravity, wrong, dt_us, GC_GRAVITY_WRONG_US);
+        checks->gravity_seen = !wrong;
+    }
 }
 
 /* A shank cannot be thrown to and fro without turning. */
@@ -42,14 +47,17 @@ static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
     turn->peak_dps = gc_max(turn->peak_dps, along);
     turn->turned_deg = gc_clamp(turn->turned_deg + gc_over(along, dt_us), 0, GC_RATE_LIMIT);
     turn->lasted_us = gc_timer_add(turn->lasted_us, dt_us);
+    bool wide = turn->peak_dps > GC_STRIDE_DPS && turn->turned_deg > GC_STRIDE_DEG;
+    bool quick = wide && earlier->turned_deg > GC_STRIDE_DEG && turn->lasted_us < gc_mul(earlier->lasted_us, GC_QUICK_HALF_SHARE);
+    checks->backward = quick && !checks->forward && turn->peak_dps > gc_max(earlier->peak_dps, GC_REVERSED_DPS) &&
+                       turn->peak_dps < gc_mul(earlier->peak_dps, GC_REVERSED_MOST_SHARE);
     if (along >= -GC_TURNS_ABOUT_DPS)
         return false;
 
-    bool wide = turn->peak_dps > GC_STRIDE_DPS && turn->turned_deg > GC_STRIDE_DEG;
-    bool swung = wide && turn->peak_dps > earlier->peak_dps && turn->lasted_us < earlier->lasted_us;
     bool stride = wide && checks->forward;
-    if (swung && (checks->forward || turn->peak_dps > GC_REVERSED_DPS))
-        debounce(&checks->reversed, !checks->forward, 1, GC_REVERSED_COUNT);
+    /* Stairs have no quick half: they raise no fault, but neither do they clear one. */
+    if (checks->forward ? quick : checks->backward || !checks->reversed.raised)
+        debounce(&checks->reversed, checks->backward, 1, GC_REVERSED_COUNT);
     if (wide)
         debounce(&checks->large_gyro, turn->turned_deg > GC_MOST_SWEEP_DEG, 1, GC_REVERSED_COUNT);
     *earlier = *turn;
@@ -82,6 +90,8 @@ uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool
     bool wrong_scale = checks->small_gyro.raised || checks->large_gyro.raised;
     signals->distrusts_gyro = wrong_scale || checks->reversed.raised;
     signals->distrusts_accelerometer = checks->gravity.raised || checks->reversed.raised;
+    signals->doubts_accelerometer = !checks->gravity_seen;
+    signals->seems_reversed = checks->backward || checks->reversed.score > 0;
     stride &= !signals->distrusts_gyro;
     signals->insole.distrusted = stuck(&checks->insole, &signals->insole, stride);
     signals->pylon.distrusted = stuck(&checks->pylon, &signals->pylon, stride);

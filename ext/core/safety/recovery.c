@@ -1,45 +1,79 @@
 #include "gaitctl/recovery.h"
 
-static bool presses(const gc_insole *sensor) { return sensor->working && sensor->load > GC_UNLOADED_LEVEL; }
-
-static bool unloaded(const gc_signals *signals)
+/* Without the knee's angle, a swinging shank that is short of where it last landed stands in for it. */
+static gc_knee bend(const gc_signals *signals)
 {
     const gc_cycle *shank = &signals->shank;
-    if (presses(&signals->insole) || presses(&signals->pylon))
-        return false;
-    return gc_foot(signals)->valid || (shank->swinging && shank->smooth > GC_LIKELY_SWING_DPS);
+    if (gc_bend(signals)->valid)
+        return *gc_bend(signals);
+    return (gc_knee){.angle_deg = gc_cycle_shortfall_deg(shank), .rate_dps = -shank->rate};
 }
 
-static void follow(gc_recovery *recovery, const gc_signals *signals, int32_t dt_us)
+static bool presses(const gc_insole *sensor)
 {
-    const gc_knee *knee = gc_bend(signals);
-    bool in_the_air = unloaded(signals);
+    return sensor->working && sensor->load > gc_min(GC_UNLOADED_LEVEL, sensor->lagging_load + GC_RISE_IN_AIR_LEVEL);
+}
+
+static bool unloaded(const gc_signals *signals, const gc_knee *knee)
+{
+    if (presses(&signals->insole) || presses(&signals->pylon))
+        return false;
+    /* Two sensors must agree, and where load or knee is not sensed, the shank is the second. */
+    bool felt = gc_foot(signals)->valid;
+    return (felt && knee->valid) || ((felt || knee->valid) && signals->shank.rate > GC_LIKELY_SWING_DPS);
+}
+
+/* Near the end only an encoder can tell that the knee has further to go. */
+static bool straight_enough(const gc_signals *signals, const gc_knee *knee)
+{
+    bool slowed = !signals->knee.valid && !gc_cycle_keeps(&signals->shank, GC_HANGING_SHARE);
+    return knee->angle_deg < (slowed ? GC_BENT_DEG : GC_RECOVERED_DEG);
+}
+
+static void follow(gc_recovery *recovery, const gc_signals *signals, const gc_knee *knee, int32_t dt_us)
+{
+    bool in_the_air = unloaded(signals, knee);
+    if (!in_the_air) /* what stopped it has been felt */
+        recovery->stalled_us = GC_LONG_AGO_US;
+    bool extending = knee->rate_dps < -GC_EXTENDING_DPS;
+    bool may = in_the_air && (extending || (knee->rate_dps < GC_FLEXING_DPS && recovery->stalled_us > GC_STALL_PAUSE_US));
     recovery->active_us += dt_us;
     recovery->loaded_us = in_the_air ? 0 : recovery->loaded_us + dt_us;
     recovery->least_deg = gc_min(recovery->least_deg, knee->angle_deg);
-    bool may = in_the_air && knee->rate_dps < GC_FLEXING_DPS;
-    if (knee->rate_dps < -GC_EXTENDING_DPS)
-        recovery->idle_us = 0;
-    else if (may)
-        recovery->idle_us += dt_us;
-    recovery->active = knee->angle_deg > GC_RECOVERED_DEG && recovery->active_us < GC_RECOVERY_LIMIT_US &&
-                       recovery->loaded_us < GC_LANDED_US && recovery->idle_us < GC_NO_PROGRESS_US &&
-                       knee->angle_deg < recovery->least_deg + GC_GIVES_WAY_DEG;
+    if (may)
+        recovery->idle_us = extending ? 0 : recovery->idle_us + dt_us;
+    /* A dead sensor reads no load, but the knee that bears it gives way, or fails to straighten. */
+    bool bears_weight = recovery->loaded_us >= GC_LANDED_US || recovery->idle_us >= GC_NO_PROGRESS_US ||
+                        knee->angle_deg > recovery->least_deg + GC_GIVES_WAY_DEG;
+    recovery->active = !bears_weight && !straight_enough(signals, knee) && recovery->active_us < GC_RECOVERY_LIMIT_US;
     recovery->may_straighten = recovery->active && may;
 }
 
-void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, bool released, bool barred, int32_t dt_us)
+/* A last short step falls short too, and a knee meets its stop as hard, but not both at once. */
+static bool caught(gc_recovery *recovery, const gc_cycle *shank, const gc_knee *knee, int32_t dt_us)
 {
-    const gc_knee *knee = gc_bend(signals);
-    bool ended = recovery->was_released && !released;
-    recovery->was_released = released;
-    recovery->stumbled = recovery->may_straighten = false;
-    if (released || barred || !knee->valid) {
-        recovery->active = false;
-        return;
+    bool fast = gc_cycle_keeps(shank, GC_CAUGHT_FROM_SHARE) && shank->peak > GC_STRIDE_DPS;
+    recovery->watch_us = fast ? GC_CAUGHT_US : gc_max(recovery->watch_us - dt_us, 0);
+    if (shank->swinging || knee->valid)
+        recovery->swing_deg = knee->angle_deg;
+    return recovery->watch_us > 0 && !gc_cycle_keeps(shank, GC_CAUGHT_TO_SHARE) && recovery->swing_deg > GC_CAUGHT_DEG;
+}
+
+void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t ending, bool barred, int32_t dt_us)
+{
+    gc_knee knee = bend(signals);
+    recovery->stalled_us = knee.rate_dps < -GC_EXTENDING_DPS ? 0 : gc_timer_add(recovery->stalled_us, dt_us);
+    bool tripped = caught(recovery, &signals->shank, &knee, dt_us) || (ending == GC_ENDS_BY_WEIGHT && knee.angle_deg > GC_STUMBLE_DEG);
+    recovery->stumbled = tripped && !barred && recovery->quiet_us == 0;
+    recovery->quiet_us = recovery->stumbled ? GC_ONE_STUMBLE_US : gc_max(recovery->quiet_us - dt_us, 0);
+    if (ending != GC_NOT_RELEASED) {
+        bool brushed = ending == GC_ENDS_BY_WEIGHT && knee.angle_deg > GC_STRAIGHT_DEG;
+        bool held_bent = ending != GC_GOES_ON && knee.valid && knee.angle_deg > GC_BENT_DEG;
+        recovery->active = !barred && (brushed || held_bent);
+        recovery->active_us = recovery->loaded_us = recovery->idle_us = 0;
+        recovery->least_deg = knee.angle_deg;
     }
-    if (ended && knee->angle_deg > GC_BENT_DEG)
-        *recovery = (gc_recovery){.stumbled = true, .active = true, .least_deg = knee->angle_deg};
+    recovery->may_straighten = false;
     if (recovery->active)
-        follow(recovery, signals, dt_us);
+        follow(recovery, signals, &knee, dt_us);
 }

@@ -26,7 +26,7 @@ void gc_safety_reset(gc_safety *safety, const gc_limits *limits)
 static bool may_release(const gc_safety *safety, int32_t phase, const gc_evidence *evidence)
 {
     return within(phase, GC_PRE_SWING, GC_MID_SWING) && evidence->step == GC_STEP_EVIDENT &&
-           safety->stance_us >= GC_REARM_US;
+           (safety->stance_us >= GC_REARM_US || evidence->resumes);
 }
 
 static bool may_stay_released(const gc_safety *safety, int32_t phase)
@@ -53,7 +53,7 @@ void gc_safety_judge(gc_safety *safety, int32_t phase, const gc_evidence *eviden
         safety->released = false;
     } else if (safety->released) {
         safety->released_us += dt_us;
-        safety->has_swung |= evidence->swinging;
+        safety->has_swung |= evidence->swinging || !evidence->loaded;
         safety->released = may_stay_released(safety, phase);
     } else if (may_release(safety, phase, evidence)) {
         safety->released = true;

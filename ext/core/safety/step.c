@@ -81,7 +81,7 @@ static bool stance_is_ending(const gc_insole *foot, const gc_cycle *shank, int32
     int32_t share = GC_BEGUN_SHARE + gc_mul(readiness, readiness > 0 ? GC_READINESS_SHARE : GC_RELUCTANCE_SHARE);
     bool late = foot->valid && foot->in_rhythm && foot->since_us > gc_mul(foot->stance_us, GC_LATE_STANCE_SHARE);
     return late && has_stood(foot) && (foot->rolled || !foot->has_ends) && rolls(shank, GC_ROLLED_FAR_DEG) &&
-           under(foot, share) && falls(foot, GC_EASING_SHARE);
+           shank->smooth > shank->plateau - GC_HELD_ROLL_DPS && under(foot, share) && falls(foot, GC_EASING_SHARE);
 }
 
 static int32_t foreseen_step(const gc_signals *signals, int32_t log_odds, int32_t readiness)
@@ -90,11 +90,14 @@ static int32_t foreseen_step(const gc_signals *signals, int32_t log_odds, int32_
     const gc_cycle *shank = &signals->shank;
     int32_t leaning = log_odds + gc_mul(readiness, GC_READINESS_ODDS);
     bool possible = may_be_a_step(foot, shank);
-    if ((leaning > GC_SURE_ODDS && possible) || (leaning > GC_EARLY_ODDS && stance_is_ending(foot, shank, readiness)))
+    /* With no load sensor, an accelerometer on the wrong range would make the network sure in mid-stance. */
+    bool misled = !foot->valid && signals->doubts_accelerometer && signals->segment[GC_SHANK].has_angle;
+    if ((leaning > GC_SURE_ODDS && possible && !misled) || (leaning > GC_EARLY_ODDS && stance_is_ending(foot, shank, readiness)))
         return GC_STEP_EVIDENT;
     /* Below even odds the network vetoes what only looks like a step, but it may be waiting for a bend
      * that a held knee cannot make. */
-    bool held_straight = signals->knee.valid && signals->knee.angle_deg < GC_STRAIGHT_DEG && foot->valid;
+    bool straight = signals->knee.valid && signals->knee.angle_deg < GC_STRAIGHT_DEG;
+    bool held_straight = straight && foot->valid && (!shank->valid || (foot->contact && rolls(shank, GC_ROLLED_DEG)));
     int32_t plain = plain_step(foot, shank);
     return (log_odds > 0 && possible) || held_straight ? plain : gc_min(plain, GC_STEP_BEGUN);
 }
@@ -104,6 +107,13 @@ static bool interlocked(const gc_signals *signals)
 {
     const gc_insole *foot = gc_foot(signals);
     const gc_knee *knee = &signals->knee;
+    /* Only an insole can tell a reversed IMU from a wearer who walks backward. */
+    if (signals->seems_reversed && !signals->insole.valid)
+        return true;
+    /* Load alone cannot tell a step from a bounce, unless it came by way of the heel, or all of it goes. */
+    bool doubtful = (foot->has_ends && !foot->heel_bore) || (!foot->in_rhythm && foot->contact && !under(foot, GC_ALL_BUT_OFF_SHARE));
+    if (foot->valid && !signals->shank.valid && (doubtful || foot->standing))
+        return true;
     /* A knee that has long been bent would buckle, unless the foot has left the ground, as down a stair. */
     return knee->bent_us > GC_LONG_BENT_US && (!foot->valid || foot->contact);
 }

@@ -19,7 +19,7 @@ void gc_insole_reset(gc_insole *insole)
 {
     *insole = (gc_insole){.stance_us = GC_USUAL_STANCE_US, .swing_us = GC_USUAL_SWING_US, .contact = true};
     for (int32_t i = 0; i < GC_MAX_FSRS; i++)
-        insole->fsr[i].low = insole->fsr[i].earlier_low = INT32_MAX;
+        insole->fsr[i].low = insole->fsr[i].last_low = insole->fsr[i].earlier_low = INT32_MAX;
 }
 
 static void raise_peak(gc_peak *peak, int32_t value)
@@ -34,10 +34,12 @@ static void settle_peak(gc_peak *peak)
     peak->this_stance = 0;
 }
 
+/* A deep mid-stance dip and then a stop make two troughs that are no swings, so three must agree. */
 static void begin_trough(gc_insole *insole)
 {
     for (int32_t i = 0; i < GC_MAX_FSRS; i++) {
-        insole->fsr[i].earlier_low = insole->fsr[i].low;
+        insole->fsr[i].earlier_low = gc_min(insole->fsr[i].last_low, insole->fsr[i].low);
+        insole->fsr[i].last_low = insole->fsr[i].low;
         insole->fsr[i].low = INT32_MAX;
     }
 }
@@ -74,7 +76,7 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
     int32_t raw[GC_MAX_FSRS], raw_sum = 0;
     for (int32_t i = 0; i < setup->count; i++)
         raw_sum += raw[i] = gc_clamp(values[i], 0, GC_READING_LIMIT) >> RAW_SHIFT;
-    bool learning = on_trough_floor(insole, raw_sum, dt_us);
+    bool learning = on_trough_floor(insole, raw_sum, dt_us) && !insole->standing;
     learning |= pressed_in_the_air(insole);
     int32_t pull = learning ? gc_pull(dt_us, GC_PACE(GC_MS(GC_PRELOAD_TAU))) : 0;
 
@@ -116,7 +118,7 @@ static void land(gc_insole *insole)
         insole->swing_us += change / (change < 0 ? 3 : 4);
     }
     insole->contact = true;
-    insole->rolled = false;
+    insole->rolled = insole->heel_bore = false;
     insole->crest = insole->since_us = 0;
 }
 
@@ -153,6 +155,7 @@ static void follow_contact(gc_insole *insole, int32_t contact_level, int32_t dt_
         insole->rolled = true;
     }
     insole->crest = gc_max(insole->crest, insole->load);
+    insole->heel_bore |= insole->heel > GC_HEEL_BORE_LEVEL;
 
     /* A sparse insole reads almost nothing while the load passes from heel to forefoot. */
     bool may_be_passing =

@@ -43,6 +43,8 @@ static void follow_load(gc_signals *signals, const gc_insole_setup *setup, int32
     const gc_cycle *shank = &signals->shank;
     signals->insole.airborne = signals->pylon.airborne =
         shank->swinging && shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG;
+    signals->insole.standing = signals->pylon.standing =
+        shank->valid ? !shank->swinging : signals->segment[GC_THIGH].rate.quiet_us > GC_STILL_US;
     gc_insole_step(&signals->insole, setup, &signals->value[GC_FSR], dt_us);
     gc_insole_step(&signals->pylon, &pylon_setup, &signals->value[GC_KNEE_LOAD], dt_us);
     if (signals->insole.distrusted)
