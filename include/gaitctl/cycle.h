@@ -17,6 +17,7 @@ typedef struct {
     int32_t plateau, trough;   /* of this roll: the slowest after landing, the fastest since then */
     int32_t amplitude, depth;  /* recent strides' peaks and troughs, both positive */
     int32_t roll_deg;          /* forward tilt gained since the last swing or rest */
+    int32_t run_deg;           /* the same since the roll last paused */
     int32_t sweep_deg;         /* turned since the rate last rose through zero */
     int32_t since_us;          /* since this roll or swing began */
     int32_t forward_us;        /* with a positive rate */

@@ -12,6 +12,8 @@ typedef struct {
     int32_t least_peak;         /* in the sensors' unit: noise is never scaled up beyond this */
 } gc_insole_setup;
 
+enum { GC_MOTION_UNKNOWN, GC_MOTION_STANDING, GC_MOTION_SWINGING, GC_MOTION_AIRBORNE };
+
 typedef struct {
     int32_t recent, this_stance;
 } gc_peak;
@@ -26,8 +28,8 @@ typedef struct {
     gc_fsr fsr[GC_MAX_FSRS];
     gc_peak total_peak, heel_peak, fore_peak;
     uint32_t working; /* a bit for each sensor */
-    bool airborne, standing; /* by the IMUs; given before each step */
-    bool distrusted;         /* by the plausibility checks; the same */
+    int32_t motion;  /* by the IMUs; given before each step */
+    bool distrusted; /* by the plausibility checks; the same */
     bool valid;
     bool pressed_in_air;
     bool has_ends;  /* both heel and forefoot are sensed */
@@ -46,6 +48,7 @@ typedef struct {
     int32_t light_us;                              /* under the contact level, but not yet off */
     int32_t quiet_us, steady_us;                   /* without movement; with the same sensors */
     int32_t stance_us, swing_us;                   /* of recent strides */
+    int32_t last_swing_us, earlier_swing_us;       /* of this walk; 0 before its first */
 } gc_insole;
 
 static inline bool gc_is_heel(int32_t place) { return place < GC_Q(0.33); }

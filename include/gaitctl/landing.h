@@ -8,8 +8,7 @@ enum {
     GC_NOT_RELEASED,
     GC_GOES_ON,
     GC_ENDS_BY_WEIGHT, /* the foot has met the ground */
-    GC_ENDS_ABORTED,   /* it never left it */
-    GC_ENDS_WITH_SWING /* or nothing is left that could tell */
+    GC_ENDS            /* for any other reason */
 };
 
 /* What has happened since the knee was released. */
@@ -18,7 +17,8 @@ typedef struct {
     int32_t marked_load;                           /* when it last fell */
     int32_t stalled_us;                            /* since then */
     int32_t stopped_us;                            /* for which the shank has not turned */
-    bool has_swung, has_extended;
+    int32_t peak_deg;                              /* of the knee */
+    bool has_swung;
 } gc_release;
 
 /* Starts the record afresh, on each tick that the knee is held. */

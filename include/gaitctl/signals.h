@@ -81,4 +81,10 @@ static inline const gc_knee *gc_bend(const gc_signals *signals)
     return signals->knee.valid ? &signals->knee : &signals->knee_by_imus;
 }
 
+/* Whether the knee is known to be bent beyond any landing on level ground. */
+static inline bool gc_is_bent(const gc_signals *signals)
+{
+    return gc_bend(signals)->angle_deg > (signals->knee.valid ? GC_BENT_DEG : GC_SURELY_BENT_DEG);
+}
+
 #endif

@@ -83,10 +83,12 @@
 #define GC_SWING_LEAST_DEG GC_Q(1)          /* a jolt turns it less */
 #define GC_SWING_STALLS_US GC_MS(150)       /* a shank that is quiet for this long swings no more */
 #define GC_STOOD_US GC_MS(1000)             /* and for this long, stands */
+#define GC_CREEPING_DPS GC_Q(5)             /* a slower shank has paused in its roll */
 
 /* signal/knee.c */
 #define GC_KNEE_TAU 12                      /* an encoder's steps, differentiated, need this much smoothing */
 #define GC_BENT_DEG GC_Q(25)                /* beyond any stance flexion on level ground */
+#define GC_SURELY_BENT_DEG GC_Q(33)         /* the same, with room for the error of thigh less shank */
 #define GC_BACKLASH_DEG GC_Q(0.5)           /* to either side; more than an encoder's noise */
 #define GC_DIRECTION_US GC_MS(150)          /* a knee that has not moved for this long is still */
 #define GC_KNEE_DRIFT_DPS GC_Q(5)           /* more than two gyros' drift, so their sum meets the stop each stride */
@@ -104,11 +106,12 @@
 #define GC_MID_STANCE_US GC_MS(400)         /* half of a stance, but at most this, passes before any step */
 #define GC_LATE_STANCE_SHARE GC_Q(0.6)      /* of recent stances: past the load's mid-stance dip */
 #define GC_FALLING_SHARE GC_Q(1 / 16.0)     /* of the stance's peak, under the lagging load: quicker than sway */
-#define GC_EASING_SHARE GC_Q(0.03)          /* the same, when all else says that this is pre-swing */
+#define GC_DROPPING_SHARE GC_Q(0.085)       /* the same: quicker than the load eases in terminal stance */
+#define GC_SOON_COUNT 2                     /* times that gap is what the load will lose in the next 100 ms... */
+#define GC_SOON_HANDED_OVER_SHARE GC_Q(0.5) /* ...which leaves less than this of the peak only once the other foot is down */
 #define GC_BEGUN_SHARE GC_Q(0.88)           /* of the stance's peak: the other foot has landed */
 #define GC_LIGHTER_SHARE GC_Q(0.85)         /* the same, where the shank has hardly rolled */
-#define GC_READINESS_SHARE GC_Q(0.08)       /* how far the profile's readiness moves GC_BEGUN_SHARE up... */
-#define GC_RELUCTANCE_SHARE GC_Q(0.4)       /* ...and down */
+#define GC_READINESS_SHARE GC_Q(0.2)        /* how far the profile's readiness moves GC_SOON_HANDED_OVER_SHARE */
 #define GC_HANDED_OVER_SHARE GC_Q(0.55)     /* of the same: the other leg bears as much as this one */
 #define GC_NEARLY_OFF_SHARE GC_Q(0.35)      /* of the same: a free knee could no longer drop the wearer */
 #define GC_ALL_BUT_OFF_SHARE GC_Q(0.15)     /* of the same: a shift of weight leaves more on the foot */
@@ -119,6 +122,8 @@
 #define GC_TILTED_DEG GC_Q(5)               /* the least roll before any step */
 #define GC_ROLLED_DEG GC_Q(16)              /* a side step or a turn rolls the shank less */
 #define GC_ROLLED_FAR_DEG GC_Q(25)          /* a whole stance's roll, from a heel strike */
+#define GC_SLOW_STEP_DEG GC_Q(11)           /* without a pause; a turn or a side step unloads the foot with less */
+#define GC_LEAVING_US GC_MS(80)             /* later, a backward step has rolled the lifted shank that far too */
 #define GC_HELD_ROLL_DPS GC_Q(60)           /* over mid-stance's rate: a shank that has sped up more hangs from a bending knee */
 #define GC_DEEP_TROUGH_SHARE GC_Q(0.8)      /* of recent troughs: it is push-off's once the rate is back... */
 #define GC_DEEP_RETURN_SHARE GC_Q(0.06)     /* ...by this much of it */
@@ -131,6 +136,7 @@
 #define GC_LIKELY_SWING_DPS GC_Q(60)        /* enough when the network is sure too */
 #define GC_LONG_BENT_US GC_MS(350)          /* pre-swing bends the knee for less time; longer, it bears weight */
 #define GC_STRAIGHT_DEG GC_Q(10)            /* a knee this straight lands safely, and is stable under load */
+#define GC_HELD_DEG GC_Q(15)                /* a knee bent further is no longer stable under half of the body's weight */
 #define GC_SURE_ODDS GC_Q(2.2)              /* 9 to 1 */
 #define GC_EARLY_ODDS GC_Q(-4)              /* enough when load and shank both show the end of a stance */
 #define GC_READINESS_ODDS GC_Q(1.5)         /* how far the profile's readiness moves both of these */
@@ -149,7 +155,7 @@
 #define GC_SHANK_STOPS_US GC_MS(60)         /* ...in less time than this */
 #define GC_HALTED_US GC_MS(25)              /* or this, while the foot is loaded */
 #define GC_EXTENDING_DPS GC_Q(30)           /* beyond the noise of the knee's rate */
-#define GC_EXTENDED_DPS GC_Q(90)            /* the swing's own extension, and no wobble at its top */
+#define GC_EXTENDED_DEG GC_Q(4)             /* down from its peak: the swing's own extension, and no wobble */
 #define GC_WEAK_SWING_SHARE GC_Q(0.85)      /* of recent peaks: a stop or a turn, which ends sooner... */
 #define GC_WEAK_SWING_US GC_MS(120)         /* ...once it has had time to reach its peak */
 #define GC_WEAK_SLOWED_SHARE GC_Q(0.8)      /* of its peak rate */
@@ -158,6 +164,7 @@
 #define GC_COME_THROUGH_DEG GC_Q(8)         /* a shank further short of its last landing hangs from a bent knee */
 #define GC_HANGING_SHARE GC_Q(0.4)          /* of its peak rate: even so, a slower shank is about to land */
 #define GC_TIMED_LANDING_SHARE GC_Q(0.86)   /* of recent swings: strides differ by less than the rest */
+#define GC_EXTENDED_SHARE GC_Q(0.7)         /* of the last two swings: until then a prosthetic knee is still bent */
 #define GC_SPARSE_LANDING_SHARE GC_Q(0.66)  /* a sparse insole feels the heel late, and so overrates swings */
 
 /* safety/recovery.c */
@@ -174,6 +181,7 @@
 #define GC_CAUGHT_FROM_SHARE GC_Q(0.8)      /* of a swing's peak rate: a shank that falls from this... */
 #define GC_CAUGHT_TO_SHARE GC_Q(0.3)        /* ...to this... */
 #define GC_CAUGHT_US GC_MS(45)              /* ...within this time has hit something; muscles take longer */
+#define GC_CAUGHT_DPS GC_Q(150)             /* a slower swing can be stopped that quickly at will */
 #define GC_CAUGHT_DEG GC_Q(18)              /* a knee that is stopped while this bent has not met its own stop */
 #define GC_ONE_STUMBLE_US GC_MS(500)        /* what follows within one swing belongs to the same stumble */
 

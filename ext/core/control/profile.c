@@ -87,7 +87,9 @@ static int32_t damper(gc_profile_state *state, const gc_terrain *terrain, const 
 
     if (now->recovering) {
         const gc_phase_setting *swing = &terrain->phase[GC_MID_SWING];
-        wanted = gc_curve_value(swing->extension.count ? &swing->extension : &swing->damper, inputs);
+        const gc_curve *easing = swing->extension.count ? &swing->extension : &swing->damper;
+        /* It has lost time, so it is damped only as it nears its stop. */
+        wanted = gc_bend(now->signals)->angle_deg > GC_BENT_DEG ? 0 : gc_curve_value(easing, inputs);
         blend_us = 0;
     } else if (!now->released && phase >= GC_PRE_SWING) {
         bool landing = gc_is_swing(phase);

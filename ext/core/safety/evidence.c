@@ -10,7 +10,9 @@ static void watch_the_leg(gc_evidence *evidence, const gc_signals *signals)
     bool in_stride = foot->in_rhythm && foot->quiet_us == 0 && foot->since_us < foot->stance_us;
     evidence->advancing =
         shank->valid ? shank->smooth < -GC_ROLLING_DPS && shank->roll_deg > GC_ADVANCING_DEG : !foot->valid || in_stride;
-    evidence->still = seated || (shank->valid ? signals->segment[GC_SHANK].rate.quiet_us : foot->quiet_us) > GC_STILL_US;
+    /* A slow step rolls the shank as steadily as a gyro's bias would. */
+    int32_t quiet_us = shank->valid ? signals->segment[GC_SHANK].rate.quiet_us : foot->quiet_us;
+    evidence->still = seated || (quiet_us > GC_STILL_US && shank->run_deg <= GC_SLOW_STEP_DEG);
 }
 
 static void hear_the_node(gc_evidence *evidence, const gc_detection *detection)
@@ -31,7 +33,7 @@ static int32_t ground(const gc_insole *foot, const gc_evidence *evidence)
     if (brushing || (!foot->contact && foot->load < foot->lagging_load + GC_TOUCH_LEVEL))
         return GC_GROUND_CLEAR;
     bool fresh = foot->contact && foot->since_us < GC_FRESH_CONTACT_US;
-    return fresh && !foot->airborne ? GC_GROUND_STRUCK : GC_GROUND_UNKNOWN;
+    return fresh && foot->motion != GC_MOTION_AIRBORNE ? GC_GROUND_STRUCK : GC_GROUND_UNKNOWN;
 }
 
 void gc_evidence_step(gc_evidence *evidence, const gc_signals *signals, const gc_detection *detection,
@@ -50,12 +52,12 @@ void gc_evidence_step(gc_evidence *evidence, const gc_signals *signals, const gc
     evidence->landing = ending != GC_GOES_ON;
     /* A release may also have timed out. */
     if (!context->released)
-        ending = evidence->was_released ? GC_ENDS_WITH_SWING : GC_NOT_RELEASED;
+        ending = evidence->was_released ? GC_ENDS : GC_NOT_RELEASED;
     evidence->was_released = context->released && !evidence->landing;
 
     const gc_insole *foot = gc_foot(signals);
-    if (context->released || !foot->contact)
-        evidence->aborted_load = ending == GC_ENDS_ABORTED ? foot->load : 0;
+    if (ending != GC_NOT_RELEASED || evidence->swinging)
+        evidence->aborted_load = foot->contact && !evidence->release.has_swung ? foot->load : 0;
     evidence->resumes = foot->load < gc_mul(evidence->aborted_load, GC_RESUMES_SHARE);
 
     bool barred = context->mode == GC_STAIR_ASCENT || gc_thigh_deg(signals) > GC_STEP_UP_DEG;

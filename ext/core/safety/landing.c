@@ -16,7 +16,8 @@ static bool weight_returns(const gc_release *release, int32_t *least, const gc_i
     *least = gc_min(*least, sensor->load);
     bool lifting = !release->has_swung && !sensor->contact && gc_cycle_pushing(shank, GC_PUSHED_SHARE);
     bool flying = lifting || gc_cycle_keeps(shank, GC_FLYING_SHARE);
-    int32_t rise = flying ? GC_RISE_IN_FLIGHT_LEVEL : sensor->contact ? GC_RISE_ON_GROUND_LEVEL : GC_RISE_IN_AIR_LEVEL;
+    bool hovering = release->has_swung && !sensor->contact;
+    int32_t rise = flying ? GC_RISE_IN_FLIGHT_LEVEL : hovering ? GC_RISE_IN_AIR_LEVEL : GC_RISE_ON_GROUND_LEVEL;
     bool landed = release->has_swung && !flying && sensor->contact && sensor->since_us < GC_FRESH_CONTACT_US;
     return sensor->working && (sensor->load > *least + rise || landed);
 }
@@ -41,21 +42,25 @@ static bool aborted(gc_release *release, const gc_signals *signals, int32_t dt_u
     return !gc_cycle_keeps(shank, GC_FLYING_SHARE) && borne && (halted || heel_returns || release->stalled_us >= GC_STALLED_US);
 }
 
-static bool swing_ends_by_shank(const gc_release *release, const gc_cycle *shank, const gc_detection *detection)
+static bool swing_ends_by_shank(const gc_release *release, const gc_signals *signals, bool foresees, bool foreseen)
 {
-    /* Until the shank is back where it last landed, the knee is bent, and a hold would leave it so. */
-    if (gc_cycle_shortfall_deg(shank) > GC_COME_THROUGH_DEG && gc_cycle_keeps(shank, GC_HANGING_SHARE))
-        return false;
+    const gc_cycle *shank = &signals->shank;
     bool weak = shank->peak < gc_mul(shank->amplitude, GC_WEAK_SWING_SHARE) && shank->since_us > GC_WEAK_SWING_US;
-    int32_t slowed = weak ? GC_WEAK_SLOWED_SHARE : detection->foresees ? GC_FORESEEN_SLOWED_SHARE : GC_SLOWED_SHARE;
-    return detection->foresees_landing || (release->has_swung && !gc_cycle_keeps(shank, slowed));
+    /* Until the shank is back where it last landed, the knee is bent, and a hold would leave it so. */
+    bool hanging = !gc_bend(signals)->valid && gc_cycle_shortfall_deg(shank) > GC_COME_THROUGH_DEG;
+    if (hanging && gc_cycle_keeps(shank, weak ? GC_WEAK_SLOWED_SHARE : GC_HANGING_SHARE))
+        return false;
+    int32_t slowed = weak ? GC_WEAK_SLOWED_SHARE : foresees ? GC_FORESEEN_SLOWED_SHARE : GC_SLOWED_SHARE;
+    return foreseen || (release->has_swung && !gc_cycle_keeps(shank, slowed));
 }
 
-static bool swing_ends_by_time(const gc_insole *foot, const gc_detection *detection)
+static bool swing_ends_by_time(const gc_insole *foot, bool foresees, bool foreseen)
 {
-    bool sparse = foot->has_ends && !foot->has_middle && !detection->foresees;
-    int32_t due_us = gc_mul(foot->swing_us, sparse ? GC_SPARSE_LANDING_SHARE : GC_TIMED_LANDING_SHARE);
-    return detection->foresees_landing || (!foot->contact && foot->since_us >= due_us);
+    bool sparse = foot->has_ends && !foot->has_middle;
+    int32_t due_us = gc_mul(foot->swing_us, sparse && !foresees ? GC_SPARSE_LANDING_SHARE : GC_TIMED_LANDING_SHARE);
+    /* The recent swing time is slow to lengthen, and amputees' swings are long. */
+    bool too_soon = !sparse && foot->since_us < gc_mul(gc_min(foot->last_swing_us, foot->earlier_swing_us), GC_EXTENDED_SHARE);
+    return foot->contact ? foreseen : !too_soon && (foreseen || foot->since_us >= due_us);
 }
 
 static bool swing_ends(gc_release *release, const gc_signals *signals, const gc_detection *detection)
@@ -63,16 +68,16 @@ static bool swing_ends(gc_release *release, const gc_signals *signals, const gc_
     const gc_knee *knee = gc_bend(signals);
     /* The damper resists both ways, so it stays light while the knee is seen to straighten. */
     bool extending = knee->rate_dps < -GC_EXTENDING_DPS;
-    release->has_extended |= release->has_swung && knee->rate_dps < -GC_EXTENDED_DPS;
-    if (release->has_extended && signals->knee.valid)
+    release->peak_deg = gc_max(release->peak_deg, knee->angle_deg);
+    if (release->has_swung && signals->knee.valid && knee->angle_deg < release->peak_deg - GC_EXTENDED_DEG)
         return !extending || knee->angle_deg < GC_STRAIGHT_DEG;
-    if (extending && knee->angle_deg > GC_BENT_DEG)
+    bool bent = gc_is_bent(signals);
+    if (extending && bent)
         return false;
+    bool foreseen = detection->foresees_landing && !bent;
     if (signals->shank.valid)
-        return swing_ends_by_shank(release, &signals->shank, detection);
-    if (gc_foot(signals)->valid)
-        return swing_ends_by_time(gc_foot(signals), detection);
-    return false;
+        return swing_ends_by_shank(release, signals, detection->foresees, foreseen);
+    return gc_foot(signals)->valid && swing_ends_by_time(gc_foot(signals), detection->foresees, foreseen);
 }
 
 int32_t gc_landing(gc_release *release, const gc_signals *signals, const gc_detection *detection, bool swinging,
@@ -83,8 +88,6 @@ int32_t gc_landing(gc_release *release, const gc_signals *signals, const gc_dete
     if (weight_returns(release, &release->least_insole, &signals->insole, shank) ||
         weight_returns(release, &release->least_pylon, &signals->pylon, shank))
         return GC_ENDS_BY_WEIGHT;
-    if (aborted(release, signals, dt_us))
-        return GC_ENDS_ABORTED;
     bool watched = gc_foot(signals)->valid || shank->valid || detection->node_releases;
-    return !watched || swing_ends(release, signals, detection) ? GC_ENDS_WITH_SWING : GC_GOES_ON;
+    return !watched || aborted(release, signals, dt_us) || swing_ends(release, signals, detection) ? GC_ENDS : GC_GOES_ON;
 }

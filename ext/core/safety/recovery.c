@@ -9,6 +9,8 @@ static gc_knee bend(const gc_signals *signals)
     return (gc_knee){.angle_deg = gc_cycle_shortfall_deg(shank), .rate_dps = -shank->rate};
 }
 
+static bool flies(const gc_cycle *shank) { return shank->rate > GC_LIKELY_SWING_DPS; }
+
 static bool presses(const gc_insole *sensor)
 {
     return sensor->working && sensor->load > gc_min(GC_UNLOADED_LEVEL, sensor->lagging_load + GC_RISE_IN_AIR_LEVEL);
@@ -20,7 +22,7 @@ static bool unloaded(const gc_signals *signals, const gc_knee *knee)
         return false;
     /* Two sensors must agree, and where load or knee is not sensed, the shank is the second. */
     bool felt = gc_foot(signals)->valid;
-    return (felt && knee->valid) || ((felt || knee->valid) && signals->shank.rate > GC_LIKELY_SWING_DPS);
+    return (felt && knee->valid) || ((felt || knee->valid) && flies(&signals->shank));
 }
 
 /* Near the end only an encoder can tell that the knee has further to go. */
@@ -33,7 +35,7 @@ static bool straight_enough(const gc_signals *signals, const gc_knee *knee)
 static void follow(gc_recovery *recovery, const gc_signals *signals, const gc_knee *knee, int32_t dt_us)
 {
     bool in_the_air = unloaded(signals, knee);
-    if (!in_the_air) /* what stopped it has been felt */
+    if (!in_the_air || flies(&signals->shank)) /* what stopped it has been felt, or is gone */
         recovery->stalled_us = GC_LONG_AGO_US;
     bool extending = knee->rate_dps < -GC_EXTENDING_DPS;
     bool may = in_the_air && (extending || (knee->rate_dps < GC_FLEXING_DPS && recovery->stalled_us > GC_STALL_PAUSE_US));
@@ -52,7 +54,7 @@ static void follow(gc_recovery *recovery, const gc_signals *signals, const gc_kn
 /* A last short step falls short too, and a knee meets its stop as hard, but not both at once. */
 static bool caught(gc_recovery *recovery, const gc_cycle *shank, const gc_knee *knee, int32_t dt_us)
 {
-    bool fast = gc_cycle_keeps(shank, GC_CAUGHT_FROM_SHARE) && shank->peak > GC_STRIDE_DPS;
+    bool fast = gc_cycle_keeps(shank, GC_CAUGHT_FROM_SHARE) && shank->peak > GC_CAUGHT_DPS;
     recovery->watch_us = fast ? GC_CAUGHT_US : gc_max(recovery->watch_us - dt_us, 0);
     if (shank->swinging || knee->valid)
         recovery->swing_deg = knee->angle_deg;
@@ -68,7 +70,7 @@ void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t 
     recovery->quiet_us = recovery->stumbled ? GC_ONE_STUMBLE_US : gc_max(recovery->quiet_us - dt_us, 0);
     if (ending != GC_NOT_RELEASED) {
         bool brushed = ending == GC_ENDS_BY_WEIGHT && knee.angle_deg > GC_STRAIGHT_DEG;
-        bool held_bent = ending != GC_GOES_ON && knee.valid && knee.angle_deg > GC_BENT_DEG;
+        bool held_bent = ending != GC_GOES_ON && gc_is_bent(signals);
         recovery->active = !barred && (brushed || held_bent);
         recovery->active_us = recovery->loaded_us = recovery->idle_us = 0;
         recovery->least_deg = knee.angle_deg;

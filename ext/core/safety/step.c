@@ -39,7 +39,7 @@ static int32_t by_shank(const gc_cycle *shank)
 /* Behind a held knee the shank rolls on steadily; it speeds up only once the knee is free. */
 static bool rolls(const gc_cycle *shank, int32_t least_deg)
 {
-    return shank->smooth < -GC_ROLLING_DPS && shank->roll_deg > least_deg;
+    return shank->smooth < -GC_ROLLING_DPS && shank->run_deg > least_deg;
 }
 
 static int32_t by_both(const gc_insole *foot, const gc_cycle *shank)
@@ -78,10 +78,18 @@ static bool may_be_a_step(const gc_insole *foot, const gc_cycle *shank)
 /* All that a held, straight knee can show of pre-swing: a whole stance has passed, and the load starts to go. */
 static bool stance_is_ending(const gc_insole *foot, const gc_cycle *shank, int32_t readiness)
 {
-    int32_t share = GC_BEGUN_SHARE + gc_mul(readiness, readiness > 0 ? GC_READINESS_SHARE : GC_RELUCTANCE_SHARE);
+    int32_t share = GC_SOON_HANDED_OVER_SHARE + gc_mul(readiness, GC_READINESS_SHARE);
+    int32_t soon = foot->load - GC_SOON_COUNT * (foot->lagging_load - foot->load);
     bool late = foot->valid && foot->in_rhythm && foot->since_us > gc_mul(foot->stance_us, GC_LATE_STANCE_SHARE);
     return late && has_stood(foot) && (foot->rolled || !foot->has_ends) && rolls(shank, GC_ROLLED_FAR_DEG) &&
-           shank->smooth > shank->plateau - GC_HELD_ROLL_DPS && under(foot, share) && falls(foot, GC_EASING_SHARE);
+           shank->smooth > shank->plateau - GC_HELD_ROLL_DPS && falls(foot, GC_DROPPING_SHARE) && soon < gc_mul(foot->crest, share);
+}
+
+/* A slow step has no trough and no sudden fall of load, so the knee waits until it bears almost nothing. */
+static bool leaves_slowly(const gc_insole *foot, const gc_cycle *shank)
+{
+    bool leaving = foot->contact ? under(foot, GC_ALL_BUT_OFF_SHARE) && !early_in_stance(foot) : foot->since_us < GC_LEAVING_US;
+    return foot->valid && leaving && has_stood(foot) && (foot->rolled || !foot->has_ends) && shank->run_deg > GC_SLOW_STEP_DEG;
 }
 
 static int32_t foreseen_step(const gc_signals *signals, int32_t log_odds, int32_t readiness)
@@ -92,7 +100,8 @@ static int32_t foreseen_step(const gc_signals *signals, int32_t log_odds, int32_
     bool possible = may_be_a_step(foot, shank);
     /* With no load sensor, an accelerometer on the wrong range would make the network sure in mid-stance. */
     bool misled = !foot->valid && signals->doubts_accelerometer && signals->segment[GC_SHANK].has_angle;
-    if ((leaning > GC_SURE_ODDS && possible && !misled) || (leaning > GC_EARLY_ODDS && stance_is_ending(foot, shank, readiness)))
+    bool shown = leaves_slowly(foot, shank) || (gc_bend(signals)->angle_deg < GC_HELD_DEG && stance_is_ending(foot, shank, readiness));
+    if ((leaning > GC_SURE_ODDS && possible && !misled) || (leaning > GC_EARLY_ODDS && shown))
         return GC_STEP_EVIDENT;
     /* Below even odds the network vetoes what only looks like a step, but it may be waiting for a bend
      * that a held knee cannot make. */
@@ -112,7 +121,7 @@ static bool interlocked(const gc_signals *signals)
         return true;
     /* Load alone cannot tell a step from a bounce, unless it came by way of the heel, or all of it goes. */
     bool doubtful = (foot->has_ends && !foot->heel_bore) || (!foot->in_rhythm && foot->contact && !under(foot, GC_ALL_BUT_OFF_SHARE));
-    if (foot->valid && !signals->shank.valid && (doubtful || foot->standing))
+    if (foot->valid && !signals->shank.valid && (doubtful || foot->motion == GC_MOTION_STANDING))
         return true;
     /* A knee that has long been bent would buckle, unless the foot has left the ground, as down a stair. */
     return knee->bent_us > GC_LONG_BENT_US && (!foot->valid || foot->contact);

@@ -97,6 +97,8 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
     bool forward = cycle->rate > 0;
     cycle->forward_us = forward ? gc_timer_add(cycle->forward_us, dt_us) : 0;
     cycle->sweep_deg = forward ? gc_min(cycle->sweep_deg + gc_over(cycle->rate, dt_us), ANGLE_LIMIT) : 0;
+    bool runs = cycle->smooth < -GC_CREEPING_DPS;
+    cycle->run_deg = runs ? gc_min(cycle->run_deg - gc_over(cycle->smooth, dt_us), ANGLE_LIMIT) : 0;
 
     if (!cycle->swinging)
         follow_roll(cycle, rate, dt_us);

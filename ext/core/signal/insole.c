@@ -47,7 +47,7 @@ static void begin_trough(gc_insole *insole)
 /* Under a tight shoe the trough is too shallow to be seen, but the shank shows when the foot is in the air. */
 static bool pressed_in_the_air(gc_insole *insole)
 {
-    bool pressed = insole->airborne && !insole->in_trough && (insole->contact || insole->pressed_in_air);
+    bool pressed = insole->motion == GC_MOTION_AIRBORNE && !insole->in_trough && (insole->contact || insole->pressed_in_air);
     if (pressed && !insole->pressed_in_air)
         begin_trough(insole);
     return insole->pressed_in_air = pressed;
@@ -67,7 +67,8 @@ static bool on_trough_floor(gc_insole *insole, int32_t raw, int32_t dt_us)
         insole->in_trough = false;
         insole->raw_crest = raw;
     }
-    return insole->in_trough && insole->trough_us < GC_TROUGH_LONGEST_US &&
+    bool in_swing = insole->motion ? insole->motion >= GC_MOTION_SWINGING : insole->trough_us < GC_TROUGH_LONGEST_US;
+    return insole->in_trough && in_swing &&
            gc_abs(raw - insole->lagging_raw) < gc_mul(insole->raw_crest, GC_TROUGH_FLAT_SHARE);
 }
 
@@ -76,7 +77,7 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
     int32_t raw[GC_MAX_FSRS], raw_sum = 0;
     for (int32_t i = 0; i < setup->count; i++)
         raw_sum += raw[i] = gc_clamp(values[i], 0, GC_READING_LIMIT) >> RAW_SHIFT;
-    bool learning = on_trough_floor(insole, raw_sum, dt_us) && !insole->standing;
+    bool learning = on_trough_floor(insole, raw_sum, dt_us);
     learning |= pressed_in_the_air(insole);
     int32_t pull = learning ? gc_pull(dt_us, GC_PACE(GC_MS(GC_PRELOAD_TAU))) : 0;
 
@@ -116,6 +117,8 @@ static void land(gc_insole *insole)
         /* Quick to shorten: the knee is held again by this time. */
         int32_t change = gc_min(insole->since_us - insole->swing_us, insole->swing_us / 4);
         insole->swing_us += change / (change < 0 ? 3 : 4);
+        insole->earlier_swing_us = insole->last_swing_us ? insole->last_swing_us : insole->since_us;
+        insole->last_swing_us = insole->since_us;
     }
     insole->contact = true;
     insole->rolled = insole->heel_bore = false;
@@ -146,8 +149,10 @@ static void follow_contact(gc_insole *insole, int32_t contact_level, int32_t dt_
             land(insole);
         return;
     }
-    if (insole->since_us > GC_LONGEST_STANCE_US)
+    if (insole->since_us > GC_LONGEST_STANCE_US) {
         insole->in_rhythm = false;
+        insole->last_swing_us = 0;
+    }
     if (insole->heel > GC_HEEL_DOWN_LEVEL || insole->heel > 2 * insole->fore + GC_HEEL_LEADS_LEVEL) {
         insole->rolled = false;
         insole->crest = 0;

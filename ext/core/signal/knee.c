@@ -19,7 +19,7 @@ static void follow(gc_knee *knee, int32_t angle, int32_t rate, int32_t dt_us)
     knee->moved_us = moved ? 0 : gc_timer_add(knee->moved_us, dt_us);
     if (moved)
         knee->straightening = trailing < knee->trailing_deg;
-    if (knee->moved_us > GC_DIRECTION_US) {
+    if (knee->moved_us > GC_DIRECTION_US || knee->rate_dps > GC_FLEXING_DPS) {
         knee->straightening = false;
         trailing = knee->smooth_deg;
         knee->moved_us = 0;

@@ -38,13 +38,19 @@ static void screen_shank(gc_signals *signals)
         withhold(imu, GC_ACC_X, GC_ACC_Z);
 }
 
-static void follow_load(gc_signals *signals, const gc_insole_setup *setup, int32_t dt_us)
+static int32_t motion(const gc_signals *signals)
 {
     const gc_cycle *shank = &signals->shank;
-    signals->insole.airborne = signals->pylon.airborne =
-        shank->swinging && shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG;
-    signals->insole.standing = signals->pylon.standing =
-        shank->valid ? !shank->swinging : signals->segment[GC_THIGH].rate.quiet_us > GC_STILL_US;
+    if (!shank->valid)
+        return signals->segment[GC_THIGH].rate.quiet_us > GC_STILL_US ? GC_MOTION_STANDING : GC_MOTION_UNKNOWN;
+    if (!shank->swinging)
+        return GC_MOTION_STANDING;
+    return shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG ? GC_MOTION_AIRBORNE : GC_MOTION_SWINGING;
+}
+
+static void follow_load(gc_signals *signals, const gc_insole_setup *setup, int32_t dt_us)
+{
+    signals->insole.motion = signals->pylon.motion = motion(signals);
     gc_insole_step(&signals->insole, setup, &signals->value[GC_FSR], dt_us);
     gc_insole_step(&signals->pylon, &pylon_setup, &signals->value[GC_KNEE_LOAD], dt_us);
     if (signals->insole.distrusted)
