@@ -13,7 +13,7 @@ from tools.shipped import targets
 from tools.shipped.examples import Lesson, Variation, examples
 from tools.shipped.simulated import Columns
 from tools.shipped.sources import SIMULATED, Sources
-from tools.shipped.variation import as_load_cell, low_passed, other_imu, other_insole, resampled
+from tools.shipped.variation import as_load_cell, in_socket, low_passed, other_imu, other_insole, resampled
 
 ON_LOAD, ON_MOTION, LAST_RESORT = 0, 1, 7
 _BLISS_MID_STANCE = 0.8  # of single support
@@ -27,7 +27,8 @@ def _imu(walk: Columns, rng: np.random.Generator) -> Columns:
     return other_imu(resampled(walk, rng, rng.lognormal(-0.03, 0.12)), rng, gain=rng.lognormal(0, 0.13))
 
 
-def _smooth_imu(walk: Columns, rng: np.random.Generator) -> Columns:
+def _prosthetic_imu(walk: Columns, rng: np.random.Generator) -> Columns:
+    walk = in_socket(walk, rng)
     return _imu(low_passed(walk, rng) if rng.random() < 0.5 else walk, rng)
 
 
@@ -57,6 +58,8 @@ class Plan:
     steps: int = 20_000
     noise: float = 0.02
     leanings: tuple[tuple[int, float], ...] = ()  # log odds to add to some answers
+    lead: targets.Lead = targets.CAUTIOUS
+    prosthetic_lead: targets.Lead = targets.EARLY
 
 
 def _gyro_tracks(segment: str) -> tuple[Track, ...]:
@@ -103,7 +106,7 @@ _SHANK_LESSONS = (
     Lesson("bliss-impaired", ("shank",), _imu, 12, 30_000),
     Lesson("bliss-severe", ("shank",), _imu, 12, 30_000),
     Lesson("simulated", _SHANK_AXES, _imu, 1, 240_000),
-    Lesson("prosthetic", _SHANK_AXES, _smooth_imu, 3, 240_000),
+    Lesson("prosthetic", _SHANK_AXES, _prosthetic_imu, 3, 240_000),
     Lesson("slow", _SHANK_AXES, _imu, 1, 25_000),
 )
 
@@ -123,6 +126,7 @@ PLANS = {
         (48, 24),
         70_000,
         noise=0.005,
+        lead=targets.EARLY,
     ),
     "sparse insole": Plan(
         ON_LOAD,
@@ -137,6 +141,7 @@ PLANS = {
         45_000,
         # Two FSRs see a standing wearer's sway as a stride, and feel the heel late.
         leanings=((targets.STAND, 2), (targets.LANDING, 0.2)),
+        prosthetic_lead=targets.CAUTIOUS,  # The load leaves a lone forefoot sensor before it leaves the foot.
     ),
     "load cell": Plan(
         ON_LOAD,
@@ -179,9 +184,12 @@ def fit_expert(name: str, sources: Sources, seed: int = 0) -> Expert:
 
     def targets_of(source: str, walk: Columns) -> targets.Targets:
         recut = source in SIMULATED and name.startswith("shank")
-        lead = targets.BY_LOAD if plan.group == ON_LOAD else targets.BY_MOTION
+        prosthetic = source == "prosthetic"
         return targets.targets_of(
-            walk, lead, _BLISS_MID_STANCE if recut else None, prosthetic=source == "prosthetic"
+            walk,
+            plan.prosthetic_lead if prosthetic else plan.lead,
+            _BLISS_MID_STANCE if recut else None,
+            lands_straight=prosthetic and plan.group != ON_LOAD,
         )
 
     inputs, wanted = examples(sources, plan.lessons, plan.tracks, targets_of, seed)

@@ -34,9 +34,8 @@ class Lead(NamedTuple):
     share: float
 
 
-BY_MOTION = Lead(0.105, 0.62)  # A sound leg's motion shows the start of pre-swing only loosely.
-BY_LOAD = Lead(0.15, 0.75)
-_PROSTHETIC = Lead(0.15, 0.85)  # A prosthetic knee cannot bend until it is freed.
+EARLY = Lead(0.15, 0.75)  # A prosthetic knee cannot bend until it is freed.
+CAUTIOUS = Lead(0.105, 0.62)  # For sensors that show the start of pre-swing only loosely.
 
 _STEP, _LANDING = 0, 1
 _LANDING_FROM = 0.85  # of swing
@@ -44,6 +43,7 @@ _STRAIGHT_DEG, _BENT_DEG = 8, 18  # A prosthetic knee is held below the first, a
 _HELD_BENT = 3  # How much worse it is to hold it bent in the air than to leave it free when straight.
 _MID_AIR = 4  # How much worse it is to call its landing before the heel is down than after.
 _UNSAFE = 8  # How much worse it is to free a knee that must hold than to hold one that may be free.
+_IN_PLACE = 3  # How much worse again it is in a turn, a side step or a back step, which are rare.
 
 
 def _cue(targets: Targets, rows: slice | NDArray[np.bool_], cue: int, value: object, weight: object) -> None:
@@ -64,9 +64,12 @@ def _land_straight(swing: Targets, knee_deg: Floats, done: NDArray[np.floating])
 
 
 def targets_of(
-    walk: Columns, lead: Lead, mid_stance_share: float | None = None, *, prosthetic: bool = False
+    walk: Columns, lead: Lead, mid_stance_share: float | None = None, *, lands_straight: bool = False
 ) -> Targets:
-    """`mid_stance_share` cuts single support anew, since sources disagree on where it is cut."""
+    """`mid_stance_share` cuts single support anew, since sources disagree on where it is cut.
+
+    `lands_straight` is for a prosthetic knee, and for sensors that can tell when it is straight.
+    """
     truth, times = walk["truth_phase"], walk["time_s"]
     targets = np.zeros(len(truth), TARGET)
     targets["allowed"], targets["class_weight"] = True, 1
@@ -74,6 +77,8 @@ def targets_of(
         _allow(targets, truth == name, *(["stand"] if name == "sit" else phases_of(span)))
     held = np.isin(truth, PHASES[: PHASES.index("pre_swing")]) | walk.get("truth_must_hold", False)
     _cue(targets, held, _STEP, 0, _UNSAFE)
+    in_place = np.isin(walk.get("truth_activity", ""), ("turn", "side_step", "back_step", "weight_shift"))
+    _cue(targets, held & in_place, _STEP, 0, _UNSAFE * _IN_PLACE)
     _cue(targets, held & (truth != "terminal_stance"), _LANDING, 1, 1)
 
     single = np.isin(truth, ("mid_stance", "terminal_stance"))
@@ -83,10 +88,9 @@ def targets_of(
             _allow(targets, slice(start, cut), "mid_stance")
             _allow(targets, slice(cut, end), "terminal_stance")
 
-    most_s, share = _PROSTHETIC if prosthetic else lead
     for start, end in runs(truth):
         if truth[start] == "pre_swing" and start > 0 and end < len(truth):
-            lead_s = min(most_s, share * (times[end] - times[start]))
+            lead_s = min(lead.most_s, lead.share * (times[end] - times[start]))
             _cue(targets, slice(start, end), _STEP, times[end] - times[start:end] <= lead_s, 1)
             _cue(targets, slice(start, end), _LANDING, 0, 1)
 
@@ -104,7 +108,7 @@ def targets_of(
                     done > _LANDING_FROM,
                     np.where(done > 0.95, _UNSAFE, 1),
                 )
-                if prosthetic:
+                if lands_straight:
                     _land_straight(targets[start:end], walk["knee_angle_deg"][start:end], done)
 
     for start, end in itertools.pairwise(strikes):

@@ -41,6 +41,14 @@ def low_passed(walk: Columns, rng: np.random.Generator) -> Columns:
     }
 
 
+def in_socket(walk: Columns, rng: np.random.Generator) -> Columns:
+    """A socket shifts on soft tissue, which adds a slow wobble to the rate for as long as the leg moves."""
+    rate = walk["shank_gyro_z_dps"]
+    wobble = gaussian_filter1d(rng.standard_normal(len(rate)), rng.uniform(0.02, 0.06) / _step_s(walk))
+    vigour_dps = gaussian_filter1d(abs(rate), 0.25 / _step_s(walk))
+    return walk | {"shank_gyro_z_dps": rate + rng.uniform(0, 0.2) * vigour_dps * wobble / wobble.std()}
+
+
 def other_imu(walk: Columns, rng: np.random.Generator, gain: float = 1.0, tilt_rad: float = 0.3) -> Columns:
     """Tilted, filtered, noisy, biased, and now and then of too small a range."""
     walk, rows = dict(walk), len(walk["time_s"])
