@@ -10,6 +10,7 @@ typedef struct {
     bool valid;
     bool swinging;  /* a forward swing, fast enough to be one */
     bool in_rhythm; /* this roll began with a swing, not long ago */
+    bool timed;     /* and so did the roll before, whose time is known */
     bool has_stood; /* the shank has come to rest since the last swing */
     /* Rates, in degrees a second: */
     int32_t rate, smooth;      /* behind 5 and 15 ms */

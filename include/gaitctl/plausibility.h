@@ -25,6 +25,7 @@ typedef struct {
     gc_debounce gravity, small_gyro, large_gyro, reversed;
     int32_t force_g, lagging_g, fast_g, slow_g, sway_g, turning_dps; /* low-passed */
     int32_t steady_us;
+    bool has_sway;
     bool gravity_seen; /* at its right size, when the shank was last steady */
     bool forward, backward; /* this turn is; and it looks like a swing, the wrong way */
     gc_turn turn, earlier;

@@ -35,6 +35,8 @@
 #define GC_HEEL_DOWN_LEVEL GC_Q(0.4)        /* a heel that bears this much is not about to lift */
 #define GC_HEEL_LEADS_LEVEL GC_Q(0.1)       /* nor is one that bears this much more than twice the forefoot */
 #define GC_HEEL_BORE_LEVEL GC_Q(0.2)        /* a heel that never bore this much was not down in this stance */
+#define GC_DROPOUT_LEVEL GC_Q(0.5)          /* no foot loses this much... */
+#define GC_DROPOUT_US GC_MS(12)             /* ...within this time, so the sensor has failed */
 #define GC_FOREFOOT_DOWN_LEVEL GC_Q(0.15)   /* the least on a forefoot that the load has rolled onto */
 
 /* signal/insole.c, signal/cycle.c and control/gait.c: rhythm */
@@ -111,6 +113,7 @@
 #define GC_SOON_HANDED_OVER_SHARE GC_Q(0.5) /* ...which leaves less than this of the peak only once the other foot is down */
 #define GC_BEGUN_SHARE GC_Q(0.88)           /* of the stance's peak: the other foot has landed */
 #define GC_LIGHTER_SHARE GC_Q(0.85)         /* the same, where the shank has hardly rolled */
+#define GC_DIP_SHARE GC_Q(0.72)             /* the same for a load cell, whose mid-stance dip may come late */
 #define GC_READINESS_SHARE GC_Q(0.2)        /* how far the profile's readiness moves GC_SOON_HANDED_OVER_SHARE */
 #define GC_HANDED_OVER_SHARE GC_Q(0.55)     /* of the same: the other leg bears as much as this one */
 #define GC_NEARLY_OFF_SHARE GC_Q(0.35)      /* of the same: a free knee could no longer drop the wearer */
@@ -122,6 +125,8 @@
 #define GC_TILTED_DEG GC_Q(5)               /* the least roll before any step */
 #define GC_ROLLED_DEG GC_Q(16)              /* a side step or a turn rolls the shank less */
 #define GC_ROLLED_FAR_DEG GC_Q(25)          /* a whole stance's roll, from a heel strike */
+#define GC_WHOLE_ROLL_DEG GC_Q(33)          /* from a first landing to terminal stance, until the wearer's own time is known */
+#define GC_LATE_ROLL_SHARE GC_Q(0.68)       /* of recent rolls' time: past mid-stance */
 #define GC_SLOW_STEP_DEG GC_Q(11)           /* without a pause; a turn or a side step unloads the foot with less */
 #define GC_LEAVING_US GC_MS(80)             /* later, a backward step has rolled the lifted shank that far too */
 #define GC_HELD_ROLL_DPS GC_Q(60)           /* over mid-stance's rate: a shank that has sped up more hangs from a bending knee */
@@ -152,7 +157,7 @@
 #define GC_KEEPS_FALLING_SHARE GC_Q(0.04)   /* of the same: in a step, the load falls by this much... */
 #define GC_STALLED_US GC_MS(80)             /* ...within this time */
 #define GC_SHANK_STOPS_DPS GC_Q(15)         /* a shank that turns about passes through this band... */
-#define GC_SHANK_STOPS_US GC_MS(60)         /* ...in less time than this */
+#define GC_SHANK_STOPS_US GC_MS(130)        /* ...in less time than this, even in an impaired gait */
 #define GC_HALTED_US GC_MS(25)              /* or this, while the foot is loaded */
 #define GC_EXTENDING_DPS GC_Q(30)           /* beyond the noise of the knee's rate */
 #define GC_EXTENDED_DEG GC_Q(4)             /* down from its peak: the swing's own extension, and no wobble */
@@ -213,7 +218,7 @@
 #define GC_SWAY_FAST_TAU 60                 /* the forward acceleration between these two filters... */
 #define GC_SWAY_SLOW_TAU 500                /* ...is the stride's, without vibration or tilt */
 #define GC_ACTIVITY_TAU 1000                /* about a stride */
-#define GC_ACTIVE_G GC_Q(0.12)              /* a mean that no standing leg reaches */
+#define GC_ACTIVE_G GC_Q(0.07)              /* a mean that no standing leg reaches */
 #define GC_LEAST_TURN_DPS GC_Q(130)         /* for each g of that; walking turns the shank by 300 or more */
 #define GC_GYRO_WRONG_US GC_MS(1000)        /* net time under that; a slip is shorter */
 #define GC_MOST_SWEEP_DEG GC_Q(140)         /* no stride turns the shank this far */
@@ -222,7 +227,7 @@
 #define GC_STRIDE_DEG GC_Q(30)              /* ...and this wide is a forward stride's */
 #define GC_QUICK_HALF_SHARE GC_Q(0.7)       /* of the other half's time: a swing takes about 0.45 */
 #define GC_REVERSED_DPS GC_Q(150)           /* faster than a backward step swings */
-#define GC_REVERSED_MOST_SHARE GC_Q(3)      /* of the other half's peak; only a stair's halves differ by more */
+#define GC_REVERSED_MOST_SHARE GC_Q(2.5)    /* of the other half's peak; only a stair's halves differ by more */
 #define GC_REVERSED_COUNT 2                 /* net strides whose quick half turns backward */
 #define GC_UNFELT_COUNT 3                   /* strides that a load sensor has not felt; one may be a kick */
 #define GC_UNRELEASED_COUNT 8               /* strides on a held knee; a turn or a few stairs take fewer */

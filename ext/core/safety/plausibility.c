@@ -19,7 +19,8 @@ static void check_gravity(gc_plausibility *checks, const gc_signals *signals, in
     GC_FOLLOW(checks->lagging_g, checks->force_g, dt_us, GC_GRAVITY_LAG_TAU);
     /* With two axes, a leg that lies on its side reads too little. */
     bool whole = imu[GC_ACC_Z] != GC_MISSING || signals->shank.in_rhythm;
-    bool wrong = checks->force_g > GC_GRAVITY_MOST_G || (whole && checks->force_g < GC_GRAVITY_LEAST_G);
+    bool upside_down = signals->shank.in_rhythm && y < 0;
+    bool wrong = checks->force_g > GC_GRAVITY_MOST_G || (whole && checks->force_g < GC_GRAVITY_LEAST_G) || upside_down;
     bool steady = gc_abs(checks->force_g - checks->lagging_g) <= gc_mul(checks->lagging_g, GC_GRAVITY_STEADY_SHARE);
     checks->steady_us = steady && gc_abs(rate) < GC_GRAVITY_DPS ? gc_timer_add(checks->steady_us, dt_us) : 0;
     if (checks->steady_us > GC_GRAVITY_STEADY_US) {
@@ -31,11 +32,14 @@ static void check_gravity(gc_plausibility *checks, const gc_signals *signals, in
 /* A shank cannot be thrown to and fro without turning. */
 static void check_gyro(gc_plausibility *checks, int32_t forward_g, int32_t rate, int32_t dt_us)
 {
+    if (!checks->has_sway)
+        checks->fast_g = checks->slow_g = forward_g;
+    checks->has_sway = true;
     GC_FOLLOW(checks->fast_g, forward_g, dt_us, GC_SWAY_FAST_TAU);
     GC_FOLLOW(checks->slow_g, forward_g, dt_us, GC_SWAY_SLOW_TAU);
     GC_FOLLOW(checks->sway_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
     GC_FOLLOW(checks->turning_dps, gc_abs(rate), dt_us, GC_ACTIVITY_TAU);
-    if (checks->sway_g > GC_ACTIVE_G)
+    if (checks->sway_g > GC_ACTIVE_G && checks->gravity.score == 0)
         debounce(&checks->small_gyro, checks->turning_dps < gc_mul(checks->sway_g, GC_LEAST_TURN_DPS), dt_us, GC_GYRO_WRONG_US);
 }
 
@@ -93,9 +97,11 @@ uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool
     signals->doubts_accelerometer = !checks->gravity_seen;
     signals->seems_reversed = checks->backward || checks->reversed.score > 0;
     stride &= !signals->distrusts_gyro;
+    const gc_insole *sole = &signals->insole;
+    bool rolled_off = checks->insole.contact && !sole->contact && sole->in_rhythm && sole->heel_bore && sole->rolled;
     signals->insole.distrusted = stuck(&checks->insole, &signals->insole, stride);
     signals->pylon.distrusted = stuck(&checks->pylon, &signals->pylon, stride);
-    checks->unreleased = released ? 0 : gc_min(checks->unreleased + stride, GC_UNRELEASED_COUNT);
+    checks->unreleased = released ? 0 : gc_min(checks->unreleased + (sole->valid ? rolled_off : stride), GC_UNRELEASED_COUNT);
 
     return (checks->gravity.raised ? GC_FAULT_IMU_GRAVITY : 0u) | (checks->reversed.raised ? GC_FAULT_IMU_REVERSED : 0u) |
            (wrong_scale ? GC_FAULT_GYRO_SCALE : 0u) |

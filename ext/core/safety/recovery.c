@@ -16,13 +16,14 @@ static bool presses(const gc_insole *sensor)
     return sensor->working && sensor->load > gc_min(GC_UNLOADED_LEVEL, sensor->lagging_load + GC_RISE_IN_AIR_LEVEL);
 }
 
-static bool unloaded(const gc_signals *signals, const gc_knee *knee)
+static bool unloaded(const gc_recovery *recovery, const gc_signals *signals, const gc_knee *knee)
 {
     if (presses(&signals->insole) || presses(&signals->pylon))
         return false;
-    /* Two sensors must agree, and where load or knee is not sensed, the shank is the second. */
+    /* Two sensors must agree, and where load or knee is not sensed, the shank is the second. It is also needed
+     * for a knee that stopped of itself, as one does that is put down on a slope or a stair. */
     bool felt = gc_foot(signals)->valid;
-    return (felt && knee->valid) || ((felt || knee->valid) && flies(&signals->shank));
+    return (felt && knee->valid && recovery->struck) || ((felt || knee->valid) && flies(&signals->shank));
 }
 
 /* Near the end only an encoder can tell that the knee has further to go. */
@@ -34,7 +35,7 @@ static bool straight_enough(const gc_signals *signals, const gc_knee *knee)
 
 static void follow(gc_recovery *recovery, const gc_signals *signals, const gc_knee *knee, int32_t dt_us)
 {
-    bool in_the_air = unloaded(signals, knee);
+    bool in_the_air = unloaded(recovery, signals, knee);
     if (!in_the_air || flies(&signals->shank)) /* what stopped it has been felt, or is gone */
         recovery->stalled_us = GC_LONG_AGO_US;
     bool extending = knee->rate_dps < -GC_EXTENDING_DPS;
@@ -72,6 +73,7 @@ void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t 
         bool brushed = ending == GC_ENDS_BY_WEIGHT && knee.angle_deg > GC_STRAIGHT_DEG;
         bool held_bent = ending != GC_GOES_ON && gc_is_bent(signals);
         recovery->active = !barred && (brushed || held_bent);
+        recovery->struck = brushed || recovery->quiet_us > 0;
         recovery->active_us = recovery->loaded_us = recovery->idle_us = 0;
         recovery->least_deg = knee.angle_deg;
     }

@@ -62,17 +62,39 @@ static int32_t plain_step(const gc_insole *foot, const gc_cycle *shank)
     return shank->valid ? by_both(foot, shank) : by_load(foot);
 }
 
-/* The least that any step shows: the shank has tilted forward, and weight is leaving the forefoot. */
+static bool late_in_stance(const gc_insole *foot) { return foot->since_us > gc_mul(foot->stance_us, GC_LATE_STANCE_SHARE); }
+
+static bool may_be_leaving(const gc_insole *foot, bool alone)
+{
+    if (!foot->contact)
+        return just_lifted(foot);
+    if (foot->heel >= GC_HEEL_DOWN_LEVEL || early_in_stance(foot) || (alone && foot->has_ends && !foot->rolled))
+        return false;
+    if (foot->in_rhythm && !late_in_stance(foot))
+        return under(foot, GC_NEARLY_OFF_SHARE);
+    return under(foot, foot->has_ends ? GC_LIGHTER_SHARE : GC_DIP_SHARE) && (!alone || falls(foot, GC_FALLING_SHARE));
+}
+
+static bool may_be_tilted(const gc_cycle *shank, bool alone)
+{
+    if (shank->swinging)
+        return shank->smooth > GC_LIKELY_SWING_DPS;
+    if (shank->trough >= -GC_ROLLING_DPS)
+        return false;
+    /* To the shank alone, a short step looks like a side step, and mid-stance like pre-swing. */
+    if (alone && shank->in_rhythm)
+        return shank->roll_deg > (shank->timed ? GC_ROLLED_DEG : GC_WHOLE_ROLL_DEG) &&
+               shank->since_us > gc_mul(shank->roll_us, GC_LATE_ROLL_SHARE);
+    return shank->roll_deg > (alone ? GC_ROLLED_DEG : GC_TILTED_DEG);
+}
+
+/* The least that any step shows. Outside of it, no detector can start a release. */
 static bool may_be_a_step(const gc_insole *foot, const gc_cycle *shank)
 {
-    /* To the shank alone, a short step looks like a side step. */
-    int32_t least_deg = foot->valid ? GC_TILTED_DEG : GC_ROLLED_DEG;
-    bool tilted = shank->swinging ? shank->smooth > GC_LIKELY_SWING_DPS
-                                  : shank->roll_deg > least_deg && shank->trough < -GC_ROLLING_DPS;
     if (!foot->valid)
-        return shank->valid && tilted;
-    bool unloading = under(foot, GC_LIGHTER_SHARE) && foot->heel < GC_HEEL_DOWN_LEVEL && !early_in_stance(foot);
-    return (tilted || !shank->valid) && foot->steady_us >= GC_SAME_SENSORS_US && (foot->contact ? unloading : just_lifted(foot));
+        return shank->valid && may_be_tilted(shank, true);
+    return foot->steady_us >= GC_SAME_SENSORS_US && may_be_leaving(foot, !shank->valid) &&
+           (!shank->valid || may_be_tilted(shank, false));
 }
 
 /* All that a held, straight knee can show of pre-swing: a whole stance has passed, and the load starts to go. */
@@ -80,7 +102,7 @@ static bool stance_is_ending(const gc_insole *foot, const gc_cycle *shank, int32
 {
     int32_t share = GC_SOON_HANDED_OVER_SHARE + gc_mul(readiness, GC_READINESS_SHARE);
     int32_t soon = foot->load - GC_SOON_COUNT * (foot->lagging_load - foot->load);
-    bool late = foot->valid && foot->in_rhythm && foot->since_us > gc_mul(foot->stance_us, GC_LATE_STANCE_SHARE);
+    bool late = foot->valid && foot->in_rhythm && late_in_stance(foot);
     return late && has_stood(foot) && (foot->rolled || !foot->has_ends) && rolls(shank, GC_ROLLED_FAR_DEG) &&
            shank->smooth > shank->plateau - GC_HELD_ROLL_DPS && falls(foot, GC_DROPPING_SHARE) && soon < gc_mul(foot->crest, share);
 }

@@ -19,6 +19,7 @@ static void begin_swing(gc_cycle *cycle)
         cycle->depth += (-cycle->trough - cycle->depth) / 2;
     if (cycle->in_rhythm)
         cycle->roll_us += (gc_max(cycle->since_us - cycle->forward_us, GC_SHORTEST_ROLL_US) - cycle->roll_us) / 2;
+    cycle->timed = cycle->in_rhythm;
     cycle->swinging = true;
     cycle->has_stood = false;
     cycle->since_us = cycle->forward_us;

@@ -197,7 +197,10 @@ void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32
     if (!working)
         return;
 
+    int32_t earlier_load = insole->load;
     measure(insole, setup, values, dt_us);
+    if (earlier_load - insole->load > GC_DROPOUT_LEVEL && dt_us <= GC_DROPOUT_US)
+        insole->steady_us = 0;
     follow_contact(insole, setup->contact_level, dt_us);
     GC_FOLLOW(insole->lagging_load, insole->load, dt_us, GC_LOAD_LAG_TAU);
     int32_t heel_or_all = insole->has_ends ? insole->heel : insole->load;
