@@ -5,7 +5,7 @@
 
 /* A stumble's quick, short steps look like stairs, and its jolts spoil the stride's measured rise. */
 #define SHAKING_MS 150             /* longer than one landing's jolt */
-#define VIOLENT_G GC_Q(2.25)       /* for that long; walking and stairs stay under 2 */
+#define VIOLENT_G GC_Q(2.25)       /* for that long; walking and stairs seldom pass 2 */
 #define HIGHEST_RISE_M GC_Q(0.65)  /* a stride climbs two stairs, of 0.22 m at most */
 #define UPSET_US GC_MS(3500)       /* the recovery steps, and the strides that the network recalls */
 #define LONG_CLIMB_US GC_MS(4000)  /* no recovery lasts this long, so a heavy tread still finds its stairs */
