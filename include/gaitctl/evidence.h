@@ -14,8 +14,9 @@
 /* What a load sensor says of contact. */
 enum {
     GC_GROUND_UNKNOWN,
-    GC_GROUND_CLEAR, /* the foot is in the air, or only brushes the ground */
-    GC_GROUND_STRUCK /* it has just landed */
+    GC_GROUND_CLEAR,  /* the foot is in the air, or only brushes the ground */
+    GC_GROUND_STRUCK, /* it has just landed */
+    GC_GROUND_BORNE   /* it stands */
 };
 
 /* What the rest of the tick knows. */

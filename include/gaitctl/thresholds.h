@@ -80,7 +80,8 @@
 #define GC_TROUGH_STALE_US GC_MS(600)       /* after which it is forgotten */
 #define GC_PUSHED_SHARE GC_Q(0.3)           /* of recent troughs: the least that is a push-off */
 #define GC_LANDING_SHAKE_US GC_MS(350)      /* at most; a landing rolls the shank as fast as push-off does */
-#define GC_SWING_LEAST_DPS GC_Q(25)         /* a swing begins at a third of recent peaks, but at no less... */
+#define GC_SWING_ONSET_SHARE GC_Q(1 / 3.0)  /* of recent peaks: a swing begins here, or at half that after a push-off... */
+#define GC_SWING_LEAST_DPS GC_Q(25)         /* ...but at no less... */
 #define GC_SWING_SURE_DPS GC_Q(80)          /* ...and no more than these */
 #define GC_SWING_LEAST_DEG GC_Q(1)          /* a jolt turns it less */
 #define GC_SWING_STALLS_US GC_MS(150)       /* a shank that is quiet for this long swings no more */
@@ -97,7 +98,8 @@
 #define GC_KNEE_RESTS_US GC_MS(300)         /* segments quiet for this long have good angles by gravity */
 
 /* safety/evidence.c */
-#define GC_TOUCH_LEVEL GC_Q(0.015)          /* over the lagging load: the first sign of a heel, short of contact */
+#define GC_TOUCH_LEVEL GC_Q(0.01)           /* over the lagging load: the first sign of a heel, short of contact */
+#define GC_GROUNDED_LEVEL GC_Q(0.2)         /* a foot that bears more has not left the ground, however slow its sensors */
 #define GC_BRUSH_US GC_MS(60)               /* a longer contact on a bent knee is a heel strike */
 #define GC_RESUMES_SHARE GC_Q(0.75)         /* of the load at which a release was aborted: the step goes on after all */
 
@@ -110,7 +112,7 @@
 #define GC_FALLING_SHARE GC_Q(1 / 16.0)     /* of the stance's peak, under the lagging load: quicker than sway */
 #define GC_DROPPING_SHARE GC_Q(0.085)       /* the same: quicker than the load eases in terminal stance */
 #define GC_SOON_COUNT 2                     /* times that gap is what the load will lose in the next 100 ms... */
-#define GC_SOON_HANDED_OVER_SHARE GC_Q(0.5) /* ...which leaves less than this of the peak only once the other foot is down */
+#define GC_SOON_HANDED_OVER_SHARE GC_Q(0.5) /* ...which leaves so little of the peak only once the other foot is down */
 #define GC_BEGUN_SHARE GC_Q(0.88)           /* of the stance's peak: the other foot has landed */
 #define GC_LIGHTER_SHARE GC_Q(0.85)         /* the same, where the shank has hardly rolled */
 #define GC_DIP_SHARE GC_Q(0.72)             /* the same for a load cell, whose mid-stance dip may come late */
@@ -119,17 +121,18 @@
 #define GC_NEARLY_OFF_SHARE GC_Q(0.35)      /* of the same: a free knee could no longer drop the wearer */
 #define GC_ALL_BUT_OFF_SHARE GC_Q(0.15)     /* of the same: a shift of weight leaves more on the foot */
 #define GC_UNLOADING_LEVEL GC_Q(0.7)        /* a falling load under this agrees with a shank that is sure */
+#define GC_BEARS_ALL_LEVEL GC_Q(0.92)       /* a sensor that reads this much forbids a release, whatever others show */
 #define GC_NEARLY_OFF_LEVEL GC_Q(0.35)      /* and any load under this */
 #define GC_HEEL_OFF_LEVEL GC_Q(0.35)        /* a heel that bears more is still down */
 #define GC_ROLLING_DPS GC_Q(20)             /* the body is moving over the foot */
 #define GC_TILTED_DEG GC_Q(5)               /* the least roll before any step */
 #define GC_ROLLED_DEG GC_Q(16)              /* a side step or a turn rolls the shank less */
 #define GC_ROLLED_FAR_DEG GC_Q(25)          /* a whole stance's roll, from a heel strike */
-#define GC_WHOLE_ROLL_DEG GC_Q(33)          /* from a first landing to terminal stance, until the wearer's own time is known */
+#define GC_WHOLE_ROLL_DEG GC_Q(33)          /* from a first landing to terminal stance, before its time is known */
 #define GC_LATE_ROLL_SHARE GC_Q(0.68)       /* of recent rolls' time: past mid-stance */
 #define GC_SLOW_STEP_DEG GC_Q(11)           /* without a pause; a turn or a side step unloads the foot with less */
 #define GC_LEAVING_US GC_MS(80)             /* later, a backward step has rolled the lifted shank that far too */
-#define GC_HELD_ROLL_DPS GC_Q(60)           /* over mid-stance's rate: a shank that has sped up more hangs from a bending knee */
+#define GC_HELD_ROLL_DPS GC_Q(60)           /* over mid-stance's rate: a faster shank hangs from a bending knee */
 #define GC_DEEP_TROUGH_SHARE GC_Q(0.8)      /* of recent troughs: it is push-off's once the rate is back... */
 #define GC_DEEP_RETURN_SHARE GC_Q(0.06)     /* ...by this much of it */
 #define GC_HALF_TROUGH_SHARE GC_Q(0.5)      /* a shallower trough... */
@@ -141,9 +144,9 @@
 #define GC_LIKELY_SWING_DPS GC_Q(60)        /* enough when the network is sure too */
 #define GC_LONG_BENT_US GC_MS(350)          /* pre-swing bends the knee for less time; longer, it bears weight */
 #define GC_STRAIGHT_DEG GC_Q(10)            /* a knee this straight lands safely, and is stable under load */
-#define GC_HELD_DEG GC_Q(15)                /* a knee bent further is no longer stable under half of the body's weight */
+#define GC_HELD_DEG GC_Q(15)                /* a knee bent further is not stable under half of the body's weight */
 #define GC_SURE_ODDS GC_Q(2.2)              /* 9 to 1 */
-#define GC_EARLY_ODDS GC_Q(-4)              /* enough when load and shank both show the end of a stance */
+#define GC_EARLY_ODDS GC_Q(-5)              /* enough when load and shank both show the end of a stance */
 #define GC_READINESS_ODDS GC_Q(1.5)         /* how far the profile's readiness moves both of these */
 
 /* safety/landing.c */
@@ -177,9 +180,9 @@
 #define GC_RECOVERED_DEG GC_Q(4)            /* the extension stop, within an encoder's error */
 #define GC_UNLOADED_LEVEL GC_Q(0.2)         /* a dragging toe bears less */
 #define GC_FLEXING_DPS GC_Q(30)             /* beyond the noise of the knee's rate */
-#define GC_GIVES_WAY_DEG GC_Q(8)            /* a knee that bends this much more bears weight, whatever the sensor says */
+#define GC_GIVES_WAY_DEG GC_Q(8)            /* a knee that bends this much more bears weight, whatever is sensed */
 #define GC_NO_PROGRESS_US GC_MS(100)        /* a free knee in the air starts to straighten sooner */
-#define GC_STALL_PAUSE_US GC_MS(40)         /* a knee that stops straightening may have met ground that is not yet felt */
+#define GC_STALL_PAUSE_US GC_MS(40)         /* a knee that stops may have met ground that is not yet felt */
 #define GC_LANDED_US GC_MS(200)             /* a longer contact is no brush */
 #define GC_STEP_UP_DEG GC_Q(45)             /* a thigh this high is putting the foot on a stair */
 #define GC_STUMBLE_DEG GC_Q(35)             /* no step on level ground or a ramp lands on a knee this bent */
@@ -222,6 +225,7 @@
 #define GC_LEAST_TURN_DPS GC_Q(130)         /* for each g of that; walking turns the shank by 300 or more */
 #define GC_GYRO_WRONG_US GC_MS(1000)        /* net time under that; a slip is shorter */
 #define GC_MOST_SWEEP_DEG GC_Q(140)         /* no stride turns the shank this far */
+#define GC_WIDE_TURNS_COUNT 2               /* net half strides that are wider than that; one may be a fall */
 #define GC_TURNS_ABOUT_DPS GC_Q(20)         /* hysteresis between the two halves of a stride */
 #define GC_STRIDE_DPS GC_Q(100)             /* a swing this fast... */
 #define GC_STRIDE_DEG GC_Q(30)              /* ...and this wide is a forward stride's */

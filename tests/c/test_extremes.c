@@ -80,7 +80,7 @@ int main(void)
             int32_t before = gait.phase;
             gc_signals_step(&signals, &setup, &sample, dt_us);
             gc_gyro_step(&gyro, &signals.shank, dt_us, &by_gyro);
-            gc_evidence_step(&evidence, &signals, &told, spell % 2, dt_us);
+            gc_evidence_step(&evidence, &signals, &told, &(gc_context){.released = spell % 2}, dt_us);
             gc_gait_step(&gait, &told, &evidence, dt_us);
             check_signals(&signals);
             check_gait(&gait, before, &evidence);

@@ -50,7 +50,8 @@ static void run(int32_t phase, bool loaded, int32_t mode, int32_t ticks)
     evidence.loaded = loaded;
     while (ticks--) {
         gc_safety_judge(&safety, phase, &evidence, false, TICK_US);
-        gc_situation now = {&gait, &signals, &evidence, safety.released, safety.resting, mode, GC_MISSING};
+        gc_situation now = {&gait, &signals, &evidence, safety.released, safety.resting, mode, GC_MISSING,
+                            safety.recovering};
         gc_safety_grant(&safety, &limits, gc_profile_step(&state, &profile, &now, TICK_US), loaded, 0, TICK_US);
     }
 }
@@ -103,7 +104,7 @@ static void no_profile_or_terrain_frees_the_knee_before_pre_swing(uint64_t seed)
     for (int32_t mode = 0; mode < GC_MODES; mode++) {
         gc_terrain *terrain = &profile.terrain[mode];
         terrain->push_off.strength_deg = GC_Q(30);
-        terrain->swing = (gc_swing){GC_Q(30), random_between(&seed, 0, GC_Q(180)), GC_ONE, GC_ONE};
+        terrain->swing = (gc_swing){GC_Q(30), random_between(&seed, 0, GC_Q(180)), GC_ONE, GC_ONE, GC_ONE};
         for (int32_t phase = 0; phase < GC_PHASES; phase++) {
             gc_phase_setting *setting = &terrain->phase[phase];
             setting->damper = any_curve(&seed, 1);
@@ -126,7 +127,7 @@ static void no_profile_or_terrain_frees_the_knee_before_pre_swing(uint64_t seed)
         signals.knee.angle_deg = random_between(&seed, GC_Q(-180), GC_Q(180));
         signals.knee.rate_dps = random_between(&seed, GC_Q(-900), GC_Q(900));
         evidence.step = random_between(&seed, GC_STEP_NONE, GC_STEP_EVIDENT);
-        evidence.swinging = evidence.has_swung = evidence.still = !loaded;
+        evidence.swinging = evidence.release.has_swung = evidence.still = !loaded;
         for (int32_t ticks = random_between(&seed, 1, 6); ticks; ticks--) {
             run(phase, loaded, random_between(&seed, -1, GC_MODES), 1);
             CHECK(safety.damper >= GC_HOLDS || phase >= GC_PRE_SWING || (phase == GC_SIT && !loaded));

@@ -1,5 +1,5 @@
 /* The safety layer against its rules, each at its very edge. Times and limits are written out, so
- * that a change to one in safety.h shows here. */
+ * that a change to one in thresholds.h shows here. */
 #include "check.h"
 #include "gaitctl/safety.h"
 
@@ -105,7 +105,7 @@ static void check_release_lasts(gc_safety safety, int32_t us)
 {
     safety = after(after(safety, GC_MID_SWING, nothing, 100 * MS), GC_MID_SWING, nothing, us - 100 * MS - 1);
     CHECK(safety.released);
-    CHECK(!after(safety, GC_MID_SWING, step, 1).released);
+    CHECK(!after(safety, GC_MID_SWING, (gc_evidence){.step = GC_STEP_EVIDENT, .loaded = true}, 1).released);
 }
 
 static void test_a_release_times_out(void)
@@ -113,6 +113,9 @@ static void test_a_release_times_out(void)
     check_release_lasts(released(), 400 * MS);
     gc_safety swung = after(released(), GC_INITIAL_SWING, swing, 50 * MS);
     check_release_lasts(swung, 1050 * MS);
+    check_release_lasts(after(released(), GC_INITIAL_SWING, (gc_evidence){0}, 50 * MS), 1050 * MS); /* lifted */
+    check_release_lasts(after(released(), GC_INITIAL_SWING, (gc_evidence){.swinging = true, .loaded = true}, 50 * MS),
+                        1050 * MS);
     /* Nothing of one release carries over to the next. */
     check_release_lasts(after(after(swung, GC_MID_STANCE, nothing, 500 * MS), GC_PRE_SWING, step, MS), 400 * MS);
 }
@@ -126,6 +129,23 @@ static void test_150_ms_of_stance_lie_between_releases(void)
     CHECK(after(after(early, GC_TERMINAL_STANCE, nothing, 1), GC_PRE_SWING, step, MS).released);
     gc_safety late = after(early, GC_TERMINAL_STANCE, nothing, 900 * MS);
     CHECK(after(late, GC_PRE_SWING, step, MS).released);
+}
+
+static void test_an_aborted_step_that_goes_on_is_released_again(void)
+{
+    gc_safety aborted = after(released(), GC_PRE_SWING, (gc_evidence){.landing = true}, 5 * MS);
+    CHECK(after(aborted, GC_PRE_SWING, (gc_evidence){.step = GC_STEP_EVIDENT, .resumes = true}, MS).released);
+    CHECK(!after(aborted, GC_PRE_SWING, (gc_evidence){.resumes = true}, MS).released);
+}
+
+static void test_recovery_frees_the_knee_but_not_in_the_safe_state(void)
+{
+    gc_evidence stumbled = {.recovery.may_straighten = true};
+    gc_safety recovering = after(holding(), GC_MID_SWING, stumbled, MS);
+    CHECK(recovering.recovering && granted(recovering, &usual, 0, 0, false, 0, 20 * MS).damper == 0);
+    CHECK(!after(recovering, GC_MID_SWING, nothing, MS).recovering);
+    CHECK(!troubled(recovering, GC_MID_SWING, stumbled).recovering);
+    CHECK(!after(released(), GC_MID_SWING, stumbled, MS).recovering);
 }
 
 static void test_rest_needs_a_seated_wearer_who_was_still(void)
@@ -259,6 +279,8 @@ int main(void)
     test_only_an_evident_step_at_the_right_phase_releases();
     test_a_release_times_out();
     test_150_ms_of_stance_lie_between_releases();
+    test_an_aborted_step_that_goes_on_is_released_again();
+    test_recovery_frees_the_knee_but_not_in_the_safe_state();
     test_rest_needs_a_seated_wearer_who_was_still();
     test_the_bench_frees_the_knee_for_a_minute();
     test_the_damper();

@@ -145,6 +145,8 @@ void gc_gait_step(gc_gait *gait, const gc_detection *detection, const gc_evidenc
         gait->airborne = false;
     } else if (detection->valid && gait->phase != GC_SIT) {
         wanted = proposal(gait, detection->span, evidence);
+        if (gc_is_swing(wanted) && !gait->airborne && evidence->ground == GC_GROUND_BORNE)
+            wanted = GC_PRE_SWING;
         gait->doubt_us = wanted == gait->phase ? 0 : gc_timer_add(gait->doubt_us, dt_us);
         next = gc_is_swing(gait->phase)    ? after_swing(gait, wanted, evidence)
                : gc_is_stance(gait->phase) ? after_stance(gait, wanted, evidence)

@@ -8,8 +8,8 @@ static void watch_the_leg(gc_evidence *evidence, const gc_signals *signals)
     evidence->swinging = shank->valid ? shank->swinging : foot->valid && !foot->contact;
     evidence->loaded = foot->valid ? foot->contact && !seated : seated || !evidence->swinging;
     bool in_stride = foot->in_rhythm && foot->quiet_us == 0 && foot->since_us < foot->stance_us;
-    evidence->advancing =
-        shank->valid ? shank->smooth < -GC_ROLLING_DPS && shank->roll_deg > GC_ADVANCING_DEG : !foot->valid || in_stride;
+    bool rolling = shank->smooth < -GC_ROLLING_DPS && shank->roll_deg > GC_ADVANCING_DEG;
+    evidence->advancing = shank->valid ? rolling : !foot->valid || in_stride;
     /* A slow step rolls the shank as steadily as a gyro's bias would. */
     int32_t quiet_us = shank->valid ? signals->segment[GC_SHANK].rate.quiet_us : foot->quiet_us;
     evidence->still = seated || (quiet_us > GC_STILL_US && shank->run_deg <= GC_SLOW_STEP_DEG);
@@ -29,10 +29,12 @@ static int32_t ground(const gc_insole *foot, const gc_evidence *evidence)
     const gc_recovery *recovery = &evidence->recovery;
     if (!foot->valid)
         return GC_GROUND_UNKNOWN;
+    bool fresh = foot->contact && foot->since_us < GC_FRESH_CONTACT_US;
     bool brushing = evidence->was_released || (recovery->active && recovery->loaded_us < GC_BRUSH_US);
+    if (!fresh && foot->load > GC_GROUNDED_LEVEL)
+        return GC_GROUND_BORNE;
     if (brushing || (!foot->contact && foot->load < foot->lagging_load + GC_TOUCH_LEVEL))
         return GC_GROUND_CLEAR;
-    bool fresh = foot->contact && foot->since_us < GC_FRESH_CONTACT_US;
     return fresh && foot->motion != GC_MOTION_AIRBORNE ? GC_GROUND_STRUCK : GC_GROUND_UNKNOWN;
 }
 

@@ -37,9 +37,9 @@ static bool aborted(gc_release *release, const gc_signals *signals, int32_t dt_u
     if (!foot->valid)
         return !release->has_swung && release->stopped_us >= GC_SHANK_STOPS_US;
     bool borne = foot->contact && foot->load > gc_mul(foot->crest, GC_STILL_BORNE_SHARE);
-    bool halted = release->stopped_us >= GC_HALTED_US;
+    bool halted = release->stopped_us >= GC_HALTED_US || release->stalled_us >= GC_STALLED_US;
     bool heel_returns = signals->insole.heel > release->least_heel + GC_HEEL_RETURNS_LEVEL;
-    return !gc_cycle_keeps(shank, GC_FLYING_SHARE) && borne && (halted || heel_returns || release->stalled_us >= GC_STALLED_US);
+    return !gc_cycle_keeps(shank, GC_FLYING_SHARE) && borne && (halted || heel_returns);
 }
 
 static bool swing_ends_by_shank(const gc_release *release, const gc_signals *signals, bool foresees, bool foreseen)
@@ -59,7 +59,8 @@ static bool swing_ends_by_time(const gc_insole *foot, bool foresees, bool forese
     bool sparse = foot->has_ends && !foot->has_middle;
     int32_t due_us = gc_mul(foot->swing_us, sparse && !foresees ? GC_SPARSE_LANDING_SHARE : GC_TIMED_LANDING_SHARE);
     /* The recent swing time is slow to lengthen, and amputees' swings are long. */
-    bool too_soon = !sparse && foot->since_us < gc_mul(gc_min(foot->last_swing_us, foot->earlier_swing_us), GC_EXTENDED_SHARE);
+    int32_t shorter_us = gc_min(foot->last_swing_us, foot->earlier_swing_us);
+    bool too_soon = !sparse && foot->since_us < gc_mul(shorter_us, GC_EXTENDED_SHARE);
     return foot->contact ? foreseen : !too_soon && (foreseen || foot->since_us >= due_us);
 }
 
@@ -89,5 +90,7 @@ int32_t gc_landing(gc_release *release, const gc_signals *signals, const gc_dete
         weight_returns(release, &release->least_pylon, &signals->pylon, shank))
         return GC_ENDS_BY_WEIGHT;
     bool watched = gc_foot(signals)->valid || shank->valid || detection->node_releases;
-    return !watched || aborted(release, signals, dt_us) || swing_ends(release, signals, detection) ? GC_ENDS : GC_GOES_ON;
+    if (!watched || aborted(release, signals, dt_us) || swing_ends(release, signals, detection))
+        return GC_ENDS;
+    return GC_GOES_ON;
 }

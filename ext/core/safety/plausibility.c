@@ -1,6 +1,8 @@
 #include "gaitctl/plausibility.h"
 
+/* Against overflow alone. */
 #define FORCE_LIMIT GC_Q(4)
+#define TURN_LIMIT GC_Q(360)
 
 static void debounce(gc_debounce *check, bool wrong, int32_t weight, int32_t limit)
 {
@@ -39,8 +41,9 @@ static void check_gyro(gc_plausibility *checks, int32_t forward_g, int32_t rate,
     GC_FOLLOW(checks->slow_g, forward_g, dt_us, GC_SWAY_SLOW_TAU);
     GC_FOLLOW(checks->sway_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
     GC_FOLLOW(checks->turning_dps, gc_abs(rate), dt_us, GC_ACTIVITY_TAU);
+    bool wrong = checks->turning_dps < gc_mul(checks->sway_g, GC_LEAST_TURN_DPS);
     if (checks->sway_g > GC_ACTIVE_G && checks->gravity.score == 0)
-        debounce(&checks->small_gyro, checks->turning_dps < gc_mul(checks->sway_g, GC_LEAST_TURN_DPS), dt_us, GC_GYRO_WRONG_US);
+        debounce(&checks->small_gyro, wrong, dt_us, GC_GYRO_WRONG_US);
 }
 
 /* A stride's quick half is its swing, which turns forward. Returns whether one has just ended. */
@@ -49,10 +52,11 @@ static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
     gc_turn *turn = &checks->turn, *earlier = &checks->earlier;
     int32_t along = checks->forward ? rate : -rate;
     turn->peak_dps = gc_max(turn->peak_dps, along);
-    turn->turned_deg = gc_clamp(turn->turned_deg + gc_over(along, dt_us), 0, GC_RATE_LIMIT);
+    turn->turned_deg = gc_clamp(turn->turned_deg + gc_over(along, dt_us), 0, TURN_LIMIT);
     turn->lasted_us = gc_timer_add(turn->lasted_us, dt_us);
     bool wide = turn->peak_dps > GC_STRIDE_DPS && turn->turned_deg > GC_STRIDE_DEG;
-    bool quick = wide && earlier->turned_deg > GC_STRIDE_DEG && turn->lasted_us < gc_mul(earlier->lasted_us, GC_QUICK_HALF_SHARE);
+    bool quick = wide && earlier->turned_deg > GC_STRIDE_DEG &&
+                 turn->lasted_us < gc_mul(earlier->lasted_us, GC_QUICK_HALF_SHARE);
     checks->backward = quick && !checks->forward && turn->peak_dps > gc_max(earlier->peak_dps, GC_REVERSED_DPS) &&
                        turn->peak_dps < gc_mul(earlier->peak_dps, GC_REVERSED_MOST_SHARE);
     if (along >= -GC_TURNS_ABOUT_DPS)
@@ -63,7 +67,7 @@ static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
     if (checks->forward ? quick : checks->backward || !checks->reversed.raised)
         debounce(&checks->reversed, checks->backward, 1, GC_REVERSED_COUNT);
     if (wide)
-        debounce(&checks->large_gyro, turn->turned_deg > GC_MOST_SWEEP_DEG, 1, GC_REVERSED_COUNT);
+        debounce(&checks->large_gyro, turn->turned_deg > GC_MOST_SWEEP_DEG, 1, GC_WIDE_TURNS_COUNT);
     *earlier = *turn;
     *turn = (gc_turn){0};
     checks->forward = !checks->forward;
@@ -79,32 +83,40 @@ static bool stuck(gc_load_check *check, const gc_insole *sensor, bool stride)
     return check->unfelt == GC_UNFELT_COUNT;
 }
 
-uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool released, int32_t dt_us)
+/* Returns whether the shank has just made a stride. */
+static bool check_imu(gc_plausibility *checks, const gc_signals *signals, int32_t dt_us)
 {
     const int32_t *imu = signals->shank_imu;
-    bool stride = false;
-    if (imu[GC_GYRO_Z] != GC_MISSING) {
-        int32_t rate = gc_clamp(imu[GC_GYRO_Z], -GC_RATE_LIMIT, GC_RATE_LIMIT);
-        if (imu[GC_ACC_X] != GC_MISSING && imu[GC_ACC_Y] != GC_MISSING) {
-            check_gravity(checks, signals, rate, dt_us);
-            check_gyro(checks, bounded(imu[GC_ACC_X]), rate, dt_us);
-        }
-        stride = check_strides(checks, rate, dt_us);
+    if (imu[GC_GYRO_Z] == GC_MISSING)
+        return false;
+    int32_t rate = gc_clamp(imu[GC_GYRO_Z], -GC_RATE_LIMIT, GC_RATE_LIMIT);
+    if (imu[GC_ACC_X] != GC_MISSING && imu[GC_ACC_Y] != GC_MISSING) {
+        check_gravity(checks, signals, rate, dt_us);
+        check_gyro(checks, bounded(imu[GC_ACC_X]), rate, dt_us);
     }
+    return check_strides(checks, rate, dt_us);
+}
+
+static uint32_t fault(bool raised, uint32_t bit) { return raised ? bit : 0; }
+
+uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool released, int32_t dt_us)
+{
+    bool stride = check_imu(checks, signals, dt_us);
     bool wrong_scale = checks->small_gyro.raised || checks->large_gyro.raised;
     signals->distrusts_gyro = wrong_scale || checks->reversed.raised;
     signals->distrusts_accelerometer = checks->gravity.raised || checks->reversed.raised;
     signals->doubts_accelerometer = !checks->gravity_seen;
     signals->seems_reversed = checks->backward || checks->reversed.score > 0;
     stride &= !signals->distrusts_gyro;
-    const gc_insole *sole = &signals->insole;
-    bool rolled_off = checks->insole.contact && !sole->contact && sole->in_rhythm && sole->heel_bore && sole->rolled;
-    signals->insole.distrusted = stuck(&checks->insole, &signals->insole, stride);
-    signals->pylon.distrusted = stuck(&checks->pylon, &signals->pylon, stride);
-    checks->unreleased = released ? 0 : gc_min(checks->unreleased + (sole->valid ? rolled_off : stride), GC_UNRELEASED_COUNT);
 
-    return (checks->gravity.raised ? GC_FAULT_IMU_GRAVITY : 0u) | (checks->reversed.raised ? GC_FAULT_IMU_REVERSED : 0u) |
-           (wrong_scale ? GC_FAULT_GYRO_SCALE : 0u) |
-           (signals->insole.distrusted || signals->pylon.distrusted ? GC_FAULT_LOAD_STUCK : 0u) |
-           (checks->unreleased == GC_UNRELEASED_COUNT ? GC_FAULT_NO_RELEASE : 0u);
+    gc_insole *sole = &signals->insole, *pylon = &signals->pylon;
+    bool rolled_off = checks->insole.contact && !sole->contact && sole->in_rhythm && sole->heel_bore && sole->rolled;
+    int32_t unreleased = checks->unreleased + (sole->valid ? rolled_off : stride);
+    checks->unreleased = released ? 0 : gc_min(unreleased, GC_UNRELEASED_COUNT);
+    sole->distrusted = stuck(&checks->insole, sole, stride);
+    pylon->distrusted = stuck(&checks->pylon, pylon, stride);
+
+    return fault(checks->gravity.raised, GC_FAULT_IMU_GRAVITY) | fault(checks->reversed.raised, GC_FAULT_IMU_REVERSED) |
+           fault(wrong_scale, GC_FAULT_GYRO_SCALE) | fault(sole->distrusted || pylon->distrusted, GC_FAULT_LOAD_STUCK) |
+           fault(checks->unreleased == GC_UNRELEASED_COUNT, GC_FAULT_NO_RELEASE);
 }

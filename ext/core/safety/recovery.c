@@ -36,10 +36,12 @@ static bool straight_enough(const gc_signals *signals, const gc_knee *knee)
 static void follow(gc_recovery *recovery, const gc_signals *signals, const gc_knee *knee, int32_t dt_us)
 {
     bool in_the_air = unloaded(recovery, signals, knee);
-    if (!in_the_air || flies(&signals->shank)) /* what stopped it has been felt, or is gone */
+    /* A knee that stops straightening may have met the ground, unless what stopped it was felt, or is gone. */
+    if (!in_the_air || flies(&signals->shank))
         recovery->stalled_us = GC_LONG_AGO_US;
     bool extending = knee->rate_dps < -GC_EXTENDING_DPS;
-    bool may = in_the_air && (extending || (knee->rate_dps < GC_FLEXING_DPS && recovery->stalled_us > GC_STALL_PAUSE_US));
+    bool waiting = knee->rate_dps < GC_FLEXING_DPS && recovery->stalled_us > GC_STALL_PAUSE_US;
+    bool may = in_the_air && (extending || waiting);
     recovery->active_us += dt_us;
     recovery->loaded_us = in_the_air ? 0 : recovery->loaded_us + dt_us;
     recovery->least_deg = gc_min(recovery->least_deg, knee->angle_deg);
@@ -66,7 +68,8 @@ void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t 
 {
     gc_knee knee = bend(signals);
     recovery->stalled_us = knee.rate_dps < -GC_EXTENDING_DPS ? 0 : gc_timer_add(recovery->stalled_us, dt_us);
-    bool tripped = caught(recovery, &signals->shank, &knee, dt_us) || (ending == GC_ENDS_BY_WEIGHT && knee.angle_deg > GC_STUMBLE_DEG);
+    bool stubbed = ending == GC_ENDS_BY_WEIGHT && knee.angle_deg > GC_STUMBLE_DEG;
+    bool tripped = caught(recovery, &signals->shank, &knee, dt_us) || stubbed;
     recovery->stumbled = tripped && !barred && recovery->quiet_us == 0;
     recovery->quiet_us = recovery->stumbled ? GC_ONE_STUMBLE_US : gc_max(recovery->quiet_us - dt_us, 0);
     if (ending != GC_NOT_RELEASED) {

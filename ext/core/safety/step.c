@@ -1,8 +1,11 @@
 #include "gaitctl/step.h"
 
 static bool under(const gc_insole *foot, int32_t share) { return foot->load < gc_mul(foot->crest, share); }
-static bool falls(const gc_insole *foot, int32_t share) { return foot->lagging_load - foot->load > gc_mul(foot->crest, share); }
-static bool has_stood(const gc_insole *foot) { return foot->crest >= GC_BORNE_LEVEL && foot->steady_us >= GC_SAME_SENSORS_US; }
+static int32_t fall(const gc_insole *foot) { return foot->lagging_load - foot->load; }
+static bool falls(const gc_insole *foot, int32_t share) { return fall(foot) > gc_mul(foot->crest, share); }
+static bool settled(const gc_insole *foot) { return foot->steady_us >= GC_SAME_SENSORS_US; }
+static bool has_stood(const gc_insole *foot) { return foot->crest >= GC_BORNE_LEVEL && settled(foot); }
+static bool off_the_heel(const gc_insole *foot) { return foot->rolled || !foot->has_ends; }
 static bool just_lifted(const gc_insole *foot) { return !foot->contact && foot->since_us < GC_JUST_LIFTED_US; }
 
 static bool early_in_stance(const gc_insole *foot)
@@ -20,8 +23,8 @@ static int32_t by_load(const gc_insole *foot)
         return just_lifted(foot) ? GC_STEP_EVIDENT : GC_STEP_NONE;
     if (!falls(foot, GC_FALLING_SHARE) || !under(foot, GC_BEGUN_SHARE))
         return GC_STEP_NONE;
-    return under(foot, foot->in_rhythm && foot->has_ends ? GC_HANDED_OVER_SHARE : GC_NEARLY_OFF_SHARE) ? GC_STEP_EVIDENT
-                                                                                                       : GC_STEP_BEGUN;
+    int32_t left = foot->in_rhythm && foot->has_ends ? GC_HANDED_OVER_SHARE : GC_NEARLY_OFF_SHARE;
+    return under(foot, left) ? GC_STEP_EVIDENT : GC_STEP_BEGUN;
 }
 
 static int32_t by_shank(const gc_cycle *shank)
@@ -62,13 +65,16 @@ static int32_t plain_step(const gc_insole *foot, const gc_cycle *shank)
     return shank->valid ? by_both(foot, shank) : by_load(foot);
 }
 
-static bool late_in_stance(const gc_insole *foot) { return foot->since_us > gc_mul(foot->stance_us, GC_LATE_STANCE_SHARE); }
+static bool late_in_stance(const gc_insole *foot)
+{
+    return foot->since_us > gc_mul(foot->stance_us, GC_LATE_STANCE_SHARE);
+}
 
 static bool may_be_leaving(const gc_insole *foot, bool alone)
 {
     if (!foot->contact)
         return just_lifted(foot);
-    if (foot->heel >= GC_HEEL_DOWN_LEVEL || early_in_stance(foot) || (alone && foot->has_ends && !foot->rolled))
+    if (foot->heel >= GC_HEEL_DOWN_LEVEL || early_in_stance(foot) || (alone && !off_the_heel(foot)))
         return false;
     if (foot->in_rhythm && !late_in_stance(foot))
         return under(foot, GC_NEARLY_OFF_SHARE);
@@ -93,25 +99,23 @@ static bool may_be_a_step(const gc_insole *foot, const gc_cycle *shank)
 {
     if (!foot->valid)
         return shank->valid && may_be_tilted(shank, true);
-    return foot->steady_us >= GC_SAME_SENSORS_US && may_be_leaving(foot, !shank->valid) &&
-           (!shank->valid || may_be_tilted(shank, false));
+    return settled(foot) && may_be_leaving(foot, !shank->valid) && (!shank->valid || may_be_tilted(shank, false));
 }
 
 /* All that a held, straight knee can show of pre-swing: a whole stance has passed, and the load starts to go. */
 static bool stance_is_ending(const gc_insole *foot, const gc_cycle *shank, int32_t readiness)
 {
     int32_t share = GC_SOON_HANDED_OVER_SHARE + gc_mul(readiness, GC_READINESS_SHARE);
-    int32_t soon = foot->load - GC_SOON_COUNT * (foot->lagging_load - foot->load);
-    bool late = foot->valid && foot->in_rhythm && late_in_stance(foot);
-    return late && has_stood(foot) && (foot->rolled || !foot->has_ends) && rolls(shank, GC_ROLLED_FAR_DEG) &&
-           shank->smooth > shank->plateau - GC_HELD_ROLL_DPS && falls(foot, GC_DROPPING_SHARE) && soon < gc_mul(foot->crest, share);
+    bool going = falls(foot, GC_DROPPING_SHARE) && foot->load - GC_SOON_COUNT * fall(foot) < gc_mul(foot->crest, share);
+    bool held = rolls(shank, GC_ROLLED_FAR_DEG) && shank->smooth > shank->plateau - GC_HELD_ROLL_DPS;
+    return foot->in_rhythm && late_in_stance(foot) && going && held;
 }
 
 /* A slow step has no trough and no sudden fall of load, so the knee waits until it bears almost nothing. */
 static bool leaves_slowly(const gc_insole *foot, const gc_cycle *shank)
 {
-    bool leaving = foot->contact ? under(foot, GC_ALL_BUT_OFF_SHARE) && !early_in_stance(foot) : foot->since_us < GC_LEAVING_US;
-    return foot->valid && leaving && has_stood(foot) && (foot->rolled || !foot->has_ends) && shank->run_deg > GC_SLOW_STEP_DEG;
+    bool leaving = foot->contact ? under(foot, GC_ALL_BUT_OFF_SHARE) : foot->since_us < GC_LEAVING_US;
+    return leaving && !early_in_stance(foot) && shank->run_deg > GC_SLOW_STEP_DEG;
 }
 
 static int32_t foreseen_step(const gc_signals *signals, int32_t log_odds, int32_t readiness)
@@ -122,31 +126,50 @@ static int32_t foreseen_step(const gc_signals *signals, int32_t log_odds, int32_
     bool possible = may_be_a_step(foot, shank);
     /* With no load sensor, an accelerometer on the wrong range would make the network sure in mid-stance. */
     bool misled = !foot->valid && signals->doubts_accelerometer && signals->segment[GC_SHANK].has_angle;
-    bool shown = leaves_slowly(foot, shank) || (gc_bend(signals)->angle_deg < GC_HELD_DEG && stance_is_ending(foot, shank, readiness));
+    bool early = gc_bend(signals)->angle_deg < GC_HELD_DEG && stance_is_ending(foot, shank, readiness);
+    bool shown = foot->valid && has_stood(foot) && off_the_heel(foot) && (early || leaves_slowly(foot, shank));
     if ((leaning > GC_SURE_ODDS && possible && !misled) || (leaning > GC_EARLY_ODDS && shown))
         return GC_STEP_EVIDENT;
     /* Below even odds the network vetoes what only looks like a step, but it may be waiting for a bend
      * that a held knee cannot make. */
     bool straight = signals->knee.valid && signals->knee.angle_deg < GC_STRAIGHT_DEG;
-    bool held_straight = straight && foot->valid && (!shank->valid || (foot->contact && rolls(shank, GC_ROLLED_DEG)));
+    bool held_straight = straight && (!shank->valid || (foot->valid && foot->contact && rolls(shank, GC_ROLLED_DEG)));
     int32_t plain = plain_step(foot, shank);
     return (log_odds > 0 && possible) || held_straight ? plain : gc_min(plain, GC_STEP_BEGUN);
+}
+
+static bool bears_all(const gc_insole *sensor)
+{
+    return sensor->working && !sensor->distrusted && sensor->load > GC_BEARS_ALL_LEVEL;
+}
+
+/* Load alone cannot tell a step from a bounce, unless it came by way of the heel, and in rhythm or all but goes. */
+static bool may_be_a_bounce(const gc_insole *foot)
+{
+    bool stays = !foot->in_rhythm && foot->contact && !under(foot, GC_ALL_BUT_OFF_SHARE);
+    return stays || (foot->has_ends && !foot->heel_bore) || foot->motion == GC_MOTION_STANDING;
 }
 
 /* What forbids a release, whoever asks for it. */
 static bool interlocked(const gc_signals *signals)
 {
     const gc_insole *foot = gc_foot(signals);
-    const gc_knee *knee = &signals->knee;
+    if (bears_all(&signals->insole) || bears_all(&signals->pylon))
+        return true;
     /* Only an insole can tell a reversed IMU from a wearer who walks backward. */
     if (signals->seems_reversed && !signals->insole.valid)
         return true;
-    /* Load alone cannot tell a step from a bounce, unless it came by way of the heel, or all of it goes. */
-    bool doubtful = (foot->has_ends && !foot->heel_bore) || (!foot->in_rhythm && foot->contact && !under(foot, GC_ALL_BUT_OFF_SHARE));
-    if (foot->valid && !signals->shank.valid && (doubtful || foot->motion == GC_MOTION_STANDING))
+    if (foot->valid && !signals->shank.valid && may_be_a_bounce(foot))
         return true;
     /* A knee that has long been bent would buckle, unless the foot has left the ground, as down a stair. */
-    return knee->bent_us > GC_LONG_BENT_US && (!foot->valid || foot->contact);
+    return signals->knee.bent_us > GC_LONG_BENT_US && (!foot->valid || foot->contact);
+}
+
+static int32_t by_node(const gc_detection *detection)
+{
+    if (detection->node_releases)
+        return GC_STEP_EVIDENT;
+    return detection->span.first == GC_PRE_SWING ? GC_STEP_BEGUN : GC_STEP_NONE;
 }
 
 int32_t gc_step(const gc_signals *signals, const gc_detection *detection, int32_t readiness)
@@ -154,7 +177,7 @@ int32_t gc_step(const gc_signals *signals, const gc_detection *detection, int32_
     if (interlocked(signals))
         return GC_STEP_NONE;
     if (gc_goes_by_node(signals, detection))
-        return detection->node_releases ? GC_STEP_EVIDENT : detection->span.first == GC_PRE_SWING ? GC_STEP_BEGUN : GC_STEP_NONE;
+        return by_node(detection);
     return detection->foresees ? foreseen_step(signals, detection->step_log_odds, readiness)
                                : plain_step(gc_foot(signals), &signals->shank);
 }

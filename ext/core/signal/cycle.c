@@ -77,7 +77,8 @@ static void follow_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
         return;
 
     bool pushed = gc_cycle_pushing(cycle, GC_PUSHED_SHARE);
-    int32_t least = gc_clamp(pushed ? cycle->amplitude / 6 : cycle->amplitude / 3, GC_SWING_LEAST_DPS, GC_SWING_SURE_DPS);
+    int32_t onset = gc_mul(cycle->amplitude, GC_SWING_ONSET_SHARE);
+    int32_t least = gc_clamp(pushed ? onset / 2 : onset, GC_SWING_LEAST_DPS, GC_SWING_SURE_DPS);
     if (cycle->smooth > least && cycle->sweep_deg > GC_SWING_LEAST_DEG)
         begin_swing(cycle);
 }

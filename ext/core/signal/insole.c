@@ -47,7 +47,8 @@ static void begin_trough(gc_insole *insole)
 /* Under a tight shoe the trough is too shallow to be seen, but the shank shows when the foot is in the air. */
 static bool pressed_in_the_air(gc_insole *insole)
 {
-    bool pressed = insole->motion == GC_MOTION_AIRBORNE && !insole->in_trough && (insole->contact || insole->pressed_in_air);
+    bool unseen = insole->motion == GC_MOTION_AIRBORNE && !insole->in_trough;
+    bool pressed = unseen && (insole->contact || insole->pressed_in_air);
     if (pressed && !insole->pressed_in_air)
         begin_trough(insole);
     return insole->pressed_in_air = pressed;
@@ -59,11 +60,12 @@ static bool on_trough_floor(gc_insole *insole, int32_t raw, int32_t dt_us)
     insole->raw_crest = gc_max(insole->raw_crest, raw);
     GC_FOLLOW(insole->lagging_raw, raw, dt_us, GC_RAW_LAG_TAU);
     bool high = raw > gc_mul(insole->raw_crest, GC_TROUGH_ENDS_SHARE);
+    bool rising = raw - insole->lagging_raw > gc_mul(insole->raw_crest, GC_TROUGH_RISE_SHARE);
     insole->trough_us = high ? 0 : gc_timer_add(insole->trough_us, dt_us);
     if (!insole->in_trough && raw < gc_mul(insole->raw_crest, GC_TROUGH_BEGINS_SHARE)) {
         insole->in_trough = true;
         begin_trough(insole);
-    } else if (insole->in_trough && (high || raw - insole->lagging_raw > gc_mul(insole->raw_crest, GC_TROUGH_RISE_SHARE))) {
+    } else if (insole->in_trough && (high || rising)) {
         insole->in_trough = false;
         insole->raw_crest = raw;
     }
@@ -206,8 +208,8 @@ void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32
     int32_t heel_or_all = insole->has_ends ? insole->heel : insole->load;
     GC_FOLLOW(insole->slow_heel, heel_or_all, dt_us, GC_LOAD_SLOW_TAU);
     GC_FOLLOW(insole->slow_fore, insole->fore, dt_us, GC_LOAD_SLOW_TAU);
-    bool moving = gc_abs(heel_or_all - insole->slow_heel) + gc_abs(insole->fore - insole->slow_fore) > GC_LOAD_MOVES_LEVEL;
-    insole->quiet_us = moving ? 0 : gc_timer_add(insole->quiet_us, dt_us);
+    int32_t moved = gc_abs(heel_or_all - insole->slow_heel) + gc_abs(insole->fore - insole->slow_fore);
+    insole->quiet_us = moved > GC_LOAD_MOVES_LEVEL ? 0 : gc_timer_add(insole->quiet_us, dt_us);
 }
 
 int32_t gc_insole_level(const gc_insole *insole, int32_t sensor)

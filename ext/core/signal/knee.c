@@ -14,7 +14,8 @@ static void follow(gc_knee *knee, int32_t angle, int32_t rate, int32_t dt_us)
 
     /* The rate of a still knee is noise, so its direction is told by the angle. */
     GC_FOLLOW(knee->smooth_deg, angle, dt_us, GC_KNEE_TAU);
-    int32_t trailing = gc_clamp(knee->trailing_deg, knee->smooth_deg - GC_BACKLASH_DEG, knee->smooth_deg + GC_BACKLASH_DEG);
+    int32_t trailing =
+        gc_clamp(knee->trailing_deg, knee->smooth_deg - GC_BACKLASH_DEG, knee->smooth_deg + GC_BACKLASH_DEG);
     bool moved = trailing != knee->trailing_deg;
     knee->moved_us = moved ? 0 : gc_timer_add(knee->moved_us, dt_us);
     if (moved)

@@ -45,7 +45,8 @@ static int32_t motion(const gc_signals *signals)
         return signals->segment[GC_THIGH].rate.quiet_us > GC_STILL_US ? GC_MOTION_STANDING : GC_MOTION_UNKNOWN;
     if (!shank->swinging)
         return GC_MOTION_STANDING;
-    return shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG ? GC_MOTION_AIRBORNE : GC_MOTION_SWINGING;
+    bool airborne = shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG;
+    return airborne ? GC_MOTION_AIRBORNE : GC_MOTION_SWINGING;
 }
 
 static void follow_load(gc_signals *signals, const gc_insole_setup *setup, int32_t dt_us)

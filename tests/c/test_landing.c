@@ -1,0 +1,231 @@
+/* Each rule that ends a release, just inside and just outside its threshold. */
+#include "gaitctl/landing.h"
+#include "leg.h"
+
+static gc_release before, after;
+static bool swinging;
+
+static int32_t ending(void)
+{
+    after = before;
+    return gc_landing(&after, &signals, &told, swinging, TICK);
+}
+
+#define GOES_ON (ending() == GC_GOES_ON)
+#define ENDS (ending() == GC_ENDS)
+#define WEIGHT (ending() == GC_ENDS_BY_WEIGHT)
+
+static void released(bool has_swung)
+{
+    no_sensors();
+    before = (gc_release){.has_swung = has_swung};
+    swinging = false;
+}
+
+static void a_release_starts_from_what_is_read(void)
+{
+    released(true);
+    forefoot_unloads(300);
+    foot->heel = 200;
+    signals.pylon.load = 100;
+    gc_release_begin(&before, &signals);
+    CHECK(before.least_insole == 300 && before.least_heel == 200 && before.least_pylon == 100);
+    CHECK(before.marked_load == 300 && !before.has_swung);
+    IF(swinging, (ending(), after.has_swung));
+    foot->load = foot->heel = signals.pylon.load = 50;
+    CHECK(GOES_ON && after.least_insole == 50 && after.least_heel == 50 && after.least_pylon == 50);
+}
+
+static void weight_returns(void)
+{
+    released(true);
+    foot_lifts();
+    before.least_insole = foot->load = GC_Q(0.1);
+    ABOVE(foot->load, GC_Q(0.1) + GC_Q(0.035), WEIGHT);
+    foot->contact = true;
+    BELOW(foot->since_us, GC_MS(100), WEIGHT);
+    IF(before.has_swung, WEIGHT);
+    foot->since_us = GC_MS(200);
+    ABOVE(foot->load, GC_Q(0.1) + GC_Q(0.12), WEIGHT);
+    before.has_swung = foot->contact = false;
+    ABOVE(foot->load, GC_Q(0.1) + GC_Q(0.12), WEIGHT);
+
+    shank_pushes(GC_Q(-50), 0); /* the shoe may squeeze while the leg lifts or flies */
+    foot->load = GC_Q(0.3);
+    FROM(shank->trough, -SHARE(0.3), WEIGHT);
+    IF(foot->contact, WEIGHT);
+    IF(before.has_swung, WEIGHT);
+    shank_swings(GC_Q(100));
+    before.has_swung = foot->contact = true;
+    foot->since_us = 0;
+    ABOVE(foot->load, GC_Q(0.1) + GC_Q(0.3), WEIGHT);
+    UP_TO(shank->rate, SHARE(0.3), WEIGHT);
+}
+
+static void any_sensor_that_works_feels_it(void)
+{
+    gc_insole *sensors[] = {foot, &signals.pylon};
+    for (int i = 0; i < 2; i++) {
+        released(true);
+        shank_swings(GC_Q(100));
+        *sensors[i] = (gc_insole){.distrusted = true, .load = GC_ONE};
+        IF(sensors[i]->working, WEIGHT);
+    }
+}
+
+static void stands_on_it(void)
+{
+    released(false);
+    forefoot_unloads(GC_Q(0.6));
+    gc_release_begin(&before, &signals);
+}
+
+static void a_load_that_stops_falling(void)
+{
+    stands_on_it();
+    FROM(before.stalled_us, GC_MS(80) - TICK, ENDS);
+    before.stalled_us = GC_MS(200);
+    BELOW(foot->load, GC_Q(0.6) - GC_Q(0.04), GOES_ON);
+    foot->load = GC_Q(0.5);
+    CHECK(GOES_ON && after.marked_load == GC_Q(0.5) && after.stalled_us == 0);
+    before.marked_load = GC_Q(0.33);
+    ABOVE(foot->load, GC_Q(0.33), ENDS);
+    foot->since_us = GC_MS(100);
+    IF(foot->contact, ENDS);
+    shank_swings(GC_Q(100));
+    UP_TO(shank->rate, SHARE(0.3), ENDS);
+}
+
+static void the_heel_comes_down(void)
+{
+    stands_on_it();
+    before.least_heel = GC_Q(0.1);
+    ABOVE(foot->heel, GC_Q(0.1) + GC_Q(0.25), ENDS);
+}
+
+static void the_shank_stops(void)
+{
+    stands_on_it();
+    shank_pushes(0, 0);
+    FROM(before.stopped_us, GC_MS(25) - TICK, ENDS);
+    before.stopped_us = GC_MS(200);
+    IF(shank->valid, ENDS);
+    ABOVE(shank->rate, GC_Q(-15), ENDS);
+    shank->rate = GC_Q(15);
+    CHECK(GOES_ON && after.stopped_us == 0);
+
+    shank->rate = 0;
+    foot->valid = false;
+    FROM(before.stopped_us, GC_MS(130) - TICK, ENDS);
+    shank_swings(GC_Q(10));
+    shank->peak = shank->amplitude = GC_Q(10);
+    IF(before.has_swung, GOES_ON);
+}
+
+static void the_swing_ends_by_the_shank(void)
+{
+    released(true);
+    shank_swings(GC_Q(100));
+    IF(told.foresees_landing, ENDS);
+    UP_TO(shank->rate, SHARE(0.7), ENDS);
+    told.foresees = true;
+    UP_TO(shank->rate, SHARE(0.55), ENDS);
+    shank->rate = GC_Q(60);
+    BELOW(shank->peak, SHARE(0.85), ENDS);
+    shank->amplitude = GC_Q(300);
+    UP_TO(shank->rate, SHARE(0.8), ENDS);
+    ABOVE(shank->since_us, GC_MS(120), ENDS);
+    shank->swinging = false;
+    IF(before.has_swung, ENDS);
+}
+
+static void a_shank_must_come_through(void)
+{
+    released(true);
+    shank_swings(GC_Q(50));
+    told.foresees_landing = shank->in_rhythm = true;
+    shank->roll_deg = GC_Q(70);
+    shank->sweep_deg = GC_Q(40);
+    BELOW(shank->sweep_deg, GC_Q(70 - 8), GOES_ON);
+    ABOVE(shank->rate, SHARE(0.4), GOES_ON);
+    UNLESS(signals.knee_by_imus.valid, GOES_ON);
+    shank->amplitude = GC_Q(300);
+    ABOVE(shank->rate, SHARE(0.8), GOES_ON);
+}
+
+static void the_swing_ends_by_time(void)
+{
+    released(true);
+    foot_lifts();
+    FROM(foot->since_us, SHARE(0.86), ENDS);
+    foot->has_middle = false;
+    FROM(foot->since_us, SHARE(0.66), ENDS);
+    foot->since_us = SHARE(0.7);
+    UNLESS(told.foresees, ENDS);
+    IF(foot->has_ends, ENDS);
+    UNLESS(foot->contact, ENDS);
+
+    told.foresees = told.foresees_landing = true;
+    foot->last_swing_us = 200 * GC_ONE;
+    foot->earlier_swing_us = 100 * GC_ONE;
+    foot->since_us = GC_MS(150);
+    UNLESS(foot->has_middle, ENDS);
+    foot->has_middle = true;
+    FROM(foot->since_us, SHARE(0.7), ENDS);
+    IF(foot->contact, ENDS);
+}
+
+static void a_knee_that_is_seen_to_straighten_stays_light(void)
+{
+    released(true);
+    shank_swings(0);
+    *knee = (gc_knee){.valid = true, .rate_dps = GC_Q(-200), .angle_deg = GC_Q(20)};
+    before.peak_deg = GC_Q(24.5);
+    BELOW(knee->angle_deg, GC_Q(24.5 - 4), GOES_ON);
+    FROM(knee->rate_dps, GC_Q(-30), ENDS);
+    BELOW(knee->angle_deg, GC_Q(10), ENDS);
+    knee->angle_deg = GC_Q(5);
+    shank_swings(GC_Q(100));
+    IF(before.has_swung, ENDS);
+    knee->angle_deg = GC_Q(40);
+    CHECK(GOES_ON && after.peak_deg == GC_Q(40));
+
+    signals.knee_by_imus = *knee; /* an estimate is believed only while it is well bent */
+    knee->valid = false;
+    before.peak_deg = GC_Q(60);
+    shank->rate = 0;
+    ABOVE(signals.knee_by_imus.angle_deg, GC_Q(33), GOES_ON);
+    BELOW(signals.knee_by_imus.rate_dps, GC_Q(-30), GOES_ON);
+
+    shank_swings(GC_Q(100)); /* no network may hold a bent knee */
+    *knee = (gc_knee){.valid = true};
+    before.peak_deg = 0;
+    told.foresees_landing = true;
+    ABOVE(knee->angle_deg, GC_Q(25), GOES_ON);
+}
+
+static void with_no_sensor_left_it_ends(void)
+{
+    released(false);
+    signals.pylon.contact = true;
+    UNLESS(signals.pylon.valid, ENDS);
+    UNLESS(shank->valid, ENDS);
+    told.foresees_landing = true;
+    UNLESS(told.node_releases, ENDS);
+}
+
+int main(void)
+{
+    a_release_starts_from_what_is_read();
+    weight_returns();
+    any_sensor_that_works_feels_it();
+    a_load_that_stops_falling();
+    the_heel_comes_down();
+    the_shank_stops();
+    the_swing_ends_by_the_shank();
+    a_shank_must_come_through();
+    the_swing_ends_by_time();
+    a_knee_that_is_seen_to_straighten_stays_light();
+    with_no_sensor_left_it_ends();
+    return 0;
+}

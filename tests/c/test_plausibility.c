@@ -1,0 +1,247 @@
+/* Each check of a sensor, just inside and just outside its threshold. */
+#include "gaitctl/plausibility.h"
+#include "leg.h"
+
+static gc_plausibility before, after;
+static int32_t *const imu = signals.shank_imu;
+static int32_t dt_us;
+static bool released;
+static gc_signals marked;
+
+static uint32_t faults(void)
+{
+    after = before;
+    marked = signals;
+    return gc_plausibility_step(&after, &marked, released, dt_us);
+}
+
+#define THEN(claim) (faults(), (claim))
+
+/* The filters have settled, and no time passes, so that they stay where a test puts them. */
+static void standing(void)
+{
+    no_sensors();
+    imu[GC_ACC_Y] = GC_ONE;
+    before = (gc_plausibility){.force_g = GC_ONE, .lagging_g = GC_ONE, .steady_us = GC_MS(900), .has_sway = true};
+    dt_us = 0;
+    released = false;
+}
+
+/* After 5 ms, a low-pass filter has gone 5 ms over its time constant of the way. */
+static bool moved(int32_t value, int32_t way, int32_t tau_ms) { return gc_abs(value - way * 5 / tau_ms) <= 1; }
+
+static void the_filters(void)
+{
+    standing();
+    dt_us = TICK;
+    before = (gc_plausibility){.has_sway = true};
+    imu[GC_ACC_X] = GC_Q(1), imu[GC_ACC_Y] = GC_Q(2), imu[GC_ACC_Z] = GC_Q(-2);
+    CHECK(THEN(moved(after.force_g, GC_Q(3), 20)));
+    imu[GC_ACC_X] = GC_Q(99), imu[GC_ACC_Y] = 0, imu[GC_ACC_Z] = GC_MISSING, imu[GC_GYRO_Z] = GC_Q(-9999);
+    CHECK(THEN(after.force_g == GC_Q(1) && moved(after.fast_g, GC_Q(4), 60) && moved(after.turning_dps, GC_Q(2000), 1000)));
+    imu[GC_ACC_X] = GC_Q(-99), imu[GC_GYRO_Z] = GC_Q(9999);
+    CHECK(THEN(after.force_g == GC_Q(1) && moved(after.turning_dps, GC_Q(2000), 1000)));
+
+    imu[GC_ACC_X] = 0; /* huge states show the slow filters to the last digit */
+    before = (gc_plausibility){.has_sway = true, .lagging_g = GC_Q(999), .slow_g = GC_Q(999), .sway_g = GC_Q(2000)};
+    CHECK(THEN(moved(GC_Q(999) - after.lagging_g, GC_Q(999), 80) && moved(GC_Q(999) - after.slow_g, GC_Q(999), 500)));
+    CHECK(moved(GC_Q(2000) - after.sway_g, GC_Q(2000) - after.slow_g, 1000));
+
+    standing(); /* a tilted sensor has not just been thrown there */
+    before.has_sway = false;
+    imu[GC_ACC_X] = 900;
+    CHECK(THEN(after.has_sway && after.fast_g == 900 && after.slow_g == 900));
+}
+
+static void gravity_is_judged_on_a_steady_shank(void)
+{
+    standing();
+    CHECK(faults() == 0 && !marked.doubts_accelerometer);
+    ABOVE(before.steady_us, GC_MS(50), THEN(after.gravity_seen));
+    BELOW(imu[GC_GYRO_Z], GC_Q(120), THEN(after.gravity_seen));
+    FROM(imu[GC_GYRO_Z], GC_Q(120), THEN(after.steady_us == 0));
+    UP_TO(before.force_g, GC_ONE + GC_Q(0.1), THEN(after.gravity_seen));
+    const int axes[] = {GC_GYRO_Z, GC_ACC_X, GC_ACC_Y};
+    for (int i = 0; i < 3; i++)
+        ABOVE(imu[axes[i]], GC_MISSING, THEN(after.gravity_seen || !after.steady_us));
+}
+
+static void gravity_has_a_size_and_a_direction(void)
+{
+    standing();
+    before.force_g = before.lagging_g = GC_Q(1.3);
+    ABOVE(before.force_g, GC_Q(1.3), THEN(marked.doubts_accelerometer));
+    before.force_g = before.lagging_g = GC_Q(0.62);
+    BELOW(before.force_g, GC_Q(0.65), THEN(marked.doubts_accelerometer));
+    ABOVE(imu[GC_ACC_Z], GC_MISSING, THEN(marked.doubts_accelerometer));
+    imu[GC_ACC_Z] = GC_MISSING;
+    IF(shank->in_rhythm, THEN(marked.doubts_accelerometer));
+    standing();
+    imu[GC_ACC_Y] = -GC_ONE;
+    IF(shank->in_rhythm, THEN(marked.doubts_accelerometer));
+    shank->in_rhythm = true;
+    BELOW(imu[GC_ACC_Y], 0, THEN(marked.doubts_accelerometer));
+}
+
+static void a_fault_is_slow_to_come_and_to_go(void)
+{
+    standing();
+    dt_us = TICK;
+    before.force_g = before.lagging_g = imu[GC_ACC_Y] = GC_Q(2);
+    FROM(before.gravity.score, GC_MS(250) - TICK, faults() == GC_FAULT_IMU_GRAVITY);
+    before.gravity.score = GC_MS(250);
+    CHECK(THEN(after.gravity.score == GC_MS(250) && marked.distrusts_accelerometer && !marked.distrusts_gyro));
+    before.force_g = before.lagging_g = imu[GC_ACC_Y] = GC_ONE;
+    before.gravity.raised = true;
+    UP_TO(before.gravity.score, TICK, faults() == 0);
+    before.gravity.score = 0;
+    CHECK(THEN(after.gravity.score == 0 && !marked.distrusts_accelerometer));
+}
+
+static void a_gyro_must_turn_as_the_shank_sways(void)
+{
+    standing();
+    before.sway_g = GC_ONE;
+    before.small_gyro.score = GC_MS(1000);
+    CHECK(faults() == GC_FAULT_GYRO_SCALE && marked.distrusts_gyro && !marked.distrusts_accelerometer);
+    FROM(before.small_gyro.score, GC_MS(1000), faults());
+    ABOVE(before.sway_g, GC_Q(0.07), faults());
+    UP_TO(before.gravity.score, 0, faults());
+    dt_us = 1; /* too short to move a filter by more than it rounds */
+    before.small_gyro.score--;
+    BELOW(before.turning_dps, GC_Q(130) + 1, faults());
+}
+
+/* The last sample of one half of a stride. */
+static void turning_about(bool forward)
+{
+    standing();
+    before.forward = forward;
+    before.turn = (gc_turn){GC_Q(300), GC_Q(60), SHARE(0.5)};
+    before.earlier = (gc_turn){GC_Q(200), GC_Q(60), 100 * GC_ONE};
+    imu[GC_GYRO_Z] = forward ? GC_Q(-21) : GC_Q(21);
+}
+
+static void the_halves_of_a_stride_are_measured(void)
+{
+    turning_about(true);
+    BELOW(imu[GC_GYRO_Z], GC_Q(-20), THEN(!after.forward));
+    CHECK(THEN(after.earlier.peak_dps == GC_Q(300) && after.turn.peak_dps == 0));
+    imu[GC_GYRO_Z] = GC_Q(400);
+    dt_us = TICK;
+    CHECK(THEN(after.turn.peak_dps == GC_Q(400) && after.turn.turned_deg == GC_Q(62)));
+    CHECK(after.turn.lasted_us == SHARE(0.5) + TICK);
+    before.turn.turned_deg = GC_Q(360);
+    CHECK(THEN(after.turn.turned_deg == GC_Q(360)));
+    before.turn.turned_deg = 0;
+    imu[GC_GYRO_Z] = GC_Q(-10);
+    CHECK(THEN(after.turn.turned_deg == 0));
+}
+
+static void a_swing_that_turns_backward(void)
+{
+    turning_about(false);
+    CHECK(faults() == 0 && after.reversed.score == 1);
+    before.reversed.score = 1;
+    CHECK(faults() == GC_FAULT_IMU_REVERSED && marked.distrusts_gyro && marked.distrusts_accelerometer);
+    ABOVE(before.turn.turned_deg, GC_Q(30), faults());
+    ABOVE(before.earlier.turned_deg, GC_Q(30), faults());
+    BELOW(before.turn.lasted_us, SHARE(0.7), faults());
+    ABOVE(before.turn.peak_dps, GC_Q(200), faults());
+    BELOW(before.turn.peak_dps, GC_Q(500), faults());
+    before.earlier.peak_dps = GC_Q(100);
+    ABOVE(before.turn.peak_dps, GC_Q(150), faults());
+
+    turning_about(false); /* it is doubted before it has ended, and after */
+    imu[GC_GYRO_Z] = 0;
+    UNLESS(before.forward, THEN(marked.seems_reversed));
+    standing();
+    ABOVE(before.reversed.score, 0, THEN(marked.seems_reversed));
+}
+
+static void only_a_forward_swing_clears_that(void)
+{
+    turning_about(true);
+    before.reversed = (gc_debounce){1, true};
+    BELOW(before.turn.lasted_us, SHARE(0.7), faults() == 0);
+    turning_about(false);
+    before.turn.lasted_us = GC_MS(900);
+    before.reversed.score = 1;
+    UNLESS(before.reversed.raised, THEN(after.reversed.score == 0));
+    before.reversed.raised = true;
+    before.turn.lasted_us = 0;
+    CHECK(THEN(after.reversed.score == 2));
+}
+
+static void a_gyro_that_turns_too_far(void)
+{
+    turning_about(true);
+    before.turn.turned_deg = GC_Q(200);
+    CHECK(faults() == 0 && after.large_gyro.score == 1);
+    before.large_gyro.score = 1;
+    ABOVE(before.turn.turned_deg, GC_Q(140), faults() == GC_FAULT_GYRO_SCALE);
+    ABOVE(before.turn.peak_dps, GC_Q(100), faults());
+}
+
+static void a_foot_that_walks_must_land_and_lift(void)
+{
+    for (int i = 0; i < 2; i++) {
+        turning_about(true);
+        gc_insole *sensor = i ? foot : &signals.pylon;
+        const gc_insole *judged = i ? &marked.insole : &marked.pylon;
+        gc_load_check *check = i ? &before.insole : &before.pylon;
+        sensor->working = 1;
+        FROM(check->unfelt, 2, faults() == GC_FAULT_LOAD_STUCK && judged->distrusted);
+        check->unfelt = 3;
+        CHECK(faults());
+        check->unfelt = 2;
+        UNLESS(sensor->contact, faults());
+        IF(sensor->working, faults());
+        UNLESS(before.small_gyro.raised, THEN(judged->distrusted));
+        ABOVE(imu[GC_GYRO_Z], GC_MISSING, faults());
+        BELOW(imu[GC_GYRO_Z], GC_Q(-20), faults());
+        ABOVE(before.turn.turned_deg, GC_Q(30), faults());
+        before.forward = false;
+        imu[GC_GYRO_Z] = GC_Q(50);
+        CHECK(faults() == 0);
+        sensor->contact = true;
+        CHECK(THEN(i ? after.insole.contact && !after.insole.unfelt : after.pylon.contact));
+    }
+}
+
+static void a_wearer_who_walks_must_be_released(void)
+{
+    turning_about(true);
+    FROM(before.unreleased, 7, faults() == GC_FAULT_NO_RELEASE);
+    before.unreleased = 8;
+    UNLESS(released, faults());
+    IF(released, THEN(after.unreleased == 0));
+    before.unreleased = 7;
+    UNLESS(foot->valid, faults());
+
+    standing(); /* an insole counts its own strides */
+    foot_lifts();
+    before.insole.contact = true;
+    before.unreleased = 7;
+    IF(before.insole.contact, faults());
+    UNLESS(foot->contact, faults());
+    IF(foot->in_rhythm, faults());
+    IF(foot->heel_bore, faults());
+    IF(foot->rolled, faults());
+}
+
+int main(void)
+{
+    the_filters();
+    gravity_is_judged_on_a_steady_shank();
+    gravity_has_a_size_and_a_direction();
+    a_fault_is_slow_to_come_and_to_go();
+    a_gyro_must_turn_as_the_shank_sways();
+    the_halves_of_a_stride_are_measured();
+    a_swing_that_turns_backward();
+    only_a_forward_swing_clears_that();
+    a_gyro_that_turns_too_far();
+    a_foot_that_walks_must_land_and_lift();
+    a_wearer_who_walks_must_be_released();
+    return 0;
+}

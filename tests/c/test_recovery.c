@@ -1,0 +1,185 @@
+/* Each rule of stumble recovery, just inside and just outside its threshold. */
+#include "gaitctl/recovery.h"
+#include "leg.h"
+
+static gc_recovery before;
+static int32_t ending;
+static bool barred;
+
+static gc_recovery seen(void)
+{
+    gc_recovery recovery = before;
+    gc_recovery_step(&recovery, &signals, ending, barred, TICK);
+    return recovery;
+}
+
+#define ACTIVE (seen().active)
+#define FREE (seen().may_straighten)
+#define STUMBLED (seen().stumbled)
+
+static void bent_in_the_air(int32_t why)
+{
+    no_sensors();
+    foot_lifts();
+    shank_pushes(0, 0);
+    *knee = (gc_knee){.valid = true, .angle_deg = GC_Q(50)};
+    before = (gc_recovery){.stalled_us = GC_MS(500)};
+    ending = why;
+    barred = false;
+}
+
+static void recovering(void)
+{
+    bent_in_the_air(GC_ENDS_BY_WEIGHT);
+    before = seen();
+    before.active_us = before.idle_us = 0;
+    ending = GC_NOT_RELEASED;
+}
+
+static void it_begins_when_a_release_ends_bent(void)
+{
+    bent_in_the_air(GC_ENDS_BY_WEIGHT);
+    ABOVE(knee->angle_deg, GC_Q(10), ACTIVE);
+    UNLESS(barred, ACTIVE);
+    ONLY(ending, GC_ENDS, GC_GOES_ON, ACTIVE);
+    ONLY(ending, GC_ENDS, GC_NOT_RELEASED, ACTIVE);
+    ending = GC_ENDS;
+    ABOVE(knee->angle_deg, GC_Q(25), ACTIVE);
+
+    recovering();
+    before.active_us = before.loaded_us = before.idle_us = GC_MS(5000);
+    ending = GC_ENDS_BY_WEIGHT;
+    CHECK(FREE && seen().active_us == TICK && seen().idle_us == TICK);
+    ending = GC_GOES_ON;
+    CHECK(!ACTIVE && !FREE);
+}
+
+static void a_bent_knee_is_free_only_unloaded_and_not_flexing(void)
+{
+    recovering();
+    barred = true; /* a recovery step lifts the thigh high */
+    BELOW(knee->rate_dps, GC_Q(30), FREE);
+    gc_insole *sensors[] = {foot, &signals.pylon};
+    for (int i = 0; i < 2; i++) {
+        sensors[i]->working = 1;
+        sensors[i]->lagging_load = GC_ONE;
+        UP_TO(sensors[i]->load, GC_Q(0.2), FREE);
+        sensors[i]->lagging_load = GC_Q(0.1);
+        UP_TO(sensors[i]->load, GC_Q(0.1) + GC_Q(0.035), FREE);
+    }
+    signals.pylon.load = GC_ONE;
+    UNLESS(signals.pylon.working, FREE);
+}
+
+static void two_sensors_must_agree(void)
+{
+    recovering();
+    IF(foot->valid, FREE);
+    IF(before.struck, FREE);
+    foot->valid = false;
+    ABOVE(shank->rate, GC_Q(60), FREE);
+
+    shank_swings(GC_Q(100)); /* the shank's shortfall stands in for the knee */
+    shank->in_rhythm = true;
+    shank->roll_deg = GC_Q(50);
+    knee->valid = false;
+    IF(foot->valid, FREE);
+    foot->valid = true;
+    ABOVE(shank->rate, GC_Q(60), FREE);
+    CHECK(seen().idle_us == 0);
+
+    bent_in_the_air(GC_ENDS); /* a knee that stopped of itself is being put down */
+    ABOVE(before.quiet_us, TICK, FREE);
+    ending = GC_ENDS_BY_WEIGHT;
+    knee->angle_deg = GC_Q(20);
+    CHECK(FREE);
+}
+
+static void a_knee_that_stops_is_held_for_a_moment(void)
+{
+    recovering();
+    ABOVE(before.stalled_us, GC_MS(40) - TICK, FREE);
+    before.stalled_us = 0;
+    BELOW(knee->rate_dps, GC_Q(-30), FREE);
+    BELOW(knee->rate_dps, GC_Q(-30), seen().stalled_us == 0);
+    ABOVE(shank->rate, GC_Q(60), FREE);
+    foot->load = GC_ONE;
+    CHECK(seen().stalled_us == GC_LONG_AGO_US);
+}
+
+static void a_dead_insole_cannot_keep_it_free(void)
+{
+    recovering();
+    BELOW(before.idle_us, GC_MS(100) - TICK, ACTIVE);
+    UP_TO(knee->angle_deg, GC_Q(50 + 8), FREE);
+    knee->angle_deg = GC_Q(40);
+    CHECK(seen().least_deg == GC_Q(40));
+    before.idle_us = GC_MS(50);
+    BELOW(knee->rate_dps, GC_Q(-30), seen().idle_us == 0);
+    knee->rate_dps = GC_Q(50);
+    CHECK(seen().idle_us == GC_MS(50));
+}
+
+static void it_ends_straight_or_landed_or_late(void)
+{
+    recovering();
+    BELOW(before.active_us, GC_MS(1000) - TICK, ACTIVE);
+    FROM(knee->angle_deg, GC_Q(4), ACTIVE);
+    before.loaded_us = GC_MS(100);
+    CHECK(seen().loaded_us == 0);
+    foot->load = GC_ONE;
+    BELOW(before.loaded_us, GC_MS(200) - TICK, ACTIVE);
+
+    signals.knee_by_imus = *knee;
+    knee->valid = false;
+    FROM(signals.knee_by_imus.angle_deg, GC_Q(25), ACTIVE);
+    signals.knee_by_imus.angle_deg = GC_Q(20);
+    shank_swings(0);
+    ABOVE(shank->rate, SHARE(0.4), ACTIVE);
+}
+
+static void a_stubbed_foot_is_a_stumble(void)
+{
+    bent_in_the_air(GC_ENDS_BY_WEIGHT);
+    ABOVE(knee->angle_deg, GC_Q(35), STUMBLED);
+    ONLY(ending, GC_ENDS_BY_WEIGHT, GC_ENDS, STUMBLED);
+    UNLESS(barred, STUMBLED);
+    CHECK(seen().quiet_us == GC_MS(500));
+    UP_TO(before.quiet_us, 0, STUMBLED);
+    barred = true;
+    CHECK(seen().quiet_us == 0);
+}
+
+static void a_caught_shank_is_a_stumble(void)
+{
+    bent_in_the_air(GC_GOES_ON);
+    shank_swings(GC_Q(200));
+    shank->peak = GC_Q(200);
+    ABOVE(shank->rate, 2 * SHARE(0.8), seen().watch_us == GC_MS(45));
+    ABOVE(shank->peak, GC_Q(150), seen().watch_us == GC_MS(45));
+    shank->rate = 0;
+    CHECK(seen().watch_us == 0);
+    ABOVE(before.watch_us, TICK, STUMBLED);
+    before.watch_us = TICK + 1;
+    UP_TO(shank->rate, 2 * SHARE(0.3), STUMBLED);
+    ABOVE(knee->angle_deg, GC_Q(18), STUMBLED);
+    shank->swinging = false;
+    IF(knee->valid, STUMBLED);
+
+    knee->valid = false; /* a shank that has been thrown back no longer has a shortfall */
+    before.swing_deg = GC_Q(30);
+    UNLESS(shank->swinging, STUMBLED);
+}
+
+int main(void)
+{
+    it_begins_when_a_release_ends_bent();
+    a_bent_knee_is_free_only_unloaded_and_not_flexing();
+    two_sensors_must_agree();
+    a_knee_that_stops_is_held_for_a_moment();
+    a_dead_insole_cannot_keep_it_free();
+    it_ends_straight_or_landed_or_late();
+    a_stubbed_foot_is_a_stumble();
+    a_caught_shank_is_a_stumble();
+    return 0;
+}

@@ -1,0 +1,321 @@
+/* Each rule that starts a release, just inside and just outside its threshold. */
+#include "gaitctl/step.h"
+#include "leg.h"
+
+static int32_t readiness;
+
+#define EVIDENT (gc_step(&signals, &told, readiness) == GC_STEP_EVIDENT)
+#define BEGUN (gc_step(&signals, &told, readiness) == GC_STEP_BEGUN)
+#define NO_STEP (gc_step(&signals, &told, readiness) == GC_STEP_NONE)
+
+static void network_says(int32_t log_odds)
+{
+    no_sensors();
+    told.foresees = true;
+    told.step_log_odds = log_odds;
+}
+
+static void a_step_by_load(void)
+{
+    no_sensors();
+    CHECK(NO_STEP);
+    forefoot_unloads(GC_Q(0.1));
+    IF(foot->valid, EVIDENT);
+    UNLESS(foot->rolled, NO_STEP);
+    FROM(foot->steady_us, GC_MS(200), EVIDENT);
+    BELOW(foot->since_us, GC_MS(350), NO_STEP);
+    foot->stance_us = GC_MS(2000);
+    FROM(foot->since_us, GC_MS(400), EVIDENT);
+    BELOW(foot->load, GC_Q(0.55), EVIDENT);
+    FROM(foot->load, GC_Q(0.88), NO_STEP);
+    ABOVE(foot->lagging_load, GC_Q(0.1) + GC_ONE / 16, EVIDENT);
+    foot->load = GC_Q(0.7);
+    ABOVE(foot->lagging_load, GC_Q(0.7) + GC_ONE / 16, BEGUN);
+    foot->load = 0;
+    FROM(foot->crest, GC_Q(0.2), EVIDENT);
+
+    forefoot_unloads(GC_Q(0.1)); /* a load cell has only its rhythm */
+    foot->has_ends = foot->rolled = false;
+    IF(foot->in_rhythm, EVIDENT);
+    BELOW(foot->load, GC_Q(0.35), EVIDENT);
+
+    foot_lifts();
+    BELOW(foot->since_us, GC_MS(200), EVIDENT);
+    FROM(foot->since_us, GC_MS(200), NO_STEP);
+}
+
+static void a_step_by_the_shank(void)
+{
+    no_sensors();
+    signals.pylon.heel = GC_ONE; /* what is not valid has no say */
+    shank_pushes(GC_Q(-100), SHARE(0.06) - GC_Q(100) + 1);
+    IF(shank->valid, EVIDENT);
+    ABOVE(shank->smooth, SHARE(0.06) - GC_Q(100), EVIDENT);
+    shank->smooth = GC_Q(-70);
+    BELOW(shank->trough, -SHARE(0.8), EVIDENT);
+    shank->smooth = 0;
+    BELOW(shank->trough, -SHARE(0.5), EVIDENT);
+    shank->trough = GC_Q(-60);
+    ABOVE(shank->smooth, -60 * (GC_ONE - GC_Q(0.3)), EVIDENT);
+    shank->smooth = GC_Q(-60);
+    BELOW(shank->trough, -SHARE(0.55), BEGUN);
+    FROM(shank->trough, -SHARE(0.55), NO_STEP);
+
+    shank_swings(GC_Q(200));
+    FROM(shank->since_us, GC_MS(250), NO_STEP);
+    ABOVE(shank->smooth, GC_Q(110), EVIDENT);
+    FROM(shank->smooth, SHARE(0.9), BEGUN);
+}
+
+static void a_step_by_both(void)
+{
+    no_sensors();
+    forefoot_unloads(GC_Q(0.1));
+    shank_pushes(GC_Q(-40), GC_Q(-40));
+    UP_TO(foot->heel, GC_Q(0.35), EVIDENT);
+    ABOVE(foot->heel, GC_Q(0.35), NO_STEP);
+    BELOW(shank->trough, -SHARE(0.3), EVIDENT);
+    foot->in_rhythm = false; /* a first step must unload further, but may come at any time */
+    foot->since_us = 0;
+    BELOW(foot->load, GC_Q(0.35), EVIDENT);
+
+    forefoot_unloads(GC_Q(0.1));
+    shank->run_deg = GC_Q(30);
+    shank->trough = 0; /* behind a held knee the shank rolls on, with no trough */
+    BELOW(shank->smooth, GC_Q(-20), EVIDENT);
+    ABOVE(shank->run_deg, GC_Q(16), EVIDENT);
+    foot->load = GC_Q(0.6);
+    CHECK(BEGUN);
+    UNLESS(foot->rolled, NO_STEP);
+
+    shank_pushes(GC_Q(-100), 0); /* the shank is sure, and needs less of the load */
+    BELOW(foot->load, GC_Q(0.7), EVIDENT);
+    foot->rolled = false;
+    CHECK(BEGUN);
+    BELOW(foot->load, GC_Q(0.35), EVIDENT);
+
+    foot_lifts();
+    shank_swings(GC_Q(100));
+    BELOW(shank->since_us, GC_MS(250), EVIDENT);
+}
+
+static void a_sure_network_needs_the_load_to_be_leaving(void)
+{
+    network_says(GC_Q(9));
+    CHECK(NO_STEP);
+    forefoot_unloads(GC_Q(0.6));
+    ABOVE(told.step_log_odds, GC_Q(2.2), EVIDENT);
+    BELOW(foot->load, GC_Q(0.85), EVIDENT);
+    BELOW(foot->heel, GC_Q(0.4), EVIDENT);
+    FROM(foot->steady_us, GC_MS(200), EVIDENT);
+    IF(foot->rolled, EVIDENT);
+    ABOVE(foot->lagging_load, GC_Q(0.6) + GC_ONE / 16, EVIDENT);
+    foot->stance_us = 100 * GC_ONE;
+    ABOVE(foot->since_us, SHARE(0.6), EVIDENT);
+    foot->has_ends = foot->rolled = false;
+    BELOW(foot->load, GC_Q(0.72), EVIDENT);
+
+    forefoot_unloads(GC_Q(0.6)); /* beside a shank, it need not have rolled, or be falling */
+    foot->rolled = false;
+    foot->lagging_load = 0;
+    shank_pushes(GC_Q(-21), 0);
+    IF(shank->valid, EVIDENT);
+    foot->since_us = GC_MS(400);
+    BELOW(foot->load, GC_Q(0.35), EVIDENT);
+    UNLESS(foot->in_rhythm, EVIDENT);
+    foot->load = GC_Q(0.3);
+    FROM(foot->since_us, GC_MS(350), EVIDENT);
+    foot_lifts();
+    BELOW(foot->since_us, GC_MS(200), EVIDENT);
+}
+
+static void a_sure_network_needs_the_shank_to_have_tilted(void)
+{
+    network_says(GC_Q(9));
+    forefoot_unloads(GC_Q(0.6));
+    shank_pushes(GC_Q(-21), 0);
+    shank->in_rhythm = true;
+    shank->roll_us = 100 * GC_ONE;
+    ABOVE(shank->roll_deg, GC_Q(5), EVIDENT);
+    BELOW(shank->trough, GC_Q(-20), EVIDENT);
+
+    foot->valid = false;
+    shank->since_us = GC_MS(900);
+    ABOVE(shank->roll_deg, GC_Q(33), EVIDENT);
+    shank->timed = true;
+    ABOVE(shank->roll_deg, GC_Q(16), EVIDENT);
+    ABOVE(shank->since_us, SHARE(0.68), EVIDENT);
+    shank_pushes(GC_Q(-21), 0);
+    IF(shank->valid, EVIDENT);
+    ABOVE(shank->roll_deg, GC_Q(16), EVIDENT);
+    shank_swings(GC_Q(70));
+    ABOVE(shank->smooth, GC_Q(60), EVIDENT);
+
+    signals.doubts_accelerometer = signals.segment[GC_SHANK].has_angle = true;
+    UNLESS(signals.doubts_accelerometer, EVIDENT);
+    UNLESS(signals.segment[GC_SHANK].has_angle, EVIDENT);
+    IF(foot->valid, EVIDENT);
+}
+
+static void pre_swing_behind_a_held_knee(void)
+{
+    network_says(GC_Q(-1));
+    forefoot_unloads(GC_Q(0.7));
+    foot->lagging_load = GC_Q(0.9);
+    shank_pushes(GC_Q(-50), GC_Q(-50));
+    shank->plateau = GC_Q(-40);
+    shank->run_deg = GC_Q(40);
+    ABOVE(told.step_log_odds, GC_Q(-5), EVIDENT);
+    IF(foot->valid, EVIDENT);
+    IF(foot->in_rhythm, EVIDENT);
+    IF(foot->rolled, EVIDENT);
+    FROM(foot->steady_us, GC_MS(200), EVIDENT);
+    ABOVE(foot->since_us, gc_mul(GC_MS(700), GC_Q(0.6)), EVIDENT);
+    ABOVE(shank->run_deg, GC_Q(25), EVIDENT);
+    ABOVE(shank->smooth, GC_Q(-100), EVIDENT);
+    BELOW(signals.knee_by_imus.angle_deg, GC_Q(15), EVIDENT);
+    foot->lagging_load = GC_Q(0.875); /* load - 2 * (lagging - load) is under a half */
+    BELOW(foot->load, GC_Q(0.75), EVIDENT);
+    foot->load = GC_Q(0.6);
+    ABOVE(foot->lagging_load, GC_Q(0.6) + GC_Q(0.085), EVIDENT);
+}
+
+static void readiness_moves_the_release(void)
+{
+    pre_swing_behind_a_held_knee();
+    for (readiness = -GC_ONE; readiness <= GC_ONE; readiness += 2 * GC_ONE) {
+        int32_t sign = readiness / GC_ONE, share = GC_Q(0.5) + sign * GC_Q(0.2);
+        foot->load = GC_Q(0.5);
+        foot->lagging_load = GC_Q(0.9);
+        ABOVE(told.step_log_odds, GC_Q(-5) - sign * GC_Q(1.5), EVIDENT);
+        foot->load = share + 800;
+        foot->lagging_load = foot->load + 400;
+        CHECK(!EVIDENT);
+        foot->load--, foot->lagging_load--;
+        CHECK(EVIDENT);
+    }
+    readiness = 0;
+}
+
+static void a_slow_step(void)
+{
+    network_says(GC_Q(-1));
+    forefoot_unloads(GC_Q(0.1));
+    foot->lagging_load = foot->load;
+    shank_pushes(0, GC_Q(-10));
+    shank->run_deg = GC_Q(20);
+    ABOVE(shank->run_deg, GC_Q(11), EVIDENT);
+    BELOW(foot->load, GC_Q(0.15), EVIDENT);
+    FROM(foot->since_us, GC_MS(350), EVIDENT);
+    foot_lifts();
+    BELOW(foot->since_us, GC_MS(80), EVIDENT);
+}
+
+static void an_unsure_network_vetoes(void)
+{
+    network_says(GC_Q(1));
+    forefoot_unloads(GC_Q(0.3));
+    ABOVE(told.step_log_odds, 0, EVIDENT);
+    UP_TO(told.step_log_odds, 0, BEGUN);
+    BELOW(foot->heel, GC_Q(0.4), EVIDENT);
+    told.step_log_odds = GC_Q(-9); /* but not a straight knee, which it cannot have seen bend */
+    IF(knee->valid, EVIDENT);
+    knee->valid = true;
+    BELOW(knee->angle_deg, GC_Q(10), EVIDENT);
+    shank_pushes(GC_Q(-100), GC_Q(-50));
+    shank->run_deg = GC_Q(20);
+    ABOVE(shank->run_deg, GC_Q(16), EVIDENT);
+    signals.pylon.contact = true;
+    IF(foot->valid, EVIDENT);
+    foot->since_us = 0;
+    foot->in_rhythm = false;
+    IF(foot->contact, EVIDENT);
+}
+
+static void a_bent_knee_is_released_only_off_the_ground(void)
+{
+    no_sensors();
+    forefoot_unloads(0);
+    *knee = (gc_knee){.valid = true, .bent_us = GC_MS(900)};
+    UP_TO(knee->bent_us, GC_MS(350), EVIDENT);
+    CHECK(NO_STEP);
+    foot_lifts();
+    CHECK(EVIDENT);
+    shank_swings(GC_Q(200));
+    IF(foot->valid, EVIDENT);
+}
+
+static void any_sensor_under_full_load_forbids(void)
+{
+    gc_insole *sensors[] = {foot, &signals.pylon};
+    for (int i = 0; i < 2; i++) {
+        no_sensors();
+        shank_swings(GC_Q(200));
+        *sensors[i] = (gc_insole){.working = 1, .load = GC_ONE};
+        ABOVE(sensors[i]->load, GC_Q(0.92), NO_STEP);
+        IF(sensors[i]->distrusted, EVIDENT);
+        UNLESS(sensors[i]->working, EVIDENT);
+    }
+}
+
+static void a_shank_that_seems_reversed_needs_an_insole(void)
+{
+    no_sensors();
+    foot_lifts();
+    signals.pylon = *foot;
+    signals.seems_reversed = true;
+    IF(foot->valid, EVIDENT);
+    foot->valid = false;
+    UNLESS(signals.seems_reversed, EVIDENT);
+}
+
+static void a_bounce_is_no_step(void)
+{
+    no_sensors();
+    forefoot_unloads(GC_Q(0.3));
+    IF(foot->heel_bore, EVIDENT);
+    ONLY(foot->motion, GC_MOTION_UNKNOWN, GC_MOTION_STANDING, EVIDENT);
+    IF(foot->in_rhythm, EVIDENT);
+    foot->in_rhythm = false;
+    BELOW(foot->load, GC_Q(0.15), EVIDENT);
+    foot->since_us = 0;
+    UNLESS(foot->contact, EVIDENT);
+    shank_pushes(GC_Q(-40), GC_Q(-40));
+    IF(shank->valid, EVIDENT);
+    forefoot_unloads(GC_Q(0.3));
+    foot->heel_bore = shank->valid = false;
+    UNLESS(foot->has_ends, EVIDENT);
+}
+
+static void a_node_meets_the_same_interlocks(void)
+{
+    no_sensors();
+    signals.pylon.motion = GC_MOTION_STANDING;
+    told = (gc_detection){.from_node = true, .node_releases = true};
+    IF(told.from_node, EVIDENT);
+    UNLESS(shank->valid, EVIDENT);
+    UNLESS(foot->valid, EVIDENT);
+    UP_TO(knee->bent_us, GC_MS(350), EVIDENT);
+    told.node_releases = false;
+    for (told.span.first = 0; told.span.first < GC_PHASES; told.span.first++)
+        CHECK(told.span.first == GC_PRE_SWING ? BEGUN : NO_STEP);
+}
+
+int main(void)
+{
+    a_step_by_load();
+    a_step_by_the_shank();
+    a_step_by_both();
+    a_sure_network_needs_the_load_to_be_leaving();
+    a_sure_network_needs_the_shank_to_have_tilted();
+    pre_swing_behind_a_held_knee();
+    readiness_moves_the_release();
+    a_slow_step();
+    an_unsure_network_vetoes();
+    a_bent_knee_is_released_only_off_the_ground();
+    any_sensor_under_full_load_forbids();
+    a_shank_that_seems_reversed_needs_an_insole();
+    a_bounce_is_no_step();
+    a_node_meets_the_same_interlocks();
+    return 0;
+}
