@@ -13,6 +13,8 @@ from gaitctl.training.data import LEG_INPUTS, TrainingData, Walk
 from gaitctl.training.trainers import TRAINERS, train_model, trainer_settings
 
 STROLL = (Activity("stand", 2), Activity("walk", 14), Activity("stand", 3))
+STUMBLE = (Activity("stand", 1), Activity("walk", 5), Activity("stumble", 4), Activity("walk", 3))
+BACK_TO_FRONT = dict.fromkeys(("shank_gyro_x", "shank_gyro_z", "shank_acc_x", "shank_acc_z"), -1)
 _QUICK = {
     "fuzzy": {"epochs": 2, "premises": 3},
     "lstm": {"updates": 200, "units": 12, "tempo": 0, "align": False},
@@ -44,6 +46,17 @@ def free(results):
 def with_lost(walk, prefix, from_s, to_s=np.inf):
     lost = (walk["time_s"] >= from_s) & (walk["time_s"] < to_s)
     return {name: np.where(lost, np.nan, v) if name.startswith(prefix) else v for name, v in walk.items()}
+
+
+def with_scaled(walk, factors, from_s=0, to_s=np.inf):
+    """`factors` maps the beginnings of columns' names to what they are multiplied by."""
+    within = (walk["time_s"] >= from_s) & (walk["time_s"] < to_s)
+    return walk | {
+        name: np.where(within, values * factor, values)
+        for prefix, factor in factors.items()
+        for name, values in walk.items()
+        if name.startswith(prefix)
+    }
 
 
 @functools.cache

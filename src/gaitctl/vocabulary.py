@@ -67,6 +67,8 @@ FAULTS = (
     "no-release",
 )
 DISK_FAULTS = ("disk-full", "disk-stall")
+# The tick raises these itself, when readings are within range but cannot be true.
+PLAUSIBILITY_FAULTS = ("imu-gravity", "imu-reversed", "gyro-scale", "load-stuck", "no-release")
 
 # A damper command of this or more holds the knee.
 HOLDS = 0.5

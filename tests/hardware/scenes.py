@@ -4,6 +4,7 @@ import functools
 import itertools
 import shutil
 from dataclasses import dataclass, field
+from unittest import mock
 
 import numpy as np
 
@@ -231,6 +232,15 @@ def examine(wired, faults=()):
     (FOLDER / "calibration.json").unlink(missing_ok=True)
     findings = doctor.examine(Workshop(wired, FOLDER, faults, virtual=True))
     return {finding.name: finding for finding in findings}
+
+
+def examine_posed(wired, pose):
+    """`doctor`, on a leg whose sensors read these columns."""
+    posed = motion.Motion(
+        wired, iter([{"time_s": np.zeros(1)} | {k: np.array([v]) for k, v in pose.items()}])
+    )
+    with mock.patch.object(motion, "at_rest", return_value=posed):
+        return examine(wired)
 
 
 def jog(wired, seconds, request, *, loaded_at_s=np.inf, lapses=False):

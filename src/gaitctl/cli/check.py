@@ -4,6 +4,7 @@ from pathlib import Path
 import click
 
 from gaitctl.cli.options import FILE
+from gaitctl.cli.progress import warn
 from gaitctl.config.board import MOST_RATE_HZ, Board, board_from, load_board
 from gaitctl.config.documents import naming, read_json, read_toml
 from gaitctl.config.force_curves import ForceCurves, force_curves_from
@@ -11,6 +12,7 @@ from gaitctl.config.profile import Profile, profile_from
 from gaitctl.config.saved_groups import groups_from
 from gaitctl.config.schema import declared
 from gaitctl.errors import InputError
+from gaitctl.hardware.sensor_sets import knee_shortfall
 from gaitctl.models.model import Model, load_model
 from gaitctl.models.terrain import TerrainModel
 from gaitctl.runtime.budget import highest_rate_hz, require_time_for
@@ -61,6 +63,7 @@ def check(files: tuple[Path, ...], board: str | None) -> None:
     """Validate profiles, boards, models, force curves and saved groups.
 
     A model is refused if it is too slow for the rate of a board that is given with it.
+    A board whose sensors cannot be made safe for its knee gets a warning.
     """
     refused, boards = False, {board: load_board(board)} if board else {}
     for path in sorted(files, key=lambda path: path.suffix.lower() in _MODEL_SUFFIXES):
@@ -70,5 +73,8 @@ def check(files: tuple[Path, ...], board: str | None) -> None:
         except InputError as error:
             click.echo(f"gaitctl: {error}", err=True)
             refused = True
+    for name, checked in boards.items():
+        if shortfall := knee_shortfall(checked):
+            warn(f"{name}: {shortfall}")
     if refused:
         sys.exit(2)

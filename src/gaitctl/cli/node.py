@@ -11,6 +11,7 @@ from gaitctl.cli.options import FILE, settings_options
 from gaitctl.config.link import KEY_FILE, PHASE_COLUMNS
 from gaitctl.errors import InputError
 from gaitctl.hardware.emulation.preload import restart_with_emulator
+from gaitctl.hardware.faults import PLAUSIBILITY
 from gaitctl.nodes.pairing import load_key, make_key
 from gaitctl.nodes.sending import SendingRig
 from gaitctl.runtime.controller import Settings
@@ -68,7 +69,8 @@ def node(settings: Settings, seconds: float, emulate: Path | None, pair: bool, q
                 time_s, output = rows["time_us"][-1] / 1e6, rows["output"][-1]
                 if not quiet and line.is_due(time_s):
                     phase = PHASES[output["phase"]] if detects else ""
-                    faults = fault_names(int(rows["sample"]["faults"][-1]))
+                    implausible = int(output["faults"]) & PLAUSIBILITY if detects else 0
+                    faults = fault_names(int(rows["sample"]["faults"][-1]) | implausible)
                     line.write(f"{time_s:6.1f} s {sender.node.sent} sent  {faults or 'connected'}  {phase}")
     click.echo(f"Node {link.send.number} sent {sender.node.sent} samples.")
 

@@ -8,7 +8,6 @@ from gaitctl.hardware.panel import lit
 from gaitctl.hardware.report import Report
 
 _VERDICT_S = 1.5
-_FAULT_SHOWN_S = 2.0  # so that the briefest fault is seen, and one that flickers is told once
 
 
 class Attendant:
@@ -22,7 +21,10 @@ class Attendant:
         self._measured: Report | None = None
         self._settled_s = 0.0
         self._verdict, self._verdict_until_s = "", 0.0
-        self._seen_s: dict[str, float] = {}
+        self._faults = faults.FaultNews()
+        send = board.link.send if board.link else None
+        frees_a_knee = board.knee or (send and "node_release" in send.columns)
+        self._ignored = 0 if frees_a_knee else faults.bits("no-release")
 
     def attend(self, report: Report, pressed: bool) -> list[str]:
         """Take the ticks since the last call. Returns news."""
@@ -33,7 +35,7 @@ class Attendant:
             self._measured, self._settled_s = Report(), self.time_s + SETTLE_S
             news.append("Calibrating: stand still.")
         self._was_pressed = pressed
-        news += self._follow_faults(report.faults_seen | report.faults)
+        news += self._faults.follow((report.faults_seen | report.faults) & ~self._ignored, self.time_s)
         if (state := self._choose_state()) != self.state:
             self.state, self._state_from_s = state, self.time_s
         return news
@@ -61,17 +63,8 @@ class Attendant:
             return [f"Calibration refused: {error}"]
         return [f"Calibrated: {self.calibration.describe(self._board)}."]
 
-    def _follow_faults(self, seen: int) -> list[str]:
-        names = faults.names(seen)
-        news = [f"{n}: {faults.ADVICE[n]}" for n in names if n not in self._seen_s and n in faults.ADVICE]
-        self._seen_s |= dict.fromkeys(names, self.time_s)
-        for name in [name for name, at_s in self._seen_s.items() if self.time_s - at_s > _FAULT_SHOWN_S]:
-            del self._seen_s[name]
-            news += [f"{name} has cleared."] * (name in faults.ADVICE)
-        return news
-
     def _choose_state(self) -> str:
-        shown = faults.bits(*self._seen_s)
+        shown = self._faults.shown
         unlinked = shown & faults.LINK
         if shown & faults.GRAVE & ~(faults.bits("no-signal") if unlinked else 0):
             return "alarm"
@@ -83,4 +76,4 @@ class Attendant:
             return "unlinked"
         if not self.calibration:
             return "uncalibrated"
-        return "battery" if "battery-low" in self._seen_s else "warning" if shown else "ready"
+        return "battery" if shown & faults.bits("battery-low") else "warning" if shown else "ready"

@@ -16,11 +16,14 @@ from gaitctl.hardware.analog import BATTERY, COIL, Analog, probe_of
 from gaitctl.hardware.bench import Bench, Workshop
 from gaitctl.hardware.pwm import chip_folder
 from gaitctl.hardware.report import Report, acc_probes, gyro_probes
+from gaitctl.hardware.sensor_sets import knee_shortfall
 from gaitctl.hardware.sensors import angle_range, device_files, i2c_chips, i2c_round_s
 
 OK, WARNING, FAILED = "ok", "warning", "FAILED"
 _WATCH_S = 0.6
 _LEAST_FREE_MB = 200
+_IMU_SILENCES = ("imu-nack", "imu-hang", "imu-zeros", "imu-reset", "imu-frozen")
+_IMU_IMPLAUSIBLE = faults.bits("imu-gravity", "imu-reversed", "gyro-scale")
 _INSTALL = "Run `sudo gaitctl install --board ...`, and reboot."
 
 
@@ -117,12 +120,14 @@ def _analog_finding(bench: Bench, report: Report, analog: Analog) -> Finding:
 def _imu_finding(bench: Bench, report: Report, segment: str) -> Finding:
     board, name, identity = bench.board, f"imu.{segment}", bench.rig.identities[segment]
     if report.count[gyro_probes(board, segment).start] < report.ticks:
-        found = _unless(name, report, "", *(fault for fault in faults.ADVICE if fault.startswith("imu-")))
+        found = _unless(name, report, "", *_IMU_SILENCES)
         detail = f"{found.detail or 'imu-nack'}, at address {board.imu[segment].address:#x}"
         return Finding(name, FAILED, detail, found.remedy or faults.ADVICE["imu-nack"])
     gravity = np.linalg.norm(report.mean[acc_probes(board, segment)])
     turning = np.abs(report.mean[gyro_probes(board, segment)]).max()
     detail = f"{mpu.CHIPS.get(identity or 0, f'unknown chip {identity or 0:#x}')}, {gravity:.2f} g, {turning:.1f}°/s"
+    if segment == "shank" and (seen := faults.names(report.faults_seen & _IMU_IMPLAUSIBLE)):
+        return Finding(name, FAILED, f"{'+'.join(seen)}: {detail}", faults.ADVICE[seen[0]])
     if abs(gravity - 1) > 0.2 or turning > 25:
         return Finding(name, FAILED, detail, "Keep the leg still. If it was, replace the chip.")
     return _check(
@@ -178,6 +183,8 @@ def _part_findings(bench: Bench, warnings: list[str]) -> Iterator[Finding]:
 
 
 def _blind_spots(board: Board) -> Iterator[Finding]:
+    if shortfall := knee_shortfall(board):
+        yield Finding("sensors", WARNING, shortfall.cause, shortfall.remedy)
     unseen = {
         "pins.heartbeat": (board.pins.heartbeat is None, "a frozen kernel leaves the outputs as they were"),
         "pins.buzzer": (board.pins.buzzer is None, "the wearer hears of no fault"),

@@ -20,6 +20,7 @@ from gaitctl.recording.log import Entry, Log
 from gaitctl.recording.log_format import unblob
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.runtime.detector import Detector, choose_detector
+from gaitctl.runtime.fault_warnings import FaultWarnings
 from gaitctl.runtime.log_rows import differing, logged_samples
 from gaitctl.runtime.structs import OutputColumns, Records, output_columns
 from gaitctl.vocabulary import FAULTS
@@ -59,6 +60,7 @@ class LogReplay:
         self.exact = not chosen and log.heading.core == _loop.FINGERPRINT
         self.controller = self._controller(self._settings)
         self._started = False
+        self.faults = FaultWarnings(can_be_mapped=False)
         self.differences, self.first_difference_s = 0, 0.0
 
     def chunks(self) -> Iterator[OutputColumns]:
@@ -83,6 +85,7 @@ class LogReplay:
     def _tick(self, messages: Records, samples: Records) -> OutputColumns:
         self._started = True
         outputs = self.controller.tick(samples)
+        self.faults.add(messages["time_s"], samples, outputs)
         wrong_s = messages["time_s"][differing(messages, outputs)]
         if len(wrong_s) and not self.differences:
             self.first_difference_s = float(wrong_s[0])
@@ -133,7 +136,7 @@ def replay_log_to_file(
     with naming(recording.path):
         replay = LogReplay(log, settings, chosen)
         rows = write_csv(out, chunks(), DECIMALS)
-    recording.warnings = [f"{recording.path}: {warning}" for warning in log.warnings]
+    recording.warnings = replay.faults.joined_to(log.warnings, recording.path)
     if not replay.differences:
         return rows, "every output is the logged one, bit for bit"
     why = "" if replay.exact else ", with other settings" if chosen else ", since another version wrote it"

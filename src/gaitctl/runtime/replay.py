@@ -7,6 +7,7 @@ from gaitctl.config.documents import naming
 from gaitctl.recording import Recording, write_csv
 from gaitctl.recording.columns import DECIMALS
 from gaitctl.runtime.controller import Controller, Settings
+from gaitctl.runtime.fault_warnings import FaultWarnings
 from gaitctl.runtime.structs import OutputColumns, output_columns
 
 
@@ -25,12 +26,17 @@ def replay_to_file(
     recording: Recording, settings: Settings, out: Path, on_chunk: Callable[[], object]
 ) -> int:
     """Write one row for each of the recording's, and return their number."""
-    controller = controller_for(recording, settings)
+    known = len(recording.warnings)
+    controller, faults = controller_for(recording, settings), FaultWarnings()
+    unused = recording.warnings[known:]  # Reading the rows replaces the list.
 
     def chunks() -> Iterator[OutputColumns]:
         for chunk in recording.chunks():
-            outputs = controller.tick(controller.samples(chunk))
+            outputs = controller.tick(samples := controller.samples(chunk))
+            faults.add(chunk["time_s"], samples, outputs)
             yield {"time_s": chunk["time_s"], **output_columns(outputs, controller.labels)}
             on_chunk()
 
-    return write_csv(out, chunks(), DECIMALS)
+    rows = write_csv(out, chunks(), DECIMALS)
+    recording.warnings = faults.joined_to([*recording.warnings, *unused], recording.path)
+    return rows
