@@ -11,7 +11,7 @@ from gaitctl.vocabulary import EVENTS, MODES, PHASES
 
 _TEMPLATE = """\
 /* The {detector} detector with its profile and limits, written by `gaitctl header` {version}.
- * Build it with the core of that version. */
+ * It works with the core of that version and later ones. Export it again to get their newer models and events. */
 #ifndef {NAME}_GAITCTL_H
 #define {NAME}_GAITCTL_H
 
