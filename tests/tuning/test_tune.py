@@ -9,14 +9,15 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from loop_support import line_with, play, session, started, until
+from loop_support import SIM, line_with, play, session, started, until
 from support import gaitctl, program
 
+from gaitctl.config.profile import profile_from
 from gaitctl.recording import open_recording
 from gaitctl.runtime.control import is_listening
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.log_replay import LogReplay
-from gaitctl.tuning import traces
+from gaitctl.tuning import form, traces
 from gaitctl.tuning.link import Link
 from gaitctl.tuning.server import create_app, is_own_host
 from gaitctl.tuning.workbench import Workbench
@@ -182,6 +183,21 @@ def test_a_thinned_log_keeps_its_spikes_and_names_its_faults(tmp_path):
     assert max(whole["columns"]["shank_gyro_z_dps"]) == pytest.approx(gyro.max(), abs=1e-3)
     assert part["columns"]["damper"] == pytest.approx(rows["output"]["damper"][1000:1201] / 4096, abs=1e-3)
     assert [text for _, text in whole["events"] if "ault" in text[:8]] == ["Fault: disk-full", "No fault"]
+
+
+def test_release_readiness_is_listed_and_set_like_its_neighbours(leg):
+    assert "| `swing.release_readiness` | share | 0 to 1 | 0.5 |" in gaitctl("profile", "keys").stdout
+    (swing,) = (group["controls"] for group in form.groups(SIM) if group["table"] == "swing")
+    assert [(c["low"], c["high"]) for c in swing if c["name"] == "release_readiness"] == [(0, 1)]
+    client = client_of(leg)
+    assert client.get("/api/profile").json["values"]["swing.release_readiness"]["text"] == "0.5"
+    refused = client.post("/api/apply", json={"edits": {"swing.release_readiness": "1.2"}})
+    assert "release_readiness" in refused.json["error"]
+    edits = {"swing.release_readiness": "0.8", "terrain.ramp_descent.swing.release_readiness": "0.1"}
+    assert client.post("/api/apply", json={"edits": edits}).status_code == 200
+    in_force = profile_from(Link(leg.socket).ask("describe")["profile"])
+    assert in_force.swing.release_readiness == 0.8
+    assert in_force.terrain["ramp_descent"].swing.release_readiness == 0.1
 
 
 def test_on_sim_it_runs_a_controller_that_ends_with_it(folder):

@@ -1,4 +1,4 @@
-"""What a controller did, from the columns of its log: phases, damper, faults and late ticks."""
+"""What a controller did, from the columns of its log: phases, damper, stumbles, faults and late ticks."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -32,6 +32,7 @@ class ControllerUse:
         self.period_s, self.longest_step_s = np.nan, 0.0
         self.damper_seconds = np.zeros(len(DAMPER_BINS) - 1)
         self._phases: dict[str, Floats] = defaultdict(lambda: np.zeros(4))
+        self.stumbles_s: list[float] | None = None  # None if the file has no events
         self._counters: Row = {}
         self._faults: dict[str, _Fault] = {}
         self._last_s, self._was_free, self._last_faults = np.nan, False, [""]
@@ -55,6 +56,8 @@ class ControllerUse:
         for phase in set(chunk["phase"].tolist()):
             self._phases[phase] += amounts[:, chunk["phase"] == phase].sum(axis=1)
         self._add_faults(chunk, seconds)
+        if "event" in chunk:
+            self.stumbles_s = [*(self.stumbles_s or ()), *times[chunk["event"] == "stumble"].tolist()]
         self._last_s, self._was_free = times[-1], bool(free[-1])
 
     def _add_faults(self, chunk: Chunk, seconds: Floats) -> None:
@@ -104,10 +107,13 @@ class ControllerUse:
         return [{"fault": name, **vars(fault)} for name, fault in ordered]
 
     def totals(self) -> Row:
+        stumbles: Row = {} if self.stumbles_s is None else {"stumbles": len(self.stumbles_s)}
         return {
             "ticks": self.ticks,
             "period_ms": 1000 * self.period_s,
             "long_steps": self.long_steps,
             "longest_step_ms": 1000 * self.longest_step_s,
             "knee_releases": self.releases,
-        } | self._counters
+            **self._counters,
+            **stumbles,
+        }

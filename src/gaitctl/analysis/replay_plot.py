@@ -75,6 +75,8 @@ def plot_replay(
 
     damper.fill_between(times, said["damper"], step="post", color="#555555", linewidth=0)
     damper.axhline(HOLDS, color="#cb181d", linewidth=0.8, linestyle="--", label="holds from here up")
+    if len(stumbles := times[said["event"] == "stumble"]):
+        damper.vlines(stumbles, 0, 1, color="#6a51a3", linewidth=1.5, label="stumble")
     damper.set(ylabel="damper", ylim=(0, 1))
     damper.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
     ankle.plot(times, said["ankle_deg"], color="#238b45")

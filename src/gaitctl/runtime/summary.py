@@ -10,7 +10,7 @@ from gaitctl.words import ONE, q12
 class Summary:
     def __init__(self, rate_hz: float) -> None:
         self._period_s, self._seconds = 1 / rate_hz, 0.0
-        self.ticks = self.strides = self.releases = self._faults = 0
+        self.ticks = self.strides = self.releases = self.stumbles = self._faults = 0
         self._phase_ticks = np.zeros(len(PHASES), np.int64)
         self._damper_sums = np.zeros(len(PHASES))
         self._cadence_sum, self._cadence_ticks = 0.0, 0
@@ -22,6 +22,7 @@ class Summary:
         free = outputs["damper"] < q12(HOLDS)
         self.ticks += len(outputs)
         self.strides += int(np.count_nonzero(outputs["event"] == EVENTS.index("heel_strike")))
+        self.stumbles += int(np.count_nonzero(outputs["event"] == EVENTS.index("stumble")))
         self.releases += int(np.count_nonzero(free & ~np.append(self._was_free, free[:-1])))
         self._was_free = bool(free[-1])
         self._faults |= int(np.bitwise_or.reduce(outputs["faults"]))
@@ -34,6 +35,7 @@ class Summary:
         cadence = f", {self._cadence_sum / self._cadence_ticks:.0f} steps/min" if self._cadence_ticks else ""
         lines = [
             f"{self.ticks} ticks in {self._seconds:.1f} s: {self.strides} heel strikes{cadence}, "
+            f"{self.stumbles} stumble{'s' * (self.stumbles != 1)}, "
             f"knee freed {self.releases} times, faults: {fault_names(self._faults) or 'none'}",
             f"{'phase':<18}{'time':>6}{'mean damper':>14}",
         ]

@@ -14,7 +14,7 @@ from gaitctl.errors import InputError
 from gaitctl.recording import open_recording
 from gaitctl.runtime.log_rows import real
 from gaitctl.runtime.structs import ROW, fault_names
-from gaitctl.vocabulary import HOLDS, MODES, PHASES
+from gaitctl.vocabulary import EVENTS, HOLDS, MODES, PHASES
 
 _LIVE_HZ = 50
 _LOG_BINS = 600
@@ -54,6 +54,7 @@ def live(status: Document, channel_of: Mapping[str, int], rate_hz: float) -> Doc
         "holds": bool(real(last["damper"]) >= HOLDS),
         "ankle_deg": float(real(last["ankle_deg"])),
         "fault": fault_names(int(np.bitwise_or.reduce(rows["output"]["faults"]))),
+        "stumbles_s": _listed(rows["time_us"][rows["output"]["event"] == EVENTS.index("stumble")] / 1e6),
         "columns": {name: _listed(values) for name, values in columns.items()},
     }
 
@@ -79,6 +80,7 @@ def logged(path: Path, from_s: float, to_s: float) -> Document:
         if entry.kind == "news"
     ]
     faults_before = 0
+    stumble = [code for code, name in enumerate(log.heading.names["event"]) if name == "stumble"]
     for messages in log.messages():
         within = (messages["time_s"] >= from_s) & (messages["time_s"] <= to_s)
         for name in names:
@@ -88,6 +90,8 @@ def logged(path: Path, from_s: float, to_s: float) -> Document:
             named = str(log.fault_names(faults[row : row + 1])[0])
             events.append((float(messages["time_s"][row]), f"Fault: {named}" if named else "No fault"))
         faults_before = faults[-1]
+        stumbles_s = messages["time_s"][np.isin(messages["event"], stumble)]
+        events += [(float(time_s), "Stumble") for time_s in stumbles_s[:_MOST_EVENTS]]
     count = sum(map(len, kept["time_s"]))
     size = 1 if count <= 4 * _LOG_BINS else math.ceil(count / _LOG_BINS)
     return {

@@ -205,6 +205,7 @@ def _logs(study: Study) -> Html:
         "Overruns": ("overruns", 0),
         "Dropped rows": ("dropped_rows", 0),
         "Knee releases": ("knee_releases", 0),
+        "Stumbles": ("stumbles", 0),
         "Mean damper": ("damper_mean", 2),
     }
     return rows_table(rows, columns)

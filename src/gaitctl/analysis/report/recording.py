@@ -17,6 +17,7 @@ from gaitctl.analysis.tables import Row
 from gaitctl.analysis.walk import Walk
 from gaitctl.vocabulary import HOLDS
 
+_STUMBLES_LISTED = 20
 _EVENTS = {"force": "the force", "controller": "the controller's detector", "labels": "the file's labels"}
 _COMPARED = {
     "force_shape": "Mean force curves, each over its peak",
@@ -237,6 +238,12 @@ def _controller(log: ControllerUse) -> Iterator[Html]:
         f"and the longest {number(totals['longest_step_ms'])} ms. ",
         ", ".join(counted(totals[name], noun) for name, noun in counts.items() if name in totals) + ".",
     )
+    if (stumbles := log.stumbles_s) is not None:
+        times = ", ".join(number(time_s) for time_s in stumbles[:_STUMBLES_LISTED])
+        more = " and later" * (len(stumbles) > _STUMBLES_LISTED)
+        yield tag(
+            "p", f"{counted(len(stumbles), 'stumble')}, at {times} s{more}." if stumbles else "No stumbles."
+        )
     faults: dict[str, Column] = {
         "Fault": "fault",
         "Times": ("episodes", 0),

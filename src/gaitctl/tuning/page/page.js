@@ -220,16 +220,22 @@ function showNow(now, columns) {
   $("sensors").replaceChildren(...sensors.map((name) => tableRow(name, columns[name].at(-1)?.toFixed(2) ?? "missing")));
 }
 
+function showStumbles(times) {
+  $("stumbles").textContent = times.length ? `Stumbles while this page watched: ${times.length}, the last at ${times.at(-1).toFixed(1)} s.` : "";
+}
+
 async function watch() {
-  for (let after = -1, process = 0, columns = {}; ; await pause(200)) {
+  for (let after = -1, process = 0, columns = {}, stumbles = []; ; await pause(200)) {
     try {
       const live = await api(`live?after=${after}&process=${process}`, null, 3000);
-      if (live.process !== process) [process, columns] = [live.process, {}];
+      if (live.process !== process) [process, columns, stumbles] = [live.process, {}, []];
       document.body.className = "";
       showHeld(live.held);
       $("news").replaceChildren(...listItems(live.news));
       if (live.now.columns) {
         after = live.now.tick;
+        stumbles.push(...live.now.stumbles_s);
+        showStumbles(stumbles);
         showNow(live.now, columns);
       }
       if (!busy && live.revision > profile.revision) {
