@@ -64,5 +64,5 @@ BUDGETS = {
     "knn": Budget("kNN, 490 points of 5, k = 3", lambda: _kernel(cases.knn_case, "gaitpdb"), 10_000, 4_000),
     "fuzzy": Budget("Sugeno, 16 rules", lambda: _kernel(cases.fuzzy_case, "pipino"), 1_500),
     "gyro": Budget("Gyro, from reading to event", lambda: [*map(cases.gyro_case, _walks("pipino"))], 400),
-    "tick": Budget("Tick with `auto`", lambda: [*map(cases.tick_case, _walks("pipino", "gaitpdb"))], 25_000),
+    "tick": Budget("Tick with `auto`", lambda: [*map(cases.tick_case, _walks("pipino", "gaitpdb"))], 32_000),
 }

@@ -159,9 +159,9 @@
 #define GC_STILL_BORNE_SHARE GC_Q(0.33)     /* of the stance's peak: enough to buckle a free knee */
 #define GC_KEEPS_FALLING_SHARE GC_Q(0.04)   /* of the same: in a step, the load falls by this much... */
 #define GC_STALLED_US GC_MS(80)             /* ...within this time */
+#define GC_HALTED_US GC_MS(35)              /* or within this, while the shank has stopped */
 #define GC_SHANK_STOPS_DPS GC_Q(15)         /* a shank that turns about passes through this band... */
 #define GC_SHANK_STOPS_US GC_MS(130)        /* ...in less time than this, even in an impaired gait */
-#define GC_HALTED_US GC_MS(25)              /* or this, while the foot is loaded */
 #define GC_EXTENDING_DPS GC_Q(30)           /* beyond the noise of the knee's rate */
 #define GC_EXTENDED_DEG GC_Q(4)             /* down from its peak: the swing's own extension, and no wobble */
 #define GC_WEAK_SWING_SHARE GC_Q(0.85)      /* of recent peaks: a stop or a turn, which ends sooner... */
@@ -222,7 +222,7 @@
 #define GC_SWAY_SLOW_TAU 500                /* ...is the stride's, without vibration or tilt */
 #define GC_ACTIVITY_TAU 1000                /* about a stride */
 #define GC_ACTIVE_G GC_Q(0.07)              /* a mean that no standing leg reaches */
-#define GC_LEAST_TURN_DPS GC_Q(130)         /* for each g of that; walking turns the shank by 300 or more */
+#define GC_LEAST_TURN_DPS GC_Q(130)         /* for each g of that; walking gives about 500 */
 #define GC_GYRO_WRONG_US GC_MS(1000)        /* net time under that; a slip is shorter */
 #define GC_MOST_SWEEP_DEG GC_Q(140)         /* no stride turns the shank this far */
 #define GC_WIDE_TURNS_COUNT 2               /* net half strides that are wider than that; one may be a fall */

@@ -131,8 +131,8 @@ static void an_aborted_step_may_resume(void)
     nothing();
     forefoot_unloads(GC_Q(0.5));
     IF(before.was_released, seen().aborted_load == GC_Q(0.5));
-    before.aborted_load = GC_Q(0.5);
-    BELOW(foot->load, GC_Q(0.375), seen().resumes);
+    before.aborted_load = GC_ONE;
+    BELOW(foot->load, GC_Q(0.75), seen().resumes);
     shank_swings(GC_Q(100));
     IF(shank->swinging, seen().aborted_load == 0);
     shank->swinging = false;

@@ -107,7 +107,8 @@ static void the_shank_stops(void)
 {
     stands_on_it();
     shank_pushes(0, 0);
-    FROM(before.stopped_us, GC_MS(25) - TICK, ENDS);
+    FROM(before.stalled_us, GC_MS(35) - TICK, ENDS);
+    before.stalled_us = GC_MS(50);
     before.stopped_us = GC_MS(200);
     IF(shank->valid, ENDS);
     ABOVE(shank->rate, GC_Q(-15), ENDS);

@@ -35,8 +35,19 @@ static void the_filters(void)
     standing();
     dt_us = TICK;
     before = (gc_plausibility){.has_sway = true};
-    imu[GC_ACC_X] = GC_Q(1), imu[GC_ACC_Y] = GC_Q(2), imu[GC_ACC_Z] = GC_Q(-2);
-    CHECK(THEN(moved(after.force_g, GC_Q(3), 20)));
+    imu[GC_ACC_X] = GC_Q(0.5), imu[GC_ACC_Y] = GC_Q(0.75), imu[GC_ACC_Z] = GC_Q(-1.5);
+    CHECK(THEN(moved(after.force_g, GC_Q(1.75), 20) && after.turning_dps == 0));
+    imu[GC_GYRO_X] = GC_Q(-900);
+    CHECK(THEN(moved(after.turning_dps, GC_Q(900), 1000)));
+    imu[GC_GYRO_X] = GC_MISSING;
+    dt_us = GC_MS(1000); /* every filter goes all the way */
+    before.turning_dps = 5;
+    CHECK(THEN(after.turning_dps == 0 && after.sway_g == 0));
+    imu[GC_GYRO_Z] = GC_Q(9999);
+    before.forward = true;
+    CHECK(THEN(after.turning_dps == GC_Q(2000) && after.turn.peak_dps == GC_Q(2000)));
+    before.turning_dps = 0;
+    dt_us = TICK;
     imu[GC_ACC_X] = GC_Q(99), imu[GC_ACC_Y] = 0, imu[GC_ACC_Z] = GC_MISSING, imu[GC_GYRO_Z] = GC_Q(-9999);
     CHECK(THEN(after.force_g == GC_Q(1) && moved(after.fast_g, GC_Q(4), 60) && moved(after.turning_dps, GC_Q(2000), 1000)));
     imu[GC_ACC_X] = GC_Q(-99), imu[GC_GYRO_Z] = GC_Q(9999);
@@ -105,11 +116,19 @@ static void a_gyro_must_turn_as_the_shank_sways(void)
     before.small_gyro.score = GC_MS(1000);
     CHECK(faults() == GC_FAULT_GYRO_SCALE && marked.distrusts_gyro && !marked.distrusts_accelerometer);
     FROM(before.small_gyro.score, GC_MS(1000), faults());
-    ABOVE(before.sway_g, GC_Q(0.07), faults());
-    UP_TO(before.gravity.score, 0, faults());
     dt_us = 1; /* too short to move a filter by more than it rounds */
     before.small_gyro.score--;
-    BELOW(before.turning_dps, GC_Q(130) + 1, faults());
+    ABOVE(before.sway_g, GC_Q(0.07), faults());
+    UP_TO(before.gravity.score, 1, faults());
+    UP_TO(signals.knee_by_imus.bent_us, GC_MS(1200), faults());
+    BELOW(before.turning_dps, GC_Q(95), faults());
+    before.sway_g = 0;
+    before.small_gyro.score = 1;
+    IF(before.small_gyro.raised, THEN(after.small_gyro.score == 1));
+    before.sway_g = GC_ONE;
+    before.turning_dps = GC_Q(300);
+    before.small_gyro.raised = true;
+    CHECK(faults() == 0);
 }
 
 /* The last sample of one half of a stride. */

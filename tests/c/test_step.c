@@ -169,6 +169,9 @@ static void pre_swing_behind_a_held_knee(void)
     IF(foot->valid, EVIDENT);
     IF(foot->in_rhythm, EVIDENT);
     IF(foot->rolled, EVIDENT);
+    foot->rolled = false;
+    UNLESS(foot->has_ends, EVIDENT);
+    foot->rolled = true;
     FROM(foot->steady_us, GC_MS(200), EVIDENT);
     ABOVE(foot->since_us, gc_mul(GC_MS(700), GC_Q(0.6)), EVIDENT);
     ABOVE(shank->run_deg, GC_Q(25), EVIDENT);

@@ -37,7 +37,7 @@ static bool aborted(gc_release *release, const gc_signals *signals, int32_t dt_u
     if (!foot->valid)
         return !release->has_swung && release->stopped_us >= GC_SHANK_STOPS_US;
     bool borne = foot->contact && foot->load > gc_mul(foot->crest, GC_STILL_BORNE_SHARE);
-    bool halted = release->stopped_us >= GC_HALTED_US || release->stalled_us >= GC_STALLED_US;
+    bool halted = release->stalled_us >= (release->stopped_us ? GC_HALTED_US : GC_STALLED_US);
     bool heel_returns = signals->insole.heel > release->least_heel + GC_HEEL_RETURNS_LEVEL;
     return !gc_cycle_keeps(shank, GC_FLYING_SHARE) && borne && (halted || heel_returns);
 }

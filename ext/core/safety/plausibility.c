@@ -10,13 +10,14 @@ static void debounce(gc_debounce *check, bool wrong, int32_t weight, int32_t lim
     check->raised = check->score == limit || (check->raised && check->score > 0);
 }
 
-static int32_t bounded(int32_t force) { return force == GC_MISSING ? 0 : gc_clamp(force, -FORCE_LIMIT, FORCE_LIMIT); }
+static int32_t bounded(int32_t value, int32_t limit) { return value == GC_MISSING ? 0 : gc_clamp(value, -limit, limit); }
 
 /* A shank that turns slowly feels little but gravity. */
 static void check_gravity(gc_plausibility *checks, const gc_signals *signals, int32_t rate, int32_t dt_us)
 {
     const int32_t *imu = signals->shank_imu;
-    int32_t x = bounded(imu[GC_ACC_X]), y = bounded(imu[GC_ACC_Y]), z = bounded(imu[GC_ACC_Z]);
+    int32_t x = bounded(imu[GC_ACC_X], FORCE_LIMIT), y = bounded(imu[GC_ACC_Y], FORCE_LIMIT);
+    int32_t z = bounded(imu[GC_ACC_Z], FORCE_LIMIT);
     GC_FOLLOW(checks->force_g, (int32_t)gc_sqrt((uint32_t)(x * x + y * y + z * z)), dt_us, GC_GRAVITY_TAU);
     GC_FOLLOW(checks->lagging_g, checks->force_g, dt_us, GC_GRAVITY_LAG_TAU);
     /* With two axes, a leg that lies on its side reads too little. */
@@ -32,17 +33,24 @@ static void check_gravity(gc_plausibility *checks, const gc_signals *signals, in
 }
 
 /* A shank cannot be thrown to and fro without turning. */
-static void check_gyro(gc_plausibility *checks, int32_t forward_g, int32_t rate, int32_t dt_us)
+static void check_gyro(gc_plausibility *checks, const gc_signals *signals, int32_t dt_us)
 {
+    const int32_t *imu = signals->shank_imu;
+    int32_t forward_g = bounded(imu[GC_ACC_X], FORCE_LIMIT), fastest_dps = 0;
+    for (int32_t axis = GC_GYRO_X; axis <= GC_GYRO_Z; axis++)
+        fastest_dps = gc_max(fastest_dps, gc_abs(bounded(imu[axis], GC_RATE_LIMIT)));
     if (!checks->has_sway)
         checks->fast_g = checks->slow_g = forward_g;
     checks->has_sway = true;
     GC_FOLLOW(checks->fast_g, forward_g, dt_us, GC_SWAY_FAST_TAU);
     GC_FOLLOW(checks->slow_g, forward_g, dt_us, GC_SWAY_SLOW_TAU);
     GC_FOLLOW(checks->sway_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
-    GC_FOLLOW(checks->turning_dps, gc_abs(rate), dt_us, GC_ACTIVITY_TAU);
-    bool wrong = checks->turning_dps < gc_mul(checks->sway_g, GC_LEAST_TURN_DPS);
-    if (checks->sway_g > GC_ACTIVE_G && checks->gravity.score == 0)
+    GC_FOLLOW(checks->turning_dps, fastest_dps, dt_us, GC_ACTIVITY_TAU);
+    bool sitting = gc_bend(signals)->bent_us > GC_LONGEST_SWING_US; /* where a heel may tap */
+    bool active = checks->sway_g > GC_ACTIVE_G && checks->gravity.score == 0 && !sitting;
+    bool wrong = active && checks->turning_dps < gc_mul(checks->sway_g, GC_LEAST_TURN_DPS);
+    /* Rest forgets a jolt, but does not clear a fault. */
+    if (active || !checks->small_gyro.raised)
         debounce(&checks->small_gyro, wrong, dt_us, GC_GYRO_WRONG_US);
 }
 
@@ -89,10 +97,10 @@ static bool check_imu(gc_plausibility *checks, const gc_signals *signals, int32_
     const int32_t *imu = signals->shank_imu;
     if (imu[GC_GYRO_Z] == GC_MISSING)
         return false;
-    int32_t rate = gc_clamp(imu[GC_GYRO_Z], -GC_RATE_LIMIT, GC_RATE_LIMIT);
+    int32_t rate = bounded(imu[GC_GYRO_Z], GC_RATE_LIMIT);
     if (imu[GC_ACC_X] != GC_MISSING && imu[GC_ACC_Y] != GC_MISSING) {
         check_gravity(checks, signals, rate, dt_us);
-        check_gyro(checks, bounded(imu[GC_ACC_X]), rate, dt_us);
+        check_gyro(checks, signals, dt_us);
     }
     return check_strides(checks, rate, dt_us);
 }

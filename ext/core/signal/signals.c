@@ -45,7 +45,7 @@ static int32_t motion(const gc_signals *signals)
         return signals->segment[GC_THIGH].rate.quiet_us > GC_STILL_US ? GC_MOTION_STANDING : GC_MOTION_UNKNOWN;
     if (!shank->swinging)
         return GC_MOTION_STANDING;
-    bool airborne = shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG;
+    bool airborne = shank->in_rhythm && shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG;
     return airborne ? GC_MOTION_AIRBORNE : GC_MOTION_SWINGING;
 }
 
