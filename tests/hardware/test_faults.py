@@ -50,7 +50,8 @@ def test_every_fault_has_advice_and_a_test():
     own = {"coil-open", "coil-short", "coil-warm", "ankle-stall", "battery-low", "pwm-lost"}
     own |= {"battery-stuck-high"}
     assert SENSOR_FAULTS.keys() | own == KINDS.keys()
-    assert set(FAULTS[FAULTS.index("imu-nack") : FAULTS.index("late-tick") + 1]) == faults.ADVICE.keys()
+    of_drivers = FAULTS[FAULTS.index("imu-nack") : FAULTS.index("late-tick") + 1]
+    assert {*of_drivers, *FAULTS[FAULTS.index("imu-gravity") :]} == faults.ADVICE.keys()
 
 
 @pytest.mark.parametrize(
