@@ -4,7 +4,7 @@ import csv
 from html.parser import HTMLParser
 
 import numpy as np
-from click.testing import CliRunner
+from support import invoke
 
 from gaitctl.cli.analyze import analyze as command
 from gaitctl.errors import InputError
@@ -69,7 +69,7 @@ class Page(HTMLParser):
 
 
 def analyze(folder, *arguments):
-    result = CliRunner().invoke(command, [*map(str, arguments), "--out-dir", str(folder)])
+    result = invoke(command, [*map(str, arguments), "--out-dir", str(folder)])
     if isinstance(result.exception, InputError) or result.exit_code not in (0, 2):
         raise result.exception
     return Report(folder, result)

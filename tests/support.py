@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("GAITCTL_SHARED", ROOT.parent / "shared"))
@@ -30,3 +31,8 @@ def program(name):
 def gaitctl(*arguments, **options):
     """Run the installed command."""
     return subprocess.run([GAITCTL, *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+def invoke(command, arguments, **options):
+    """Run a subcommand in this process. Click keeps the first help flags that it gets, so give the real ones."""
+    return CliRunner().invoke(command, arguments, help_option_names=["-h", "--help"], **options)

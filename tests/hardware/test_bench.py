@@ -4,10 +4,9 @@ import tomllib
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from hardware import scenes
 from hardware.scenes import board
-from support import gaitctl
+from support import gaitctl, invoke
 
 from gaitctl.cli.jog import jog
 from gaitctl.config.board import SHIPPED
@@ -94,7 +93,7 @@ def test_the_safety_layer_ends_a_jog_after_a_minute(play):
 )
 def test_jog_refuses(options, message):
     with pytest.raises(InputError, match=message):
-        CliRunner().invoke(jog, options.split(), catch_exceptions=False)
+        invoke(jog, options.split(), catch_exceptions=False)
 
 
 def test_bring_up_finds_the_order_of_the_fsrs(play):

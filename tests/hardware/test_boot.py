@@ -5,9 +5,8 @@ import shlex
 import subprocess
 
 import pytest
-from click.testing import CliRunner
 from hardware.scenes import board
-from support import program
+from support import invoke, program
 
 from gaitctl.cli.install import install
 from gaitctl.cli.run import run
@@ -32,9 +31,7 @@ def tree(root):
 
 
 def do(root, *options):
-    return (
-        CliRunner().invoke(install, ["--root", str(root), *map(str, options)], catch_exceptions=False).output
-    )
+    return invoke(install, ["--root", str(root), *map(str, options)], catch_exceptions=False).output
 
 
 def test_a_dry_run_shows_the_changes_and_makes_none(root):

@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from loop_support import Replayed, play, session, table, walk
-from support import gaitctl
+from support import gaitctl, invoke
 from walks import BACK_TO_FRONT, sensors, walk_of, with_scaled
 
 from gaitctl.cli.replay import replay
@@ -17,7 +16,7 @@ from gaitctl.simulation.walker import Activity
 
 
 def warnings_of(path, *options):
-    done = CliRunner().invoke(replay, [str(path), "--out-dir", str(path.parent / "out"), *options])
+    done = invoke(replay, [str(path), "--out-dir", str(path.parent / "out"), *options])
     assert done.exit_code == 0
     assert all(line.startswith(f"gaitctl: warning: {path}: ") for line in done.stderr.splitlines())
     return [line.partition(f"{path}: ")[2] for line in done.stderr.splitlines()]
@@ -117,7 +116,11 @@ def test_a_simulated_run_gives_advice_and_goes_on(tmp_path, monkeypatch, capfd):
     monkeypatch.setattr("gaitctl.cli.run.rigs_for", lambda *_: [rig])
     monkeypatch.setattr("gaitctl.cli.run._do_without_openssl", lambda: None)
     options = ["--board", "sim", "--fast", "--seconds", "12", "--control", str(tmp_path / "s")]
-    run.main([*options, "--log", str(tmp_path / "a.mcap")], standalone_mode=False)
+    run.main(
+        [*options, "--log", str(tmp_path / "a.mcap")],
+        standalone_mode=False,
+        help_option_names=["-h", "--help"],
+    )
     said, advice = capfd.readouterr().out, f"imu-gravity: {ADVICE['imu-gravity']}"
     assert said.count(advice) == 1 and "imu-gravity has cleared." in said
     assert "faults: imu-gravity\n" in said and re.search(r"ankle .* imu-gravity\n", said)
