@@ -81,7 +81,9 @@ def test_the_service_is_watched_restarted_and_left_safe(root):
     assert {name: service["Service"][name] for name in wanted} == wanted
     assert service["Service"]["ExecStopPost"].endswith("gaitctl hold --board /etc/gaitctl/board.toml")
     words = shlex.split(service["Service"]["ExecStart"])
-    options = run.make_context("run", words[words.index("run") + 1 :]).params
+    options = run.make_context(
+        "run", words[words.index("run") + 1 :], help_option_names=["-h", "--help"]
+    ).params
     assert options["detector"] == "gyro" and (root / options["profile"][1:]).is_file()
     assert load_board(root / options["board"][1:]) == load_board("pi-zero")
     assert str((root / "etc/systemd/system/multi-user.target.wants/gaitctl.service").readlink()) == f"/{UNIT}"
