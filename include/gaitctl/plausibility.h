@@ -33,7 +33,8 @@ typedef struct {
     int32_t unreleased; /* strides */
 } gc_plausibility;
 
-/* Returns the faults, and marks in `signals` what the next tick must not trust. */
-uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool released, int32_t dt_us);
+/* Returns the faults, and marks in `signals` what the next tick must not trust. `excused` is
+ * whether the knee is released, or is held for a cause that has its own name. */
+uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool excused, int32_t dt_us);
 
 #endif

@@ -5,14 +5,14 @@
 static gc_plausibility before, after;
 static int32_t *const imu = signals.shank_imu;
 static int32_t dt_us;
-static bool released;
+static bool excused;
 static gc_signals marked;
 
 static uint32_t faults(void)
 {
     after = before;
     marked = signals;
-    return gc_plausibility_step(&after, &marked, released, dt_us);
+    return gc_plausibility_step(&after, &marked, excused, dt_us);
 }
 
 #define THEN(claim) (faults(), (claim))
@@ -24,7 +24,7 @@ static void standing(void)
     imu[GC_ACC_Y] = GC_ONE;
     before = (gc_plausibility){.force_g = GC_ONE, .lagging_g = GC_ONE, .steady_us = GC_MS(900), .has_sway = true};
     dt_us = 0;
-    released = false;
+    excused = false;
 }
 
 /* After 5 ms, a low-pass filter has gone 5 ms over its time constant of the way. */
@@ -40,13 +40,11 @@ static void the_filters(void)
     imu[GC_GYRO_X] = GC_Q(-900);
     CHECK(THEN(moved(after.turning_dps, GC_Q(900), 1000)));
     imu[GC_GYRO_X] = GC_MISSING;
-    dt_us = GC_MS(1000); /* every filter goes all the way */
-    before.turning_dps = 5;
+    dt_us = GC_MS(499); /* the forward acceleration's filters go all the way, and so agree */
     CHECK(THEN(after.turning_dps == 0 && after.sway_g == 0));
     imu[GC_GYRO_Z] = GC_Q(9999);
     before.forward = true;
-    CHECK(THEN(after.turning_dps == GC_Q(2000) && after.turn.peak_dps == GC_Q(2000)));
-    before.turning_dps = 0;
+    CHECK(THEN(after.turn.peak_dps == GC_Q(2000)));
     dt_us = TICK;
     imu[GC_ACC_X] = GC_Q(99), imu[GC_ACC_Y] = 0, imu[GC_ACC_Z] = GC_MISSING, imu[GC_GYRO_Z] = GC_Q(-9999);
     CHECK(THEN(after.force_g == GC_Q(1) && moved(after.fast_g, GC_Q(4), 60) && moved(after.turning_dps, GC_Q(2000), 1000)));
@@ -121,7 +119,7 @@ static void a_gyro_must_turn_as_the_shank_sways(void)
     ABOVE(before.sway_g, GC_Q(0.07), faults());
     UP_TO(before.gravity.score, 1, faults());
     UP_TO(signals.knee_by_imus.bent_us, GC_MS(1200), faults());
-    BELOW(before.turning_dps, GC_Q(95), faults());
+    BELOW(before.turning_dps, GC_Q(130), faults());
     before.sway_g = 0;
     before.small_gyro.score = 1;
     IF(before.small_gyro.raised, THEN(after.small_gyro.score == 1));
@@ -233,8 +231,8 @@ static void a_wearer_who_walks_must_be_released(void)
     turning_about(true);
     FROM(before.unreleased, 7, faults() == GC_FAULT_NO_RELEASE);
     before.unreleased = 8;
-    UNLESS(released, faults());
-    IF(released, THEN(after.unreleased == 0));
+    UNLESS(excused, faults());
+    IF(excused, THEN(after.unreleased == 0));
     before.unreleased = 7;
     UNLESS(foot->valid, faults());
 

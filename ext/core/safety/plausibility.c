@@ -107,7 +107,7 @@ static bool check_imu(gc_plausibility *checks, const gc_signals *signals, int32_
 
 static uint32_t fault(bool raised, uint32_t bit) { return raised ? bit : 0; }
 
-uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool released, int32_t dt_us)
+uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool excused, int32_t dt_us)
 {
     bool stride = check_imu(checks, signals, dt_us);
     bool wrong_scale = checks->small_gyro.raised || checks->large_gyro.raised;
@@ -120,7 +120,7 @@ uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool
     gc_insole *sole = &signals->insole, *pylon = &signals->pylon;
     bool rolled_off = checks->insole.contact && !sole->contact && sole->in_rhythm && sole->heel_bore && sole->rolled;
     int32_t unreleased = checks->unreleased + (sole->valid ? rolled_off : stride);
-    checks->unreleased = released ? 0 : gc_min(unreleased, GC_UNRELEASED_COUNT);
+    checks->unreleased = excused ? 0 : gc_min(unreleased, GC_UNRELEASED_COUNT);
     sole->distrusted = stuck(&checks->insole, sole, stride);
     pylon->distrusted = stuck(&checks->pylon, pylon, stride);
 

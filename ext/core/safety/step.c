@@ -6,7 +6,7 @@ static bool falls(const gc_insole *foot, int32_t share) { return fall(foot) > gc
 static bool settled(const gc_insole *foot) { return foot->steady_us >= GC_SAME_SENSORS_US; }
 static bool has_stood(const gc_insole *foot) { return foot->crest >= GC_BORNE_LEVEL && settled(foot); }
 static bool off_the_heel(const gc_insole *foot) { return foot->rolled || !foot->has_ends; }
-static bool just_lifted(const gc_insole *foot) { return !foot->contact && foot->since_us < GC_JUST_LIFTED_US; }
+static bool just_lifted(const gc_insole *foot) { return foot->since_us < GC_JUST_LIFTED_US; }
 
 static bool early_in_stance(const gc_insole *foot)
 {
