@@ -33,7 +33,8 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us);
 static inline bool gc_cycle_pushing(const gc_cycle *cycle, int32_t share)
 {
     int32_t least = gc_max(gc_mul(cycle->depth, share), GC_LEAST_TROUGH_DPS);
-    return !cycle->swinging && -cycle->trough > least && cycle->plateau - cycle->trough > least / 3 &&
+    bool fell = cycle->plateau - cycle->trough > gc_mul(least, GC_PUSH_FALL_SHARE);
+    return !cycle->swinging && -cycle->trough > least && fell &&
            cycle->roll_deg > GC_TROUGH_ROLL_DEG && cycle->trough_us < GC_TROUGH_FRESH_US;
 }
 

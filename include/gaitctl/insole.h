@@ -4,6 +4,7 @@
 #define GAITCTL_INSOLE_H
 
 #include "gaitctl/sample.h"
+#include "gaitctl/thresholds.h"
 
 typedef struct {
     int32_t count;
@@ -51,8 +52,8 @@ typedef struct {
     int32_t last_swing_us, earlier_swing_us;       /* of this walk; 0 before its first */
 } gc_insole;
 
-static inline bool gc_is_heel(int32_t place) { return place < GC_Q(0.33); }
-static inline bool gc_is_forefoot(int32_t place) { return place > GC_Q(0.6); }
+static inline bool gc_is_heel(int32_t place) { return place < GC_HEEL_ENDS_SHARE; }
+static inline bool gc_is_forefoot(int32_t place) { return place > GC_FOREFOOT_BEGINS_SHARE; }
 
 bool gc_insole_setup_ok(const gc_insole_setup *setup);
 void gc_insole_reset(gc_insole *insole);

@@ -7,11 +7,10 @@
 /* A zeroed gc_knee is reset. Flexion is positive. */
 typedef struct {
     bool valid;
-    bool straightening; /* by more than noise, and lately */
+    bool straightening; /* by more than noise */
     int32_t angle_deg, rate_dps;
-    int32_t bent_us;                /* since it was last nearly straight */
-    int32_t smooth_deg, trailing_deg; /* the angle behind a filter, and behind backlash too */
-    int32_t moved_us;               /* since it last took up that backlash */
+    int32_t bent_us;                  /* since it was last nearly straight */
+    int32_t smooth_deg, trailing_deg; /* the angle behind a quick filter and a slow one */
 } gc_knee;
 
 void gc_knee_step(gc_knee *knee, int32_t reading, int32_t dt_us);

@@ -11,13 +11,17 @@ enum {
     GC_ENDS            /* for any other reason */
 };
 
+typedef struct {
+    int32_t least, least_heel; /* levels */
+    int32_t marked;            /* the level when it last fell */
+    int32_t stalled_us;        /* since then */
+} gc_unloading;
+
 /* What has happened since the knee was released. */
 typedef struct {
-    int32_t least_insole, least_pylon, least_heel; /* levels */
-    int32_t marked_load;                           /* when it last fell */
-    int32_t stalled_us;                            /* since then */
-    int32_t stopped_us;                            /* for which the shank has not turned */
-    int32_t peak_deg;                              /* of the knee */
+    gc_unloading insole, pylon;
+    int32_t stopped_us; /* for which the shank has not turned */
+    int32_t peak_deg;   /* of the knee */
     bool has_swung;
 } gc_release;
 

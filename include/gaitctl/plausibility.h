@@ -12,7 +12,7 @@ typedef struct {
 
 /* The shank's turn in one direction. */
 typedef struct {
-    int32_t peak_dps, turned_deg, lasted_us;
+    int32_t peak_dps, turned_deg, lasted_us, lately_dps;
 } gc_turn;
 
 typedef struct {
@@ -30,11 +30,14 @@ typedef struct {
     bool forward, backward; /* this turn is; and it looks like a swing, the wrong way */
     gc_turn turn, earlier;
     gc_load_check insole, pylon;
+    int32_t knee_deg, unbent; /* where the encoder last moved to, and strides since */
+    bool heel_first;
     int32_t unreleased; /* strides */
 } gc_plausibility;
 
-/* Returns the faults, and marks in `signals` what the next tick must not trust. `excused` is
- * whether the knee is released, or is held for a cause that has its own name. */
-uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool excused, int32_t dt_us);
+/* Returns the faults, and marks in `signals` what the next tick must not trust. `heel_first` is gc_push's.
+ * `excused` is whether the knee is released, or is held in the safe state or on stairs. */
+uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool heel_first, bool excused,
+                              int32_t dt_us);
 
 #endif

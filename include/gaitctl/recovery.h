@@ -8,7 +8,7 @@
 typedef struct {
     bool stumbled;       /* on this tick */
     bool active;         /* a bent knee has yet to straighten or to land */
-    bool struck;         /* it was stopped by something that the foot hit */
+    bool struck;         /* it was stopped by something that the foot hit, or far too soon */
     bool may_straighten; /* on this tick */
     int32_t watch_us, quiet_us; /* left, for a fast shank to be stopped in; until another stumble is reported */
     int32_t swing_deg;          /* the bend when the shank last swung */

@@ -58,8 +58,9 @@ typedef struct {
     gc_emg emg;
     gc_body body;
     int32_t shank_imu[GC_IMU_AXES]; /* as read, even while it is withheld from `value` */
-    /* What the plausibility checks say of that IMU. What they distrust is withheld. */
-    bool distrusts_gyro, distrusts_accelerometer, doubts_accelerometer, seems_reversed;
+    int32_t knee_reading;           /* the same */
+    /* What the plausibility checks say of that IMU and the encoder. What they distrust is withheld. */
+    bool distrusts_encoder, distrusts_gyro, distrusts_accelerometer, doubts_accelerometer, seems_reversed;
 } gc_signals;
 
 bool gc_signals_setup_ok(const gc_signals_setup *setup);

@@ -23,19 +23,23 @@
 /* signal/insole.c: levels and contact */
 #define GC_PEAK_STRIDES_COUNT 4             /* a peak sinks by this part of its excess in each stride */
 #define GC_END_PEAK_SHARE GC_Q(1 / 3.0)     /* of the whole peak: an unused heel or forefoot is not scaled up */
+#define GC_HEEL_ENDS_SHARE GC_Q(0.33)       /* of the foot's length: the back of the arch */
+#define GC_FOREFOOT_BEGINS_SHARE GC_Q(0.6)  /* the same: just behind the metatarsal heads */
 #define GC_LOAD_LAG_TAU 50                  /* the load's slope is its gap to this filter */
 #define GC_LOAD_SLOW_TAU 200                /* heel and forefoot are still while they stay near this filter... */
 #define GC_LOAD_MOVES_LEVEL GC_Q(0.15)      /* ...within this, which is more than standing sway */
 #define GC_PYLON_CONTACT_LEVEL GC_Q(0.06)   /* above the swinging foot's own inertia */
 #define GC_PYLON_LEAST_PEAK_N GC_Q(150)     /* a child's weight: noise is never scaled up beyond it */
 #define GC_LIFT_SHARE GC_Q(0.85)            /* of the contact level, for hysteresis */
-#define GC_TOE_DRAG_US GC_MS(150)           /* so soon after toe off, contact takes twice the load */
+#define GC_TOE_DRAG_US GC_MS(150)           /* so soon after toe off, a dragging toe is no landing... */
+#define GC_TOE_DRAG_COUNT 2                 /* ...under this many times the contact level */
 #define GC_PASSING_SHARE GC_Q(0.75)         /* of a stance: until then a sparse insole may read nothing... */
 #define GC_PASSING_US GC_MS(200)            /* ...for this long, between heel and forefoot */
 #define GC_HEEL_DOWN_LEVEL GC_Q(0.4)        /* a heel that bears this much is not about to lift */
-#define GC_HEEL_LEADS_LEVEL GC_Q(0.1)       /* nor is one that bears this much more than twice the forefoot */
+#define GC_LEADS_COUNT 2                    /* times the load of the other end: this end of the foot has the weight */
+#define GC_HEEL_LEADS_LEVEL GC_Q(0.1)       /* more still for the heel, against its noise */
 #define GC_HEEL_BORE_LEVEL GC_Q(0.2)        /* a heel that never bore this much was not down in this stance */
-#define GC_DROPOUT_LEVEL GC_Q(0.5)          /* no foot loses this much... */
+#define GC_DROPOUT_LEVEL GC_Q(0.35)         /* no foot loses this much... */
 #define GC_DROPOUT_US GC_MS(12)             /* ...within this time, so the sensor has failed */
 #define GC_FOREFOOT_DOWN_LEVEL GC_Q(0.15)   /* the least on a forefoot that the load has rolled onto */
 
@@ -49,6 +53,9 @@
 #define GC_TIMED_STANCE_US GC_MS(250)       /* a shorter contact is a brush, and teaches nothing */
 #define GC_TIMED_SWING_US GC_MS(200)        /* a shorter lift is a shuffle, and teaches nothing */
 #define GC_TIMED_SWEEP_US GC_MS(150)        /* the same, by the shank */
+#define GC_ADAPTS_COUNT 3                   /* a recent time moves by this part of its error in each stride */
+#define GC_LENGTHENS_COUNT 4                /* a swing's lengthens more slowly, since the knee is held again by it */
+#define GC_SHANK_ADAPTS_COUNT 2             /* the shank's times and rates move by this part, to follow a change of pace */
 #define GC_SHORTEST_ROLL_US GC_MS(300)      /* a stumble's quick roll must not shorten the next one's wait */
 
 /* signal/segment.c */
@@ -74,13 +81,16 @@
 #define GC_USUAL_TROUGH_DPS GC_Q(130)       /* the same, in pre-swing */
 #define GC_LEAST_TROUGH_DPS GC_Q(25)        /* a shallower one is sway */
 #define GC_TROUGH_FALL_DPS GC_Q(15)         /* a trough lies at least this far under mid-stance's plateau */
+#define GC_PUSH_FALL_SHARE GC_Q(1 / 3.0)    /* of the depth asked of it, for a push-off's */
 #define GC_TROUGH_ROLL_DEG GC_Q(6)          /* and comes after the shank has rolled this far */
 #define GC_TROUGH_FRESH_US GC_MS(300)       /* toe off follows it within this time */
 #define GC_TROUGH_OWN_US GC_MS(500)         /* and the forward swing within this */
 #define GC_TROUGH_STALE_US GC_MS(600)       /* after which it is forgotten */
 #define GC_PUSHED_SHARE GC_Q(0.3)           /* of recent troughs: the least that is a push-off */
-#define GC_LANDING_SHAKE_US GC_MS(350)      /* at most; a landing rolls the shank as fast as push-off does */
-#define GC_SWING_ONSET_SHARE GC_Q(1 / 3.0)  /* of recent peaks: a swing begins here, or at half that after a push-off... */
+#define GC_LANDING_SHAKE_SHARE GC_Q(1 / 3.0) /* of a roll: a landing turns the shank as fast as push-off does... */
+#define GC_LANDING_SHAKE_US GC_MS(350)      /* ...but for no longer than this */
+#define GC_SWING_ONSET_SHARE GC_Q(1 / 3.0)  /* of recent peaks: a swing begins here... */
+#define GC_PUSHED_ONSET_SHARE GC_Q(1 / 6.0) /* ...or here after a push-off... */
 #define GC_SWING_LEAST_DPS GC_Q(25)         /* ...but at no less... */
 #define GC_SWING_SURE_DPS GC_Q(80)          /* ...and no more than these */
 #define GC_SWING_LEAST_DEG GC_Q(1)          /* a jolt turns it less */
@@ -92,10 +102,17 @@
 #define GC_KNEE_TAU 12                      /* an encoder's steps, differentiated, need this much smoothing */
 #define GC_BENT_DEG GC_Q(25)                /* beyond any stance flexion on level ground */
 #define GC_SURELY_BENT_DEG GC_Q(33)         /* the same, with room for the error of thigh less shank */
-#define GC_BACKLASH_DEG GC_Q(0.5)           /* to either side; more than an encoder's noise */
-#define GC_DIRECTION_US GC_MS(150)          /* a knee that has not moved for this long is still */
+#define GC_KNEE_LAG_TAU 100                 /* a knee that straightens runs ahead of this filter... */
+#define GC_STRAIGHTENS_DEG GC_Q(1.2)        /* ...by this, which is 14 degrees a second and beyond any noise... */
+#define GC_STRAIGHTENS_ON_DEG GC_Q(0.3)     /* ...and then by this, for hysteresis */
 #define GC_KNEE_DRIFT_DPS GC_Q(5)           /* more than two gyros' drift, so their sum meets the stop each stride */
 #define GC_KNEE_RESTS_US GC_MS(300)         /* segments quiet for this long have good angles by gravity */
+
+/* control/gait.c: a release needs the phase to be pre-swing or early swing */
+#define GC_SHORTEST_STANCE_US GC_MS(150)    /* a runner's; a toe off any sooner is a bounce */
+#define GC_SHORTEST_SWING_US GC_MS(120)     /* a shuffle's; a strike any sooner is a dragging toe */
+#define GC_SKIP_US GC_MS(25)                /* a detector must insist this long to skip a phase */
+#define GC_LOST_US GC_MS(200)               /* and this long to show that the state is wrong */
 
 /* safety/evidence.c */
 #define GC_TOUCH_LEVEL GC_Q(0.01)           /* over the lagging load: the first sign of a heel, short of contact */
@@ -107,7 +124,8 @@
 #define GC_SAME_SENSORS_US GC_MS(200)       /* the drop as a sensor is lost has left the filters by then */
 #define GC_BORNE_LEVEL GC_Q(0.2)            /* a foot that bore less has not stood */
 #define GC_JUST_LIFTED_US GC_MS(200)        /* a later release would be in mid-swing */
-#define GC_MID_STANCE_US GC_MS(400)         /* half of a stance, but at most this, passes before any step */
+#define GC_MID_STANCE_SHARE GC_Q(0.5)       /* of recent stances passes before any step... */
+#define GC_MID_STANCE_US GC_MS(400)         /* ...or this, since the wearer may have sped up */
 #define GC_LATE_STANCE_SHARE GC_Q(0.6)      /* of recent stances: past the load's mid-stance dip */
 #define GC_FALLING_SHARE GC_Q(1 / 16.0)     /* of the stance's peak, under the lagging load: quicker than sway */
 #define GC_DROPPING_SHARE GC_Q(0.085)       /* the same: quicker than the load eases in terminal stance */
@@ -143,6 +161,7 @@
 #define GC_SURE_SWING_DPS GC_Q(110)         /* a backward step turns the loaded shank forward, but slower */
 #define GC_LIKELY_SWING_DPS GC_Q(60)        /* enough when the network is sure too */
 #define GC_LONG_BENT_US GC_MS(350)          /* pre-swing bends the knee for less time; longer, it bears weight */
+#define GC_BUCKLES_LEVEL GC_Q(0.5)          /* any bent knee gives way at once under more */
 #define GC_STRAIGHT_DEG GC_Q(10)            /* a knee this straight lands safely, and is stable under load */
 #define GC_HELD_DEG GC_Q(15)                /* a knee bent further is not stable under half of the body's weight */
 #define GC_SURE_ODDS GC_Q(2.2)              /* 9 to 1 */
@@ -153,6 +172,7 @@
 #define GC_RISE_IN_AIR_LEVEL GC_Q(0.035)    /* above a lifted foot's noise */
 #define GC_RISE_ON_GROUND_LEVEL GC_Q(0.12)  /* above the ripple as the knee starts to bend */
 #define GC_RISE_IN_FLIGHT_LEVEL GC_Q(0.3)   /* above a shoe's squeeze in a fast swing */
+#define GC_BRUSH_LEVEL GC_Q(0.06)           /* over the lagging load: more sudden than a shoe's squeeze */
 #define GC_FRESH_CONTACT_US GC_MS(100)      /* a contact this new is a landing */
 #define GC_FLYING_SHARE GC_Q(0.3)           /* of this swing's peak rate: no grounded foot lets the shank keep it */
 #define GC_HEEL_RETURNS_LEVEL GC_Q(0.25)    /* a rise at the heel that no step has */
@@ -162,6 +182,7 @@
 #define GC_HALTED_US GC_MS(35)              /* or within this, while the shank has stopped */
 #define GC_SHANK_STOPS_DPS GC_Q(15)         /* a shank that turns about passes through this band... */
 #define GC_SHANK_STOPS_US GC_MS(130)        /* ...in less time than this, even in an impaired gait */
+#define GC_SHANK_HANGS_US GC_MS(250)        /* or than this, in the slowest step that a load sensor can vouch for */
 #define GC_EXTENDING_DPS GC_Q(30)           /* beyond the noise of the knee's rate */
 #define GC_EXTENDED_DEG GC_Q(4)             /* down from its peak: the swing's own extension, and no wobble */
 #define GC_WEAK_SWING_SHARE GC_Q(0.85)      /* of recent peaks: a stop or a turn, which ends sooner... */
@@ -196,13 +217,15 @@
 /* safety/push.c */
 #define GC_HEEL_FIRST_LEVEL GC_Q(0.3)       /* on the heel, with the forefoot under half of that: a forward step */
 #define GC_PUSH_FOREFOOT_LEVEL GC_Q(0.3)    /* a lighter forefoot has nothing to push against */
+#define GC_YIELDING_US GC_MS(120)           /* on level ground the toe is off before the knee has been bent this long */
 #define GC_ADVANCING_DEG GC_Q(3)            /* more roll than sway gives */
 
 /* safety/seat.c */
 #define GC_UPRIGHT_DEG GC_Q(30)             /* a thigh within this of upright is standing */
 #define GC_SEATED_DEG GC_Q(58)              /* a high stool's */
 #define GC_SEATED_US GC_MS(700)             /* longer than the thigh stays that high on a stair */
-#define GC_SEATED_LEVEL GC_Q(0.4)           /* a seated foot bears less than this, and half of its standing load */
+#define GC_SEATED_LEVEL GC_Q(0.4)           /* a seated foot bears less than this... */
+#define GC_SEATED_SHARE GC_Q(0.5)           /* ...and than this of its standing load */
 #define GC_RISING_LEVEL GC_Q(0.03)          /* over the lagging load: weight is coming back */
 #define GC_RISING_DEG GC_Q(6)               /* from the lagging thigh: the wearer is moving */
 #define GC_STANDING_LOAD_TAU 500            /* evens out sway */
@@ -230,10 +253,12 @@
 #define GC_STRIDE_DPS GC_Q(100)             /* a swing this fast... */
 #define GC_STRIDE_DEG GC_Q(30)              /* ...and this wide is a forward stride's */
 #define GC_QUICK_HALF_SHARE GC_Q(0.7)       /* of the other half's time: a swing takes about 0.45 */
+#define GC_LATELY_TAU 100                   /* what a half stride's rate has been towards its end... */
+#define GC_STANCE_ENDS_DPS GC_Q(45)         /* ...is more than this after a push-off, and less up a stair */
 #define GC_REVERSED_DPS GC_Q(150)           /* faster than a backward step swings */
-#define GC_REVERSED_MOST_SHARE GC_Q(2.5)    /* of the other half's peak; only a stair's halves differ by more */
 #define GC_REVERSED_COUNT 2                 /* net strides whose quick half turns backward */
 #define GC_UNFELT_COUNT 3                   /* strides that a load sensor has not felt; one may be a kick */
+#define GC_FROZEN_DEG GC_Q(3)               /* a bent knee that moves less in those strides is its encoder's fault */
 #define GC_UNRELEASED_COUNT 8               /* strides on a held knee; a turn or a few stairs take fewer */
 
 /* safety/safety.c */

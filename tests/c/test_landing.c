@@ -29,18 +29,18 @@ static void a_release_starts_from_what_is_read(void)
     foot->heel = 200;
     signals.pylon.load = 100;
     gc_release_begin(&before, &signals);
-    CHECK(before.least_insole == 300 && before.least_heel == 200 && before.least_pylon == 100);
-    CHECK(before.marked_load == 300 && !before.has_swung);
+    CHECK(before.insole.least == 300 && before.insole.least_heel == 200 && before.pylon.least == 100);
+    CHECK(before.insole.marked == 300 && !before.has_swung);
     IF(swinging, (ending(), after.has_swung));
     foot->load = foot->heel = signals.pylon.load = 50;
-    CHECK(GOES_ON && after.least_insole == 50 && after.least_heel == 50 && after.least_pylon == 50);
+    CHECK(GOES_ON && after.insole.least == 50 && after.insole.least_heel == 50 && after.pylon.least == 50);
 }
 
 static void weight_returns(void)
 {
     released(true);
     foot_lifts();
-    before.least_insole = foot->load = GC_Q(0.1);
+    before.insole.least = foot->load = GC_Q(0.1);
     ABOVE(foot->load, GC_Q(0.1) + GC_Q(0.035), WEIGHT);
     foot->contact = true;
     BELOW(foot->since_us, GC_MS(100), WEIGHT);
@@ -60,6 +60,18 @@ static void weight_returns(void)
     foot->since_us = 0;
     ABOVE(foot->load, GC_Q(0.1) + GC_Q(0.3), WEIGHT);
     UP_TO(shank->rate, SHARE(0.3), WEIGHT);
+}
+
+static void a_light_brush_that_slows_the_swing(void)
+{
+    released(true);
+    foot_lifts();
+    shank_swings(GC_Q(50));
+    foot->lagging_load = GC_Q(0.1);
+    foot->load = GC_Q(0.2);
+    ABOVE(foot->load, GC_Q(0.1) + GC_Q(0.06), WEIGHT);
+    signals.pylon.load = GC_ONE;
+    UNLESS(foot->valid, ENDS);
 }
 
 static void any_sensor_that_works_feels_it(void)
@@ -83,12 +95,12 @@ static void stands_on_it(void)
 static void a_load_that_stops_falling(void)
 {
     stands_on_it();
-    FROM(before.stalled_us, GC_MS(80) - TICK, ENDS);
-    before.stalled_us = GC_MS(200);
+    FROM(before.insole.stalled_us, GC_MS(80) - TICK, ENDS);
+    before.insole.stalled_us = GC_MS(200);
     BELOW(foot->load, GC_Q(0.6) - GC_Q(0.04), GOES_ON);
     foot->load = GC_Q(0.5);
-    CHECK(GOES_ON && after.marked_load == GC_Q(0.5) && after.stalled_us == 0);
-    before.marked_load = GC_Q(0.33);
+    CHECK(GOES_ON && after.insole.marked == GC_Q(0.5) && after.insole.stalled_us == 0);
+    before.insole.marked = GC_Q(0.33);
     ABOVE(foot->load, GC_Q(0.33), ENDS);
     foot->since_us = GC_MS(100);
     IF(foot->contact, ENDS);
@@ -96,10 +108,27 @@ static void a_load_that_stops_falling(void)
     UP_TO(shank->rate, SHARE(0.3), ENDS);
 }
 
+static void any_sensor_that_is_trusted_feels_that(void)
+{
+    gc_insole *sensors[] = {foot, &signals.pylon};
+    for (int i = 0; i < 2; i++) {
+        stands_on_it();
+        gc_insole part = *foot;
+        *foot = (gc_insole){0};
+        *sensors[i] = part;
+        sensors[i]->valid = false;
+        shank_pushes(0, GC_Q(-50));
+        gc_release_begin(&before, &signals);
+        before.insole.stalled_us = before.pylon.stalled_us = GC_MS(200);
+        IF(sensors[i]->working, ENDS);
+        UNLESS(sensors[i]->distrusted, ENDS);
+    }
+}
+
 static void the_heel_comes_down(void)
 {
     stands_on_it();
-    before.least_heel = GC_Q(0.1);
+    before.insole.least_heel = GC_Q(0.1);
     ABOVE(foot->heel, GC_Q(0.1) + GC_Q(0.25), ENDS);
 }
 
@@ -107,8 +136,8 @@ static void the_shank_stops(void)
 {
     stands_on_it();
     shank_pushes(0, 0);
-    FROM(before.stalled_us, GC_MS(35) - TICK, ENDS);
-    before.stalled_us = GC_MS(50);
+    FROM(before.insole.stalled_us, GC_MS(35) - TICK, ENDS);
+    before.insole.stalled_us = GC_MS(50);
     before.stopped_us = GC_MS(200);
     IF(shank->valid, ENDS);
     ABOVE(shank->rate, GC_Q(-15), ENDS);
@@ -116,6 +145,11 @@ static void the_shank_stops(void)
     CHECK(GOES_ON && after.stopped_us == 0);
 
     shank->rate = 0;
+    foot->contact = false;
+    foot->since_us = 0;
+    FROM(before.stopped_us, GC_MS(250) - TICK, ENDS);
+    BELOW(foot->steady_us, GC_MS(400), ENDS); /* it may have died, and not lifted */
+    signals.pylon.steady_us = GC_MS(900);
     foot->valid = false;
     FROM(before.stopped_us, GC_MS(130) - TICK, ENDS);
     shank_swings(GC_Q(10));
@@ -219,8 +253,10 @@ int main(void)
 {
     a_release_starts_from_what_is_read();
     weight_returns();
+    a_light_brush_that_slows_the_swing();
     any_sensor_that_works_feels_it();
     a_load_that_stops_falling();
+    any_sensor_that_is_trusted_feels_that();
     the_heel_comes_down();
     the_shank_stops();
     the_swing_ends_by_the_shank();

@@ -5,14 +5,14 @@
 static gc_plausibility before, after;
 static int32_t *const imu = signals.shank_imu;
 static int32_t dt_us;
-static bool excused;
+static bool excused, heel_first;
 static gc_signals marked;
 
 static uint32_t faults(void)
 {
     after = before;
     marked = signals;
-    return gc_plausibility_step(&after, &marked, excused, dt_us);
+    return gc_plausibility_step(&after, &marked, heel_first, excused, dt_us);
 }
 
 #define THEN(claim) (faults(), (claim))
@@ -22,6 +22,7 @@ static void standing(void)
 {
     no_sensors();
     imu[GC_ACC_Y] = GC_ONE;
+    shank->valid = true;
     before = (gc_plausibility){.force_g = GC_ONE, .lagging_g = GC_ONE, .steady_us = GC_MS(900), .has_sway = true};
     dt_us = 0;
     excused = false;
@@ -40,11 +41,13 @@ static void the_filters(void)
     imu[GC_GYRO_X] = GC_Q(-900);
     CHECK(THEN(moved(after.turning_dps, GC_Q(900), 1000)));
     imu[GC_GYRO_X] = GC_MISSING;
-    dt_us = GC_MS(499); /* the forward acceleration's filters go all the way, and so agree */
+    before.fast_g = before.slow_g = imu[GC_ACC_X];
+    dt_us = GC_MS(499); /* long enough for the least error to show */
     CHECK(THEN(after.turning_dps == 0 && after.sway_g == 0));
     imu[GC_GYRO_Z] = GC_Q(9999);
     before.forward = true;
     CHECK(THEN(after.turn.peak_dps == GC_Q(2000)));
+    before = (gc_plausibility){.has_sway = true};
     dt_us = TICK;
     imu[GC_ACC_X] = GC_Q(99), imu[GC_ACC_Y] = 0, imu[GC_ACC_Z] = GC_MISSING, imu[GC_GYRO_Z] = GC_Q(-9999);
     CHECK(THEN(after.force_g == GC_Q(1) && moved(after.fast_g, GC_Q(4), 60) && moved(after.turning_dps, GC_Q(2000), 1000)));
@@ -119,7 +122,12 @@ static void a_gyro_must_turn_as_the_shank_sways(void)
     ABOVE(before.sway_g, GC_Q(0.07), faults());
     UP_TO(before.gravity.score, 1, faults());
     UP_TO(signals.knee_by_imus.bent_us, GC_MS(1200), faults());
-    BELOW(before.turning_dps, GC_Q(130), faults());
+    foot_lifts();
+    UP_TO(foot->since_us, GC_MS(2500), faults());
+    signals.pylon.since_us = foot->since_us = GC_MS(9000);
+    UNLESS(foot->valid, faults());
+    foot->valid = false;
+    BELOW(before.turning_dps, GC_Q(130) + 1, faults());
     before.sway_g = 0;
     before.small_gyro.score = 1;
     IF(before.small_gyro.raised, THEN(after.small_gyro.score == 1));
@@ -134,8 +142,8 @@ static void turning_about(bool forward)
 {
     standing();
     before.forward = forward;
-    before.turn = (gc_turn){GC_Q(300), GC_Q(60), SHARE(0.5)};
-    before.earlier = (gc_turn){GC_Q(200), GC_Q(60), 100 * GC_ONE};
+    before.turn = (gc_turn){GC_Q(300), GC_Q(60), SHARE(0.5), 0};
+    before.earlier = (gc_turn){GC_Q(200), GC_Q(60), 100 * GC_ONE, GC_Q(90)};
     imu[GC_GYRO_Z] = forward ? GC_Q(-21) : GC_Q(21);
 }
 
@@ -147,7 +155,7 @@ static void the_halves_of_a_stride_are_measured(void)
     imu[GC_GYRO_Z] = GC_Q(400);
     dt_us = TICK;
     CHECK(THEN(after.turn.peak_dps == GC_Q(400) && after.turn.turned_deg == GC_Q(62)));
-    CHECK(after.turn.lasted_us == SHARE(0.5) + TICK);
+    CHECK(after.turn.lasted_us == SHARE(0.5) + TICK && moved(after.turn.lately_dps, GC_Q(400), 100));
     before.turn.turned_deg = GC_Q(360);
     CHECK(THEN(after.turn.turned_deg == GC_Q(360)));
     before.turn.turned_deg = 0;
@@ -165,7 +173,7 @@ static void a_swing_that_turns_backward(void)
     ABOVE(before.earlier.turned_deg, GC_Q(30), faults());
     BELOW(before.turn.lasted_us, SHARE(0.7), faults());
     ABOVE(before.turn.peak_dps, GC_Q(200), faults());
-    BELOW(before.turn.peak_dps, GC_Q(500), faults());
+    ABOVE(before.earlier.lately_dps, GC_Q(45), faults());
     before.earlier.peak_dps = GC_Q(100);
     ABOVE(before.turn.peak_dps, GC_Q(150), faults());
 
@@ -226,6 +234,21 @@ static void a_foot_that_walks_must_land_and_lift(void)
     }
 }
 
+static void a_knee_that_walks_cannot_stay_bent(void)
+{
+    turning_about(true);
+    before.knee_deg = signals.knee_reading = GC_Q(25);
+    FROM(before.unbent, 2, faults() == GC_FAULT_ENCODER_LOST && marked.distrusts_encoder);
+    before.unbent = 3;
+    FROM(signals.knee_reading, GC_Q(25), faults());
+    UP_TO(signals.knee_reading, GC_Q(25 + 3), faults());
+    signals.knee_reading = GC_Q(40);
+    CHECK(faults() == 0 && after.knee_deg == GC_Q(40) && after.unbent == 1);
+    before.knee_deg = GC_Q(40);
+    before.unbent = 2;
+    UNLESS(before.small_gyro.raised, THEN(marked.distrusts_encoder));
+}
+
 static void a_wearer_who_walks_must_be_released(void)
 {
     turning_about(true);
@@ -234,17 +257,18 @@ static void a_wearer_who_walks_must_be_released(void)
     UNLESS(excused, faults());
     IF(excused, THEN(after.unreleased == 0));
     before.unreleased = 7;
-    UNLESS(foot->valid, faults());
+    IF(shank->valid, faults());
+    signals.segment[GC_THIGH].has_angle = true;
+    BELOW(signals.segment[GC_THIGH].angle_deg, GC_Q(58), faults());
 
-    standing(); /* an insole counts its own strides */
+    standing(); /* without the shank, an insole counts forward steps */
     foot_lifts();
-    before.insole.contact = true;
+    shank->valid = false;
+    before.heel_first = true;
     before.unreleased = 7;
-    IF(before.insole.contact, faults());
+    IF(before.heel_first, faults());
     UNLESS(foot->contact, faults());
-    IF(foot->in_rhythm, faults());
-    IF(foot->heel_bore, faults());
-    IF(foot->rolled, faults());
+    IF(heel_first, THEN(after.heel_first));
 }
 
 int main(void)
@@ -259,6 +283,7 @@ int main(void)
     only_a_forward_swing_clears_that();
     a_gyro_that_turns_too_far();
     a_foot_that_walks_must_land_and_lift();
+    a_knee_that_walks_cannot_stay_bent();
     a_wearer_who_walks_must_be_released();
     return 0;
 }

@@ -33,6 +33,7 @@ static void only_from_the_forefoot_of_an_advancing_leg(void)
     BELOW(foot->heel, GC_ONE, ALLOWED);
     shank_pushes(0, 0);
     ABOVE(shank->roll_deg, GC_Q(16), ALLOWED);
+    UP_TO(signals.knee_by_imus.bent_us, GC_MS(120), ALLOWED);
     for (mode = 0; mode < GC_MODES; mode++)
         CHECK(ALLOWED == (mode != GC_STAIR_DESCENT));
     mode = GC_LEVEL;

@@ -89,6 +89,8 @@ static void two_sensors_must_agree(void)
     CHECK(seen().idle_us == 0);
 
     bent_in_the_air(GC_ENDS); /* a knee that stopped of itself is being put down */
+    ABOVE(knee->angle_deg, GC_Q(35), FREE);
+    knee->angle_deg = GC_Q(30);
     ABOVE(before.quiet_us, TICK, FREE);
     ending = GC_ENDS_BY_WEIGHT;
     knee->angle_deg = GC_Q(20);

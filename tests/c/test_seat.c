@@ -87,11 +87,22 @@ static void standing_load_is_learned_upright_and_on_the_ground(void)
     CHECK(after().thigh_deg == GC_ONE / 2);
 }
 
+static void a_thigh_that_comes_level_in_mid_stride_is_not_believed(void)
+{
+    sit(GC_Q(90));
+    before.thigh_deg = GC_Q(40);
+    foot->motion = GC_MOTION_AIRBORNE;
+    ONLY(foot->motion, GC_MOTION_AIRBORNE, GC_MOTION_SWINGING, after().upright_load == 0);
+    ABOVE(thigh->angle_deg, GC_Q(58), after().upright_load == 0);
+    BELOW(before.thigh_deg, GC_Q(58), after().upright_load == 0);
+}
+
 int main(void)
 {
     the_thigh_is_level_and_at_rest();
     shank_and_knee_stand_in_for_the_thigh();
     the_weight_has_left_the_foot();
     standing_load_is_learned_upright_and_on_the_ground();
+    a_thigh_that_comes_level_in_mid_stride_is_not_believed();
     return 0;
 }

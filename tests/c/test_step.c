@@ -246,6 +246,15 @@ static void a_bent_knee_is_released_only_off_the_ground(void)
     CHECK(EVIDENT);
     shank_swings(GC_Q(200));
     IF(foot->valid, EVIDENT);
+
+    no_sensors(); /* nor one that has only just bent, under half of the load */
+    forefoot_unloads(GC_Q(0.52));
+    signals.knee_by_imus.angle_deg = GC_Q(40);
+    UP_TO(foot->load, GC_Q(0.5), EVIDENT);
+    UP_TO(signals.knee_by_imus.angle_deg, GC_Q(33), EVIDENT);
+    shank_swings(GC_Q(200));
+    signals.pylon.load = foot->load;
+    UNLESS(foot->valid, EVIDENT);
 }
 
 static void any_sensor_under_full_load_forbids(void)
@@ -298,6 +307,7 @@ static void a_node_meets_the_same_interlocks(void)
     IF(told.from_node, EVIDENT);
     UNLESS(shank->valid, EVIDENT);
     UNLESS(foot->valid, EVIDENT);
+    knee->valid = true;
     UP_TO(knee->bent_us, GC_MS(350), EVIDENT);
     told.node_releases = false;
     for (told.span.first = 0; told.span.first < GC_PHASES; told.span.first++)

@@ -10,11 +10,14 @@ import pytest
 from support import shared
 
 from gaitctl.evaluation.tally import Tally
+from gaitctl.recording import is_sensor
+from gaitctl.runtime.controller import Controller
 from tools.accuracy import held_out
-from tools.accuracy.sets import TERRAIN, VIEWS, as_shipped
+from tools.accuracy.amputees import AMPUTEES, amputee_figures
+from tools.accuracy.sets import TERRAIN, VIEWS, as_shipped, recordings
 
 RECORDED = json.loads(Path(__file__).with_name("recorded_figures.json").read_text())
-LOWER_IS_BETTER = ("_false_", "_mae_", "_rmse_", "unsafe_", "blank_")
+LOWER_IS_BETTER = ("_false_", "_mae_", "_rmse_", "unsafe_", "blank_", "mid_air_", "held_bent_", "_flexion_")
 
 
 def losses(before, now):
@@ -38,6 +41,18 @@ def test_no_figure_is_worse_than_recorded(view):
     for detector in ("auto", *view.rules):
         now = as_shipped(shared("data"), view, detector)
         assert not list(losses(RECORDED[f"{view.name}: {detector}"], now)), detector
+
+
+@pytest.mark.parametrize("view", AMPUTEES, ids=lambda view: view.name)
+def test_no_amputee_figure_is_worse_than_recorded(view):
+    assert not list(losses(RECORDED[f"{view.name}: auto"], amputee_figures(shared("data"), view)))
+
+
+@pytest.mark.parametrize("folder", ["bliss-severe", "campo", "campo-looped", "ncsu", "pipino", "sfu", "wang"])
+def test_real_sensors_are_found_plausible(folder):
+    for name, walk in recordings(shared("data") / folder).items():
+        faults = set(Controller(filter(is_sensor, walk)).run(walk)["fault"])
+        assert faults <= {"", "gap", "no-signal", "no-signal+gap"}, name
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_no_detector_frees_a_loaded_knee_before_terminal_stance(style, inputs):
 
 
 @pytest.mark.parametrize("inputs", SENSOR_SETS, ids="+".join)
-@pytest.mark.parametrize("kind", ["weight_shift", "rock"])
+@pytest.mark.parametrize("kind", ["weight_shift", "rock", "sit"])
 def test_no_detector_frees_a_loaded_knee_in_standing(kind, inputs):
     script = (Activity("stand", 2), Activity("walk", 4), Activity(kind, 12), Activity("stand", 2))
     for seed in (1, 2, 3, 4):

@@ -8,6 +8,7 @@ from joblib import Memory, Parallel, delayed
 from gaitctl.evaluation.tally import Tally
 from gaitctl.models.model import CLASSIFIERS
 from tools.accuracy import held_out, tables
+from tools.accuracy.amputees import AMPUTEES, amputee_figures
 from tools.accuracy.sets import TERRAIN, VIEWS, Figures, as_shipped, rounded
 from tools.accuracy.speeds import by_speed
 from tools.shipped.sources import OPEN_SETS
@@ -21,6 +22,7 @@ def _write_gate(data: Path) -> None:
         for view in (*VIEWS, TERRAIN)
         for detector in ("auto", *view.rules)
     }
+    figures |= {f"{view.name}: auto": amputee_figures(data, view) for view in AMPUTEES}
     lines = ",\n".join(f" {json.dumps(name)}: {json.dumps(row)}" for name, row in figures.items())
     (_ROOT / "tests/detectors/recorded_figures.json").write_text(f"{{\n{lines}\n}}\n")
 
@@ -55,6 +57,9 @@ def _write_tables(data: Path, jobs: int, resume: Path | None) -> None:
             "detectors": tables.table(("Set", "Detector"), rows, tables.MAIN),
             "control": tables.table(
                 ("Set",), {k[:1]: f for k, f in rows.items() if k[1] == "auto"}, tables.CONTROL
+            ),
+            "amputees": tables.table(
+                ("Set",), {(view.name,): amputee_figures(data, view) for view in AMPUTEES}, tables.AMPUTEES
             ),
             "terrain": tables.table(("Model",), terrains, tables.TERRAINS),
             "speed": tables.speed_table(by_speed()),

@@ -40,6 +40,14 @@ CONTROL = {
     "Level": _cell("mode_level_pct", 1),
     "Unlabelled, loaded and free": _cell("blank_loaded_free_pct", 1),
 }
+AMPUTEES = {
+    **{name: MAIN[name] for name in ("Found", "False", "Strike, ms")},
+    "Mid-air": _cell("mid_air_strikes_pct", 1),
+    "Lead, ms": CONTROL["Lead, ms"],
+    "Flexion, °": _cell("release_flexion_deg", 1),
+    "Held bent": _cell("held_bent_pct", 1),
+    "Unsafe": MAIN["Unsafe"],
+}
 TERRAINS = {mode: _cell(f"mode_{mode}_pct", 1) for mode in MODES if not mode.startswith("ramp")}
 
 

@@ -1,10 +1,5 @@
 #include "gaitctl/gait.h"
 
-#define SHORTEST_STANCE_US GC_MS(150)
-#define SHORTEST_SWING_US GC_MS(120)
-#define SKIP_US GC_MS(25)  /* a detector must insist this long to skip a phase */
-#define LOST_US GC_MS(200) /* and this long to show that the state is wrong */
-
 void gc_gait_reset(gc_gait *gait)
 {
     *gait = (gc_gait){
@@ -55,16 +50,16 @@ static int32_t after_rest(const gc_gait *gait, int32_t wanted, const gc_evidence
 static int32_t after_stance(const gc_gait *gait, int32_t wanted, const gc_evidence *evidence)
 {
     bool overdue = gait->strike_us > gait->stance_us + gait->stance_us / 4;
-    if ((evidence->still && overdue) || gait->phase_us > GC_LONGEST_STANCE_US || gait->doubt_us > LOST_US)
+    if ((evidence->still && overdue) || gait->phase_us > GC_LONGEST_STANCE_US || gait->doubt_us > GC_LOST_US)
         return GC_STAND;
     int32_t ahead = wanted - gait->phase;
-    bool insists = gait->doubt_us >= SKIP_US;
+    bool insists = gait->doubt_us >= GC_SKIP_US;
     if (gc_is_swing(wanted)) {
         bool due = wanted == GC_INITIAL_SWING && gait->phase >= GC_TERMINAL_STANCE;
-        bool possible = gait->strike_us >= SHORTEST_STANCE_US && wanted != GC_TERMINAL_SWING;
+        bool possible = gait->strike_us >= GC_SHORTEST_STANCE_US && wanted != GC_TERMINAL_SWING;
         return possible && (due || insists) ? GC_INITIAL_SWING : gait->phase;
     }
-    if (wanted == GC_PRE_SWING && gait->strike_us < SHORTEST_STANCE_US)
+    if (wanted == GC_PRE_SWING && gait->strike_us < GC_SHORTEST_STANCE_US)
         return gait->phase;
     return ahead == 1 || (ahead > 1 && insists) ? gait->phase + 1 : gait->phase;
 }
@@ -79,12 +74,12 @@ static int32_t after_swing(const gc_gait *gait, int32_t wanted, const gc_evidenc
     if (evidence->ground == GC_GROUND_CLEAR && !gc_is_swing(wanted))
         return wanted == GC_LOADING_RESPONSE && gait->phase == GC_MID_SWING ? GC_TERMINAL_SWING : gait->phase;
     if (gc_is_swing(wanted))
-        return wanted == gait->phase + 1 || (wanted > gait->phase && gait->doubt_us >= SKIP_US) ? gait->phase + 1
+        return wanted == gait->phase + 1 || (wanted > gait->phase && gait->doubt_us >= GC_SKIP_US) ? gait->phase + 1
                                                                                                 : gait->phase;
     /* Any first contact is a landing: heel first, flat or on the forefoot. */
     bool due = wanted == GC_LOADING_RESPONSE && gait->phase > GC_INITIAL_SWING;
-    int32_t patience_us = wanted == GC_PRE_SWING ? LOST_US / 2 : SKIP_US;
-    bool landed = gait->lift_us >= SHORTEST_SWING_US && (due || (gait->doubt_us >= patience_us && evidence->loaded));
+    int32_t patience_us = wanted == GC_PRE_SWING ? GC_LOST_US / 2 : GC_SKIP_US;
+    bool landed = gait->lift_us >= GC_SHORTEST_SWING_US && (due || (gait->doubt_us >= patience_us && evidence->loaded));
     return landed ? GC_LOADING_RESPONSE : gait->phase;
 }
 
@@ -156,7 +151,7 @@ void gc_gait_step(gc_gait *gait, const gc_detection *detection, const gc_evidenc
     }
     if (next != gait->phase) {
         enter(gait, next);
-        gait->doubt_us = next < wanted && next >= GC_LOADING_RESPONSE ? gc_min(gait->doubt_us, SKIP_US) : 0;
+        gait->doubt_us = next < wanted && next >= GC_LOADING_RESPONSE ? gc_min(gait->doubt_us, GC_SKIP_US) : 0;
     }
 
     gait->owes_stumble |= evidence->recovery.stumbled;

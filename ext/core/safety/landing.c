@@ -1,25 +1,39 @@
 #include "gaitctl/landing.h"
 
+static gc_unloading unloading_from(const gc_insole *sensor)
+{
+    return (gc_unloading){.least = sensor->load, .least_heel = sensor->heel, .marked = sensor->load};
+}
+
 void gc_release_begin(gc_release *release, const gc_signals *signals)
 {
-    *release = (gc_release){
-        .least_insole = signals->insole.load,
-        .least_pylon = signals->pylon.load,
-        .least_heel = signals->insole.heel,
-        .marked_load = gc_foot(signals)->load,
-    };
+    *release = (gc_release){.insole = unloading_from(&signals->insole), .pylon = unloading_from(&signals->pylon)};
 }
 
 /* Even part of an insole, which could not show a step, can feel the ground. */
-static bool weight_returns(const gc_release *release, int32_t *least, const gc_insole *sensor, const gc_cycle *shank)
+static bool weight_returns(const gc_release *release, gc_unloading *seen, const gc_insole *sensor, const gc_cycle *shank)
 {
-    *least = gc_min(*least, sensor->load);
+    seen->least = gc_min(seen->least, sensor->load);
     bool lifting = !release->has_swung && !sensor->contact && gc_cycle_pushing(shank, GC_PUSHED_SHARE);
     bool flying = lifting || gc_cycle_keeps(shank, GC_FLYING_SHARE);
     bool hovering = release->has_swung && !sensor->contact;
     int32_t rise = flying ? GC_RISE_IN_FLIGHT_LEVEL : hovering ? GC_RISE_IN_AIR_LEVEL : GC_RISE_ON_GROUND_LEVEL;
     bool landed = release->has_swung && !flying && sensor->contact && sensor->since_us < GC_FRESH_CONTACT_US;
-    return sensor->working && (sensor->load > *least + rise || landed);
+    return sensor->working && (sensor->load > seen->least + rise || landed);
+}
+
+static bool weight_stays(const gc_release *release, gc_unloading *seen, const gc_insole *sensor, int32_t dt_us)
+{
+    seen->least_heel = gc_min(seen->least_heel, sensor->heel);
+    seen->stalled_us += dt_us;
+    if (sensor->load < seen->marked - gc_mul(sensor->crest, GC_KEEPS_FALLING_SHARE)) {
+        seen->marked = sensor->load;
+        seen->stalled_us = 0;
+    }
+    bool borne = sensor->contact && sensor->load > gc_mul(sensor->crest, GC_STILL_BORNE_SHARE);
+    bool stalled = seen->stalled_us >= (release->stopped_us ? GC_HALTED_US : GC_STALLED_US);
+    bool heel_returns = sensor->heel > seen->least_heel + GC_HEEL_RETURNS_LEVEL;
+    return sensor->working && !sensor->distrusted && borne && (stalled || heel_returns);
 }
 
 /* The wearer has thought better of the step, and stays on this leg. */
@@ -27,19 +41,13 @@ static bool aborted(gc_release *release, const gc_signals *signals, int32_t dt_u
 {
     const gc_insole *foot = gc_foot(signals);
     const gc_cycle *shank = &signals->shank;
-    release->least_heel = gc_min(release->least_heel, signals->insole.heel);
     release->stopped_us = shank->valid && gc_abs(shank->rate) < GC_SHANK_STOPS_DPS ? release->stopped_us + dt_us : 0;
-    release->stalled_us += dt_us;
-    if (foot->load < release->marked_load - gc_mul(foot->crest, GC_KEEPS_FALLING_SHARE)) {
-        release->marked_load = foot->load;
-        release->stalled_us = 0;
-    }
-    if (!foot->valid)
-        return !release->has_swung && release->stopped_us >= GC_SHANK_STOPS_US;
-    bool borne = foot->contact && foot->load > gc_mul(foot->crest, GC_STILL_BORNE_SHARE);
-    bool halted = release->stalled_us >= (release->stopped_us ? GC_HALTED_US : GC_STALLED_US);
-    bool heel_returns = signals->insole.heel > release->least_heel + GC_HEEL_RETURNS_LEVEL;
-    return !gc_cycle_keeps(shank, GC_FLYING_SHARE) && borne && (halted || heel_returns);
+    bool stays = weight_stays(release, &release->insole, &signals->insole, dt_us);
+    stays |= weight_stays(release, &release->pylon, &signals->pylon, dt_us);
+    /* A sensor that has died reads as a foot that has lifted, so it only earns the shank more time. */
+    bool felt = foot->valid && foot->steady_us >= GC_RELEASE_GRACE_US;
+    bool stopped = !release->has_swung && release->stopped_us >= (felt ? GC_SHANK_HANGS_US : GC_SHANK_STOPS_US);
+    return stopped || (stays && !gc_cycle_keeps(shank, GC_FLYING_SHARE));
 }
 
 static bool swing_ends_by_shank(const gc_release *release, const gc_signals *signals, bool foresees, bool foreseen)
@@ -86,11 +94,13 @@ int32_t gc_landing(gc_release *release, const gc_signals *signals, const gc_dete
 {
     const gc_cycle *shank = &signals->shank;
     release->has_swung |= swinging;
-    if (weight_returns(release, &release->least_insole, &signals->insole, shank) ||
-        weight_returns(release, &release->least_pylon, &signals->pylon, shank))
+    if (weight_returns(release, &release->insole, &signals->insole, shank) ||
+        weight_returns(release, &release->pylon, &signals->pylon, shank))
         return GC_ENDS_BY_WEIGHT;
-    bool watched = gc_foot(signals)->valid || shank->valid || detection->node_releases;
-    if (!watched || aborted(release, signals, dt_us) || swing_ends(release, signals, detection))
-        return GC_ENDS;
-    return GC_GOES_ON;
+    const gc_insole *foot = gc_foot(signals);
+    bool watched = foot->valid || shank->valid || detection->node_releases;
+    if (watched && !aborted(release, signals, dt_us) && !swing_ends(release, signals, detection))
+        return GC_GOES_ON;
+    /* A brush too light to end the release may yet be what slowed the swing. */
+    return foot->valid && foot->load > foot->lagging_load + GC_BRUSH_LEVEL ? GC_ENDS_BY_WEIGHT : GC_ENDS;
 }

@@ -1,5 +1,7 @@
 #include "gaitctl/plausibility.h"
 
+#include "gaitctl/seat.h"
+
 /* Against overflow alone. */
 #define FORCE_LIMIT GC_Q(4)
 #define TURN_LIMIT GC_Q(360)
@@ -47,7 +49,9 @@ static void check_gyro(gc_plausibility *checks, const gc_signals *signals, int32
     GC_FOLLOW(checks->sway_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
     GC_FOLLOW(checks->turning_dps, fastest_dps, dt_us, GC_ACTIVITY_TAU);
     bool sitting = gc_bend(signals)->bent_us > GC_LONGEST_SWING_US; /* where a heel may tap */
-    bool active = checks->sway_g > GC_ACTIVE_G && checks->gravity.score == 0 && !sitting;
+    const gc_insole *foot = gc_foot(signals);
+    bool standing = foot->valid && foot->since_us > GC_LONGEST_STANCE_US; /* on a floor that may sway */
+    bool active = checks->sway_g > GC_ACTIVE_G && checks->gravity.score == 0 && !sitting && !standing;
     bool wrong = active && checks->turning_dps < gc_mul(checks->sway_g, GC_LEAST_TURN_DPS);
     /* Rest forgets a jolt, but does not clear a fault. */
     if (active || !checks->small_gyro.raised)
@@ -60,13 +64,16 @@ static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
     gc_turn *turn = &checks->turn, *earlier = &checks->earlier;
     int32_t along = checks->forward ? rate : -rate;
     turn->peak_dps = gc_max(turn->peak_dps, along);
+    GC_FOLLOW(turn->lately_dps, along, dt_us, GC_LATELY_TAU);
     turn->turned_deg = gc_clamp(turn->turned_deg + gc_over(along, dt_us), 0, TURN_LIMIT);
     turn->lasted_us = gc_timer_add(turn->lasted_us, dt_us);
     bool wide = turn->peak_dps > GC_STRIDE_DPS && turn->turned_deg > GC_STRIDE_DEG;
     bool quick = wide && earlier->turned_deg > GC_STRIDE_DEG &&
                  turn->lasted_us < gc_mul(earlier->lasted_us, GC_QUICK_HALF_SHARE);
-    checks->backward = quick && !checks->forward && turn->peak_dps > gc_max(earlier->peak_dps, GC_REVERSED_DPS) &&
-                       turn->peak_dps < gc_mul(earlier->peak_dps, GC_REVERSED_MOST_SHARE);
+    /* Up a stair, too, the quick half turns backward, but the slow one has no push-off at its end. */
+    bool after_stance = earlier->lately_dps > GC_STANCE_ENDS_DPS;
+    bool fastest = turn->peak_dps > gc_max(earlier->peak_dps, GC_REVERSED_DPS);
+    checks->backward = quick && !checks->forward && after_stance && fastest;
     if (along >= -GC_TURNS_ABOUT_DPS)
         return false;
 
@@ -91,6 +98,18 @@ static bool stuck(gc_load_check *check, const gc_insole *sensor, bool stride)
     return check->unfelt == GC_UNFELT_COUNT;
 }
 
+/* A held knee may stay straight through a stride, but nobody walks on one that stays bent. */
+static bool frozen(gc_plausibility *checks, int32_t reading, bool stride)
+{
+    int32_t angle = bounded(reading, TURN_LIMIT);
+    if (angle < GC_BENT_DEG || gc_abs(angle - checks->knee_deg) > GC_FROZEN_DEG) {
+        checks->knee_deg = angle;
+        checks->unbent = 0;
+    }
+    checks->unbent = gc_min(checks->unbent + stride, GC_UNFELT_COUNT);
+    return checks->unbent == GC_UNFELT_COUNT;
+}
+
 /* Returns whether the shank has just made a stride. */
 static bool check_imu(gc_plausibility *checks, const gc_signals *signals, int32_t dt_us)
 {
@@ -107,7 +126,8 @@ static bool check_imu(gc_plausibility *checks, const gc_signals *signals, int32_
 
 static uint32_t fault(bool raised, uint32_t bit) { return raised ? bit : 0; }
 
-uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool excused, int32_t dt_us)
+uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool heel_first, bool excused,
+                              int32_t dt_us)
 {
     bool stride = check_imu(checks, signals, dt_us);
     bool wrong_scale = checks->small_gyro.raised || checks->large_gyro.raised;
@@ -116,15 +136,19 @@ uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool
     signals->doubts_accelerometer = !checks->gravity_seen;
     signals->seems_reversed = checks->backward || checks->reversed.score > 0;
     stride &= !signals->distrusts_gyro;
+    signals->distrusts_encoder = frozen(checks, signals->knee_reading, stride);
+    stride &= gc_thigh_deg(signals) < GC_SEATED_DEG; /* a seated wearer may swing the leg */
 
     gc_insole *sole = &signals->insole, *pylon = &signals->pylon;
-    bool rolled_off = checks->insole.contact && !sole->contact && sole->in_rhythm && sole->heel_bore && sole->rolled;
-    int32_t unreleased = checks->unreleased + (sole->valid ? rolled_off : stride);
+    bool rolled_off = checks->heel_first && !sole->contact;
+    checks->heel_first = heel_first;
+    int32_t unreleased = checks->unreleased + (signals->shank.valid ? stride : rolled_off);
     checks->unreleased = excused ? 0 : gc_min(unreleased, GC_UNRELEASED_COUNT);
     sole->distrusted = stuck(&checks->insole, sole, stride);
     pylon->distrusted = stuck(&checks->pylon, pylon, stride);
 
     return fault(checks->gravity.raised, GC_FAULT_IMU_GRAVITY) | fault(checks->reversed.raised, GC_FAULT_IMU_REVERSED) |
            fault(wrong_scale, GC_FAULT_GYRO_SCALE) | fault(sole->distrusted || pylon->distrusted, GC_FAULT_LOAD_STUCK) |
+           fault(signals->distrusts_encoder, GC_FAULT_ENCODER_LOST) |
            fault(checks->unreleased == GC_UNRELEASED_COUNT, GC_FAULT_NO_RELEASE);
 }

@@ -10,11 +10,13 @@ void gc_push_step(gc_push *push, const gc_signals *signals, bool advancing, bool
         push->heel_first = push->was_rolled = false;
     } else {
         push->was_rolled |= foot->rolled;
-        push->heel_first |= !push->was_rolled && foot->heel > gc_max(GC_HEEL_FIRST_LEVEL, 2 * foot->fore);
+        push->heel_first |= !push->was_rolled && foot->heel > gc_max(GC_HEEL_FIRST_LEVEL, GC_LEADS_COUNT * foot->fore);
     }
     push->upset |= stumbled;
 
     bool forward = push->heel_first && advancing && (!shank->valid || shank->roll_deg > GC_ROLLED_DEG);
     bool on_forefoot = foot->valid && foot->fore > gc_max(GC_PUSH_FOREFOOT_LEVEL, foot->heel);
-    push->allowed = forward && on_forefoot && !push->upset && mode != GC_STAIR_DESCENT;
+    /* The terrain is known a stride late, but a knee that yields shows the first stair. */
+    bool descending = mode == GC_STAIR_DESCENT || gc_bend(signals)->bent_us > GC_YIELDING_US;
+    push->allowed = forward && on_forefoot && !push->upset && !descending;
 }

@@ -21,7 +21,7 @@ static bool unloaded(const gc_recovery *recovery, const gc_signals *signals, con
     if (presses(&signals->insole) || presses(&signals->pylon))
         return false;
     /* Two sensors must agree, and where load or knee is not sensed, the shank is the second. It is also needed
-     * for a knee that stopped of itself, as one does that is put down on a slope or a stair. */
+     * for a knee that stopped of itself and little bent, as one does that is put down on a slope. */
     bool felt = gc_foot(signals)->valid;
     return (felt && knee->valid && recovery->struck) || ((felt || knee->valid) && flies(&signals->shank));
 }
@@ -76,7 +76,7 @@ void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t 
         bool brushed = ending == GC_ENDS_BY_WEIGHT && knee.angle_deg > GC_STRAIGHT_DEG;
         bool held_bent = ending != GC_GOES_ON && gc_is_bent(signals);
         recovery->active = !barred && (brushed || held_bent);
-        recovery->struck = brushed || recovery->quiet_us > 0;
+        recovery->struck = brushed || recovery->quiet_us > 0 || knee.angle_deg > GC_STUMBLE_DEG;
         recovery->active_us = recovery->loaded_us = recovery->idle_us = 0;
         recovery->least_deg = knee.angle_deg;
     }

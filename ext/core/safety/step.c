@@ -10,7 +10,8 @@ static bool just_lifted(const gc_insole *foot) { return foot->since_us < GC_JUST
 
 static bool early_in_stance(const gc_insole *foot)
 {
-    return foot->contact && foot->in_rhythm && foot->since_us < gc_min(foot->stance_us / 2, GC_MID_STANCE_US);
+    int32_t middle_us = gc_min(gc_mul(foot->stance_us, GC_MID_STANCE_SHARE), GC_MID_STANCE_US);
+    return foot->contact && foot->in_rhythm && foot->since_us < middle_us;
 }
 
 static int32_t by_load(const gc_insole *foot)
@@ -162,7 +163,9 @@ static bool interlocked(const gc_signals *signals)
     if (foot->valid && !signals->shank.valid && may_be_a_bounce(foot))
         return true;
     /* A knee that has long been bent would buckle, unless the foot has left the ground, as down a stair. */
-    return signals->knee.bent_us > GC_LONG_BENT_US && (!foot->valid || foot->contact);
+    if (gc_bend(signals)->bent_us > GC_LONG_BENT_US && (!foot->valid || foot->contact))
+        return true;
+    return gc_is_bent(signals) && foot->valid && foot->load > GC_BUCKLES_LEVEL;
 }
 
 static int32_t by_node(const gc_detection *detection)

@@ -16,9 +16,9 @@ void gc_cycle_reset(gc_cycle *cycle)
 static void begin_swing(gc_cycle *cycle)
 {
     if (cycle->trough < -GC_LEAST_TROUGH_DPS && cycle->trough_us < GC_TROUGH_OWN_US)
-        cycle->depth += (-cycle->trough - cycle->depth) / 2;
+        cycle->depth += (-cycle->trough - cycle->depth) / GC_SHANK_ADAPTS_COUNT;
     if (cycle->in_rhythm)
-        cycle->roll_us += (gc_max(cycle->since_us - cycle->forward_us, GC_SHORTEST_ROLL_US) - cycle->roll_us) / 2;
+        cycle->roll_us += (gc_max(cycle->since_us - cycle->forward_us, GC_SHORTEST_ROLL_US) - cycle->roll_us) / GC_SHANK_ADAPTS_COUNT;
     cycle->timed = cycle->in_rhythm;
     cycle->swinging = true;
     cycle->has_stood = false;
@@ -30,8 +30,8 @@ static void begin_roll(gc_cycle *cycle)
 {
     cycle->in_rhythm = cycle->since_us < GC_LONGEST_SWING_US;
     if (cycle->in_rhythm && cycle->since_us > GC_TIMED_SWEEP_US) {
-        cycle->amplitude += (cycle->peak - cycle->amplitude) / 2;
-        cycle->swing_us += (cycle->since_us - cycle->swing_us) / 2;
+        cycle->amplitude += (cycle->peak - cycle->amplitude) / GC_SHANK_ADAPTS_COUNT;
+        cycle->swing_us += (cycle->since_us - cycle->swing_us) / GC_SHANK_ADAPTS_COUNT;
     }
     cycle->swinging = false;
     cycle->plateau = -GC_RATE_LIMIT;
@@ -71,14 +71,14 @@ static void follow_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
 
     /* Landing shakes the shank and rolls it as fast as push-off does. A gyro that has just come back
      * may have missed a landing, though also a toe off. */
-    if (cycle->since_us >= gc_min(cycle->roll_us / 3, GC_LANDING_SHAKE_US))
+    if (cycle->since_us >= gc_min(gc_mul(cycle->roll_us, GC_LANDING_SHAKE_SHARE), GC_LANDING_SHAKE_US))
         follow_trough(cycle, dt_us);
     else if (cycle->in_rhythm)
         return;
 
     bool pushed = gc_cycle_pushing(cycle, GC_PUSHED_SHARE);
-    int32_t onset = gc_mul(cycle->amplitude, GC_SWING_ONSET_SHARE);
-    int32_t least = gc_clamp(pushed ? onset / 2 : onset, GC_SWING_LEAST_DPS, GC_SWING_SURE_DPS);
+    int32_t onset = gc_mul(cycle->amplitude, pushed ? GC_PUSHED_ONSET_SHARE : GC_SWING_ONSET_SHARE);
+    int32_t least = gc_clamp(onset, GC_SWING_LEAST_DPS, GC_SWING_SURE_DPS);
     if (cycle->smooth > least && cycle->sweep_deg > GC_SWING_LEAST_DEG)
         begin_swing(cycle);
 }

@@ -1,7 +1,5 @@
 #include "gaitctl/insole.h"
 
-#include "gaitctl/thresholds.h"
-
 #define RAW_SHIFT (GC_SHIFT - 6)
 
 bool gc_insole_setup_ok(const gc_insole_setup *setup)
@@ -116,9 +114,8 @@ static void land(gc_insole *insole)
 {
     insole->in_rhythm = insole->since_us < GC_LONGEST_SWING_US;
     if (insole->in_rhythm && insole->since_us > GC_TIMED_SWING_US) {
-        /* Quick to shorten: the knee is held again by this time. */
-        int32_t change = gc_min(insole->since_us - insole->swing_us, insole->swing_us / 4);
-        insole->swing_us += change / (change < 0 ? 3 : 4);
+        int32_t change = gc_min(insole->since_us - insole->swing_us, insole->swing_us / GC_LENGTHENS_COUNT);
+        insole->swing_us += change < 0 ? change / GC_ADAPTS_COUNT : change / GC_LENGTHENS_COUNT;
         insole->earlier_swing_us = insole->last_swing_us ? insole->last_swing_us : insole->since_us;
         insole->last_swing_us = insole->since_us;
     }
@@ -131,7 +128,7 @@ static void lift(gc_insole *insole)
 {
     if (insole->since_us > GC_TIMED_STANCE_US) {
         if (insole->in_rhythm)
-            insole->stance_us += (insole->since_us - insole->stance_us) / 3;
+            insole->stance_us += (insole->since_us - insole->stance_us) / GC_ADAPTS_COUNT;
         settle_peak(&insole->total_peak);
         settle_peak(&insole->heel_peak);
         settle_peak(&insole->fore_peak);
@@ -147,7 +144,7 @@ static void follow_contact(gc_insole *insole, int32_t contact_level, int32_t dt_
     insole->since_us = gc_timer_add(insole->since_us, dt_us);
     if (!insole->contact) {
         /* Just after toe off it takes more, so that a dragging toe is no landing. */
-        if (insole->load > (insole->since_us < GC_TOE_DRAG_US ? 2 * contact_level : contact_level))
+        if (insole->load > (insole->since_us < GC_TOE_DRAG_US ? GC_TOE_DRAG_COUNT * contact_level : contact_level))
             land(insole);
         return;
     }
@@ -155,10 +152,10 @@ static void follow_contact(gc_insole *insole, int32_t contact_level, int32_t dt_
         insole->in_rhythm = false;
         insole->last_swing_us = 0;
     }
-    if (insole->heel > GC_HEEL_DOWN_LEVEL || insole->heel > 2 * insole->fore + GC_HEEL_LEADS_LEVEL) {
+    if (insole->heel > GC_HEEL_DOWN_LEVEL || insole->heel > GC_LEADS_COUNT * insole->fore + GC_HEEL_LEADS_LEVEL) {
         insole->rolled = false;
         insole->crest = 0;
-    } else if (insole->fore > GC_FOREFOOT_DOWN_LEVEL && insole->fore > 2 * insole->heel) {
+    } else if (insole->fore > GC_FOREFOOT_DOWN_LEVEL && insole->fore > GC_LEADS_COUNT * insole->heel) {
         insole->rolled = true;
     }
     insole->crest = gc_max(insole->crest, insole->load);

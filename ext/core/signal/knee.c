@@ -14,18 +14,11 @@ static void follow(gc_knee *knee, int32_t angle, int32_t rate, int32_t dt_us)
 
     /* The rate of a still knee is noise, so its direction is told by the angle. */
     GC_FOLLOW(knee->smooth_deg, angle, dt_us, GC_KNEE_TAU);
-    int32_t trailing =
-        gc_clamp(knee->trailing_deg, knee->smooth_deg - GC_BACKLASH_DEG, knee->smooth_deg + GC_BACKLASH_DEG);
-    bool moved = trailing != knee->trailing_deg;
-    knee->moved_us = moved ? 0 : gc_timer_add(knee->moved_us, dt_us);
-    if (moved)
-        knee->straightening = trailing < knee->trailing_deg;
-    if (knee->moved_us > GC_DIRECTION_US || knee->rate_dps > GC_FLEXING_DPS) {
-        knee->straightening = false;
-        trailing = knee->smooth_deg;
-        knee->moved_us = 0;
-    }
-    knee->trailing_deg = trailing;
+    GC_FOLLOW(knee->trailing_deg, angle, dt_us, GC_KNEE_LAG_TAU);
+    if (knee->straightening && knee->rate_dps > GC_FLEXING_DPS) /* support is never put off */
+        knee->trailing_deg = knee->smooth_deg;
+    int32_t least = knee->straightening ? GC_STRAIGHTENS_ON_DEG : GC_STRAIGHTENS_DEG;
+    knee->straightening = knee->trailing_deg - knee->smooth_deg > least;
 }
 
 void gc_knee_step(gc_knee *knee, int32_t reading, int32_t dt_us)

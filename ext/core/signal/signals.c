@@ -27,7 +27,7 @@ static void withhold(int32_t *channels, int32_t first, int32_t last)
 }
 
 /* The plausibility checks go on reading what the rest of the tick is denied. */
-static void screen_shank(gc_signals *signals)
+static void screen(gc_signals *signals)
 {
     int32_t *imu = &signals->value[GC_IMU_CHANNEL(GC_SHANK, 0)];
     for (int32_t axis = 0; axis < GC_IMU_AXES; axis++)
@@ -36,6 +36,9 @@ static void screen_shank(gc_signals *signals)
         withhold(imu, GC_GYRO_X, GC_GYRO_Z);
     if (signals->distrusts_accelerometer)
         withhold(imu, GC_ACC_X, GC_ACC_Z);
+    signals->knee_reading = signals->value[GC_KNEE_ANGLE];
+    if (signals->distrusts_encoder)
+        signals->value[GC_KNEE_ANGLE] = GC_MISSING;
 }
 
 static int32_t motion(const gc_signals *signals)
@@ -67,7 +70,7 @@ void gc_signals_step(gc_signals *signals, const gc_signals_setup *setup, const g
     for (int32_t i = 0; i < GC_CHANNELS; i++)
         value[i] = sample->value[i];
     gc_body_step(&signals->body, &setup->body, value, dt_us);
-    screen_shank(signals);
+    screen(signals);
     follow_load(signals, &setup->insole, dt_us);
     for (int32_t i = 0; i < GC_SEGMENTS; i++)
         gc_segment_step(&signals->segment[i], &value[GC_IMU_CHANNEL(i, 0)], dt_us);
