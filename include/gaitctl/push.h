@@ -9,7 +9,7 @@ typedef struct {
     bool allowed;
     bool heel_first; /* this stance began as a forward step's does */
     bool upset;      /* by a stumble, since the last whole stance ended */
-    bool was_rolled; /* onto the forefoot, in this stance */
+    bool forefoot_bore; /* in this stance */
 } gc_push;
 
 /* `stumbled` is whether the wearer does so on this tick. */

@@ -17,7 +17,7 @@ typedef struct {
     int32_t least_deg; /* since it became active */
 } gc_recovery;
 
-/* `ending` is the release's state on this tick. While `barred`, no recovery begins. */
-void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t ending, bool barred, int32_t dt_us);
+/* `ending` is the release's state on this tick. `climbing` is whether this may be a step up a stair. */
+void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t ending, bool climbing, int32_t dt_us);
 
 #endif

@@ -144,14 +144,14 @@ static void a_release_that_ends_bent_is_recovered_except_up_a_stair(void)
 {
     nothing();
     foot_lifts();
-    shank_swings(GC_Q(100));
+    shank_swings(GC_Q(60));
     *knee = (gc_knee){.valid = true, .angle_deg = GC_Q(50)};
     IF(before.was_released, seen().recovery.active); /* it has timed out */
     before.was_released = thigh->has_angle = true;
     CHECK(!seen().recovery.stumbled);
-    UP_TO(thigh->angle_deg, GC_Q(45), seen().recovery.active);
+    UP_TO(thigh->angle_deg, GC_Q(45), seen().recovery.struck);
     for (context.mode = 0; context.mode < GC_MODES; context.mode++)
-        CHECK(seen().recovery.active == (context.mode != GC_STAIR_ASCENT));
+        CHECK(seen().recovery.struck == (context.mode != GC_STAIR_ASCENT));
 
     context = (gc_context){.released = true};
     CHECK(!seen().recovery.active && !seen().push.upset);

@@ -45,15 +45,16 @@ static void only_in_a_stance_that_began_on_the_heel(void)
     IF(before.heel_first, ALLOWED);
     IF(foot->contact, ALLOWED);
     IF(foot->in_rhythm, ALLOWED);
-    before.heel_first = foot->rolled = false;
+    before.heel_first = false;
     foot->fore = 0;
     ABOVE(foot->heel, GC_Q(0.3), seen().heel_first);
+    foot->heel = GC_Q(0.5);
+    BELOW(foot->fore, GC_Q(0.25), seen().heel_first);
     foot->heel = GC_ONE;
-    BELOW(foot->fore, GC_Q(0.5), seen().heel_first);
-    UNLESS(foot->rolled, seen().heel_first);
-    before.was_rolled = true;
+    UP_TO(foot->fore, GC_Q(0.3), seen().heel_first);
+    before.forefoot_bore = true;
     CHECK(!seen().heel_first);
-    IF(foot->contact, seen().was_rolled);
+    IF(foot->contact, seen().forefoot_bore);
 }
 
 static void not_until_a_whole_stance_after_a_stumble(void)

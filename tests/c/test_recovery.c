@@ -4,12 +4,12 @@
 
 static gc_recovery before;
 static int32_t ending;
-static bool barred;
+static bool climbing;
 
 static gc_recovery seen(void)
 {
     gc_recovery recovery = before;
-    gc_recovery_step(&recovery, &signals, ending, barred, TICK);
+    gc_recovery_step(&recovery, &signals, ending, climbing, TICK);
     return recovery;
 }
 
@@ -25,7 +25,7 @@ static void bent_in_the_air(int32_t why)
     *knee = (gc_knee){.valid = true, .angle_deg = GC_Q(50)};
     before = (gc_recovery){.stalled_us = GC_MS(500)};
     ending = why;
-    barred = false;
+    climbing = false;
 }
 
 static void recovering(void)
@@ -40,7 +40,10 @@ static void it_begins_when_a_release_ends_bent(void)
 {
     bent_in_the_air(GC_ENDS_BY_WEIGHT);
     ABOVE(knee->angle_deg, GC_Q(10), ACTIVE);
-    UNLESS(barred, ACTIVE);
+    UNLESS(climbing, seen().struck);
+    climbing = true;
+    ABOVE(shank->rate, GC_Q(60), seen().struck);
+    climbing = false;
     ONLY(ending, GC_ENDS, GC_GOES_ON, ACTIVE);
     ONLY(ending, GC_ENDS, GC_NOT_RELEASED, ACTIVE);
     ending = GC_ENDS;
@@ -57,7 +60,7 @@ static void it_begins_when_a_release_ends_bent(void)
 static void a_bent_knee_is_free_only_unloaded_and_not_flexing(void)
 {
     recovering();
-    barred = true; /* a recovery step lifts the thigh high */
+    climbing = true; /* a recovery step lifts the thigh high */
     BELOW(knee->rate_dps, GC_Q(30), FREE);
     gc_insole *sensors[] = {foot, &signals.pylon};
     for (int i = 0; i < 2; i++) {
@@ -145,10 +148,10 @@ static void a_stubbed_foot_is_a_stumble(void)
     bent_in_the_air(GC_ENDS_BY_WEIGHT);
     ABOVE(knee->angle_deg, GC_Q(35), STUMBLED);
     ONLY(ending, GC_ENDS_BY_WEIGHT, GC_ENDS, STUMBLED);
-    UNLESS(barred, STUMBLED);
+    UNLESS(climbing, STUMBLED);
     CHECK(seen().quiet_us == GC_MS(500));
     UP_TO(before.quiet_us, 0, STUMBLED);
-    barred = true;
+    climbing = true;
     CHECK(seen().quiet_us == 0);
 }
 

@@ -62,8 +62,8 @@ void gc_evidence_step(gc_evidence *evidence, const gc_signals *signals, const gc
         evidence->aborted_load = foot->contact && !evidence->release.has_swung ? foot->load : 0;
     evidence->resumes = foot->load < gc_mul(evidence->aborted_load, GC_RESUMES_SHARE);
 
-    bool barred = context->mode == GC_STAIR_ASCENT || gc_thigh_deg(signals) > GC_STEP_UP_DEG;
-    gc_recovery_step(&evidence->recovery, signals, ending, barred, dt_us);
+    bool climbing = context->mode == GC_STAIR_ASCENT || gc_thigh_deg(signals) > GC_STEP_UP_DEG;
+    gc_recovery_step(&evidence->recovery, signals, ending, climbing, dt_us);
     evidence->ground = ground(foot, evidence);
     gc_push_step(&evidence->push, signals, evidence->advancing, evidence->recovery.stumbled, context->mode);
 }

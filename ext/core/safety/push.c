@@ -7,10 +7,10 @@ void gc_push_step(gc_push *push, const gc_signals *signals, bool advancing, bool
     if (!foot->contact || !foot->in_rhythm) {
         /* The first whole stance after a stumble is for catching the body. */
         push->upset &= !push->heel_first;
-        push->heel_first = push->was_rolled = false;
+        push->heel_first = push->forefoot_bore = false;
     } else {
-        push->was_rolled |= foot->rolled;
-        push->heel_first |= !push->was_rolled && foot->heel > gc_max(GC_HEEL_FIRST_LEVEL, GC_LEADS_COUNT * foot->fore);
+        push->forefoot_bore |= foot->fore > GC_PUSH_FOREFOOT_LEVEL;
+        push->heel_first |= !push->forefoot_bore && foot->heel > gc_max(GC_HEEL_FIRST_LEVEL, GC_LEADS_COUNT * foot->fore);
     }
     push->upset |= stumbled;
 

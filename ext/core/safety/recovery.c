@@ -64,19 +64,21 @@ static bool caught(gc_recovery *recovery, const gc_cycle *shank, const gc_knee *
     return recovery->watch_us > 0 && !gc_cycle_keeps(shank, GC_CAUGHT_TO_SHARE) && recovery->swing_deg > GC_CAUGHT_DEG;
 }
 
-void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t ending, bool barred, int32_t dt_us)
+void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t ending, bool climbing, int32_t dt_us)
 {
     gc_knee knee = bend(signals);
     recovery->stalled_us = knee.rate_dps < -GC_EXTENDING_DPS ? 0 : gc_timer_add(recovery->stalled_us, dt_us);
+    /* A foot that is being put on a stair has slowed, whereas a brisk swing may lift the thigh as high. */
+    bool placed = climbing && !flies(&signals->shank);
     bool stubbed = ending == GC_ENDS_BY_WEIGHT && knee.angle_deg > GC_STUMBLE_DEG;
     bool tripped = caught(recovery, &signals->shank, &knee, dt_us) || stubbed;
-    recovery->stumbled = tripped && !barred && recovery->quiet_us == 0;
+    recovery->stumbled = tripped && !placed && recovery->quiet_us == 0;
     recovery->quiet_us = recovery->stumbled ? GC_ONE_STUMBLE_US : gc_max(recovery->quiet_us - dt_us, 0);
     if (ending != GC_NOT_RELEASED) {
         bool brushed = ending == GC_ENDS_BY_WEIGHT && knee.angle_deg > GC_STRAIGHT_DEG;
         bool held_bent = ending != GC_GOES_ON && gc_is_bent(signals);
-        recovery->active = !barred && (brushed || held_bent);
-        recovery->struck = brushed || recovery->quiet_us > 0 || knee.angle_deg > GC_STUMBLE_DEG;
+        recovery->active = brushed || held_bent;
+        recovery->struck = !placed && (brushed || recovery->quiet_us > 0 || knee.angle_deg > GC_STUMBLE_DEG);
         recovery->active_us = recovery->loaded_us = recovery->idle_us = 0;
         recovery->least_deg = knee.angle_deg;
     }
