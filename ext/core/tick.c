@@ -42,7 +42,9 @@ void gc_tick(gc_controller *controller, const gc_sample *sample, gc_output *outp
 
     gc_gait_step(&state->gait, &detection, &state->evidence, dt_us);
     gc_safety_judge(&state->safety, state->gait.phase, &state->evidence, trouble, dt_us);
-    bool excused = state->safety.released || state->safety.safe || mode >= GC_STAIR_ASCENT;
+    /* Only an insole can tell a forward step on stairs, which are often taken on a held knee. */
+    bool on_stairs = mode >= GC_STAIR_ASCENT && !state->signals.insole.valid;
+    bool excused = state->safety.released || state->safety.safe || on_stairs;
     faults |= gc_plausibility_step(&state->plausibility, &state->signals, state->evidence.push.heel_first, excused,
                                    dt_us);
     int32_t calf = setup->calf < 0 ? GC_MISSING : state->signals.value[setup->calf];

@@ -254,7 +254,7 @@
 #define GC_STRIDE_DEG GC_Q(30)              /* ...and this wide is a forward stride's */
 #define GC_QUICK_HALF_SHARE GC_Q(0.7)       /* of the other half's time: a swing takes about 0.45 */
 #define GC_LATELY_TAU 100                   /* what a half stride's rate has been towards its end... */
-#define GC_STANCE_ENDS_DPS GC_Q(45)         /* ...is more than this after a push-off, and less up a stair */
+#define GC_STANCE_ENDS_DPS GC_Q(35)         /* ...is more than this after a push-off, and less up a stair */
 #define GC_REVERSED_DPS GC_Q(150)           /* faster than a backward step swings */
 #define GC_REVERSED_COUNT 2                 /* net strides whose quick half turns backward */
 #define GC_UNFELT_COUNT 3                   /* strides that a load sensor has not felt; one may be a kick */

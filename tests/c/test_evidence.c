@@ -154,6 +154,7 @@ static void a_release_that_ends_bent_is_recovered_except_up_a_stair(void)
         CHECK(seen().recovery.struck == (context.mode != GC_STAIR_ASCENT));
 
     context = (gc_context){.released = true};
+    shank->rate = GC_Q(100);
     CHECK(!seen().recovery.active && !seen().push.upset);
     foot->load = GC_ONE;
     CHECK(seen().recovery.active && seen().recovery.stumbled && seen().push.upset);

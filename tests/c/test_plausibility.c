@@ -22,7 +22,6 @@ static void standing(void)
 {
     no_sensors();
     imu[GC_ACC_Y] = GC_ONE;
-    shank->valid = true;
     before = (gc_plausibility){.force_g = GC_ONE, .lagging_g = GC_ONE, .steady_us = GC_MS(900), .has_sway = true};
     dt_us = 0;
     excused = false;
@@ -173,7 +172,7 @@ static void a_swing_that_turns_backward(void)
     ABOVE(before.earlier.turned_deg, GC_Q(30), faults());
     BELOW(before.turn.lasted_us, SHARE(0.7), faults());
     ABOVE(before.turn.peak_dps, GC_Q(200), faults());
-    ABOVE(before.earlier.lately_dps, GC_Q(45), faults());
+    ABOVE(before.earlier.lately_dps, GC_Q(35), faults());
     before.earlier.peak_dps = GC_Q(100);
     ABOVE(before.turn.peak_dps, GC_Q(150), faults());
 
@@ -257,13 +256,12 @@ static void a_wearer_who_walks_must_be_released(void)
     UNLESS(excused, faults());
     IF(excused, THEN(after.unreleased == 0));
     before.unreleased = 7;
-    IF(shank->valid, faults());
+    UNLESS(foot->valid, faults());
     signals.segment[GC_THIGH].has_angle = true;
     BELOW(signals.segment[GC_THIGH].angle_deg, GC_Q(58), faults());
 
-    standing(); /* without the shank, an insole counts forward steps */
+    standing(); /* an insole counts forward steps itself */
     foot_lifts();
-    shank->valid = false;
     before.heel_first = true;
     before.unreleased = 7;
     IF(before.heel_first, faults());

@@ -142,7 +142,7 @@ uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool
     gc_insole *sole = &signals->insole, *pylon = &signals->pylon;
     bool rolled_off = checks->heel_first && !sole->contact;
     checks->heel_first = heel_first;
-    int32_t unreleased = checks->unreleased + (signals->shank.valid ? stride : rolled_off);
+    int32_t unreleased = checks->unreleased + (sole->valid ? rolled_off : stride);
     checks->unreleased = excused ? 0 : gc_min(unreleased, GC_UNRELEASED_COUNT);
     sole->distrusted = stuck(&checks->insole, sole, stride);
     pylon->distrusted = stuck(&checks->pylon, pylon, stride);
