@@ -31,7 +31,7 @@ typedef struct {
     gc_turn turn, earlier;
     gc_load_check insole, pylon;
     int32_t knee_deg, unbent; /* where the encoder last moved to, and strides since */
-    bool heel_first;
+    bool stepped; /* since the foot last lifted: it has landed heel first, or the shank has swung either way */
     int32_t unreleased; /* strides */
 } gc_plausibility;
 

@@ -215,7 +215,8 @@
 #define GC_ONE_STUMBLE_US GC_MS(500)        /* what follows within one swing belongs to the same stumble */
 
 /* safety/push.c */
-#define GC_HEEL_FIRST_LEVEL GC_Q(0.3)       /* on the heel, with the forefoot under half of that: a forward step */
+#define GC_HEEL_FIRST_LEVEL GC_Q(0.3)       /* on the heel, before as much is on the forefoot: a forward step... */
+#define GC_HEEL_AHEAD_LEVEL GC_Q(0.14)      /* ...if it leads by this, or by GC_LEADS_COUNT where no shank rules out a turn */
 #define GC_PUSH_FOREFOOT_LEVEL GC_Q(0.3)    /* a lighter forefoot has nothing to push against */
 #define GC_YIELDING_US GC_MS(120)           /* on level ground the toe is off before the knee has been bent this long */
 #define GC_ADVANCING_DEG GC_Q(3)            /* more roll than sway gives */

@@ -262,11 +262,19 @@ static void a_wearer_who_walks_must_be_released(void)
 
     standing(); /* an insole counts forward steps itself */
     foot_lifts();
-    before.heel_first = true;
+    before.stepped = before.insole.contact = true;
     before.unreleased = 7;
-    IF(before.heel_first, faults());
+    IF(before.stepped, faults());
+    IF(before.insole.contact, faults());
+    IF(foot->rolled, faults());
     UNLESS(foot->contact, faults());
-    IF(heel_first, THEN(after.heel_first));
+    IF(foot->contact, THEN(after.stepped));
+    standing();
+    IF(heel_first, THEN(after.stepped));
+    turning_about(false);
+    ABOVE(before.turn.turned_deg, GC_Q(30), THEN(after.stepped));
+    before.turn.turned_deg = 0;
+    IF(before.stepped, THEN(after.stepped));
 }
 
 int main(void)

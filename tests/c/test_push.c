@@ -48,8 +48,10 @@ static void only_in_a_stance_that_began_on_the_heel(void)
     before.heel_first = false;
     foot->fore = 0;
     ABOVE(foot->heel, GC_Q(0.3), seen().heel_first);
-    foot->heel = GC_Q(0.5);
-    BELOW(foot->fore, GC_Q(0.25), seen().heel_first);
+    foot->heel = GC_Q(0.4);
+    BELOW(foot->fore, GC_Q(0.2), seen().heel_first);
+    shank->valid = true;
+    BELOW(foot->fore, GC_Q(0.4) - GC_Q(0.14), seen().heel_first);
     foot->heel = GC_ONE;
     UP_TO(foot->fore, GC_Q(0.3), seen().heel_first);
     before.forefoot_bore = true;

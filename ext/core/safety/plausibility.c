@@ -78,6 +78,7 @@ static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
         return false;
 
     bool stride = wide && checks->forward;
+    checks->stepped |= wide;
     /* Stairs have no quick half: they raise no fault, but neither do they clear one. */
     if (checks->forward ? quick : checks->backward || !checks->reversed.raised)
         debounce(&checks->reversed, checks->backward, 1, GC_REVERSED_COUNT);
@@ -140,8 +141,8 @@ uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool
     stride &= gc_thigh_deg(signals) < GC_SEATED_DEG; /* a seated wearer may swing the leg */
 
     gc_insole *sole = &signals->insole, *pylon = &signals->pylon;
-    bool rolled_off = checks->heel_first && !sole->contact;
-    checks->heel_first = heel_first;
+    bool lifted = checks->insole.contact && !sole->contact, rolled_off = lifted && sole->rolled && checks->stepped;
+    checks->stepped = !lifted && (checks->stepped || heel_first);
     int32_t unreleased = checks->unreleased + (sole->valid ? rolled_off : stride);
     checks->unreleased = excused ? 0 : gc_min(unreleased, GC_UNRELEASED_COUNT);
     sole->distrusted = stuck(&checks->insole, sole, stride);

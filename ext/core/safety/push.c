@@ -10,7 +10,8 @@ void gc_push_step(gc_push *push, const gc_signals *signals, bool advancing, bool
         push->heel_first = push->forefoot_bore = false;
     } else {
         push->forefoot_bore |= foot->fore > GC_PUSH_FOREFOOT_LEVEL;
-        push->heel_first |= !push->forefoot_bore && foot->heel > gc_max(GC_HEEL_FIRST_LEVEL, GC_LEADS_COUNT * foot->fore);
+        int32_t ahead = shank->valid ? foot->fore + GC_HEEL_AHEAD_LEVEL : GC_LEADS_COUNT * foot->fore;
+        push->heel_first |= !push->forefoot_bore && foot->heel > gc_max(GC_HEEL_FIRST_LEVEL, ahead);
     }
     push->upset |= stumbled;
 
