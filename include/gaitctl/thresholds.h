@@ -191,7 +191,7 @@
 #define GC_SLOWED_SHARE GC_Q(0.7)           /* the same for a whole swing, with the foot about to land */
 #define GC_FORESEEN_SLOWED_SHARE GC_Q(0.55) /* later, where the network also watches for the landing */
 #define GC_COME_THROUGH_DEG GC_Q(8)         /* a shank further short of its last landing hangs from a bent knee */
-#define GC_HANGING_SHARE GC_Q(0.4)          /* of its peak rate: even so, a slower shank is about to land */
+#define GC_HANGING_SHARE GC_Q(0.55)         /* of its peak rate: even so, a slower shank is about to land */
 #define GC_TIMED_LANDING_SHARE GC_Q(0.86)   /* of recent swings: strides differ by less than the rest */
 #define GC_EXTENDED_SHARE GC_Q(0.7)         /* of the last two swings: until then a prosthetic knee is still bent */
 #define GC_SPARSE_LANDING_SHARE GC_Q(0.66)  /* a sparse insole feels the heel late, and so overrates swings */
@@ -238,7 +238,8 @@
 #define GC_GRAVITY_LAG_TAU 80               /* gravity is steady: it stays near this filter... */
 #define GC_GRAVITY_STEADY_SHARE GC_Q(0.1)   /* ...within this part of it... */
 #define GC_GRAVITY_STEADY_US GC_MS(50)      /* ...for longer than a jolt takes to cross it */
-#define GC_GRAVITY_DPS GC_Q(120)            /* a slower shank adds under 0.2 g of its own */
+#define GC_GRAVITY_DPS GC_Q(120)            /* a brisk mid-stance, in which gravity can still be found right... */
+#define GC_GRAVITY_SURE_DPS GC_Q(90)        /* ...but only a slower shank adds too little of its own to be found wrong */
 #define GC_GRAVITY_MOST_G GC_Q(1.3)         /* between a brisk stance and the next range's 1.5 or 2 */
 #define GC_GRAVITY_LEAST_G GC_Q(0.65)       /* the same, towards 0.5 */
 #define GC_GRAVITY_WRONG_US GC_MS(250)      /* net steady time outside of those: about one mid-stance */

@@ -177,12 +177,12 @@ static void the_swing_ends_by_the_shank(void)
 static void a_shank_must_come_through(void)
 {
     released(true);
-    shank_swings(GC_Q(50));
+    shank_swings(GC_Q(60));
     told.foresees_landing = shank->in_rhythm = true;
     shank->roll_deg = GC_Q(70);
     shank->sweep_deg = GC_Q(40);
     BELOW(shank->sweep_deg, GC_Q(70 - 8), GOES_ON);
-    ABOVE(shank->rate, SHARE(0.4), GOES_ON);
+    ABOVE(shank->rate, SHARE(0.55), GOES_ON);
     UNLESS(signals.knee_by_imus.valid, GOES_ON);
     shank->amplitude = GC_Q(300);
     ABOVE(shank->rate, SHARE(0.8), GOES_ON);

@@ -37,8 +37,11 @@ static void the_filters(void)
     before = (gc_plausibility){.has_sway = true};
     imu[GC_ACC_X] = GC_Q(0.5), imu[GC_ACC_Y] = GC_Q(0.75), imu[GC_ACC_Z] = GC_Q(-1.5);
     CHECK(THEN(moved(after.force_g, GC_Q(1.75), 20) && after.turning_dps == 0));
-    imu[GC_GYRO_X] = GC_Q(-900);
-    CHECK(THEN(moved(after.turning_dps, GC_Q(900), 1000)));
+    for (int axis = GC_GYRO_X; axis <= GC_GYRO_Z; axis++) {
+        imu[axis] = GC_Q(-900);
+        CHECK(THEN(moved(after.turning_dps, GC_Q(900), 1000)));
+        imu[axis] = 0;
+    }
     imu[GC_GYRO_X] = GC_MISSING;
     before.fast_g = before.slow_g = imu[GC_ACC_X];
     dt_us = GC_MS(499); /* long enough for the least error to show */
@@ -83,6 +86,8 @@ static void gravity_has_a_size_and_a_direction(void)
     before.force_g = before.lagging_g = GC_Q(1.3);
     ABOVE(before.force_g, GC_Q(1.3), THEN(marked.doubts_accelerometer));
     before.force_g = before.lagging_g = GC_Q(0.62);
+    before.gravity_seen = true;
+    BELOW(imu[GC_GYRO_Z], GC_Q(90), THEN(marked.doubts_accelerometer));
     BELOW(before.force_g, GC_Q(0.65), THEN(marked.doubts_accelerometer));
     ABOVE(imu[GC_ACC_Z], GC_MISSING, THEN(marked.doubts_accelerometer));
     imu[GC_ACC_Z] = GC_MISSING;

@@ -140,7 +140,7 @@ static void it_ends_straight_or_landed_or_late(void)
     FROM(signals.knee_by_imus.angle_deg, GC_Q(25), ACTIVE);
     signals.knee_by_imus.angle_deg = GC_Q(20);
     shank_swings(0);
-    ABOVE(shank->rate, SHARE(0.4), ACTIVE);
+    ABOVE(shank->rate, SHARE(0.55), ACTIVE);
 }
 
 static void a_stubbed_foot_is_a_stumble(void)

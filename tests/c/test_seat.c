@@ -56,6 +56,8 @@ static void the_weight_has_left_the_foot(void)
     sit(GC_Q(90));
     FROM(foot->steady_us, GC_MS(700), SEATED);
     BELOW(foot->load, GC_Q(0.25), SEATED);
+    before.upright_load = GC_Q(0.75);
+    BELOW(foot->load, GC_Q(0.375), SEATED);
     before.upright_load = GC_ONE;
     BELOW(foot->load, GC_Q(0.4), SEATED);
     foot->lagging_load = 0; /* weight that is coming back */

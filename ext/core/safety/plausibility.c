@@ -14,6 +14,8 @@ static void debounce(gc_debounce *check, bool wrong, int32_t weight, int32_t lim
 
 static int32_t bounded(int32_t value, int32_t limit) { return value == GC_MISSING ? 0 : gc_clamp(value, -limit, limit); }
 
+static int32_t speed(int32_t rate) { return gc_abs(bounded(rate, GC_RATE_LIMIT)); }
+
 /* A shank that turns slowly feels little but gravity. */
 static void check_gravity(gc_plausibility *checks, const gc_signals *signals, int32_t rate, int32_t dt_us)
 {
@@ -28,7 +30,7 @@ static void check_gravity(gc_plausibility *checks, const gc_signals *signals, in
     bool wrong = checks->force_g > GC_GRAVITY_MOST_G || (whole && checks->force_g < GC_GRAVITY_LEAST_G) || upside_down;
     bool steady = gc_abs(checks->force_g - checks->lagging_g) <= gc_mul(checks->lagging_g, GC_GRAVITY_STEADY_SHARE);
     checks->steady_us = steady && gc_abs(rate) < GC_GRAVITY_DPS ? gc_timer_add(checks->steady_us, dt_us) : 0;
-    if (checks->steady_us > GC_GRAVITY_STEADY_US) {
+    if (checks->steady_us > GC_GRAVITY_STEADY_US && (!wrong || gc_abs(rate) < GC_GRAVITY_SURE_DPS)) {
         debounce(&checks->gravity, wrong, dt_us, GC_GRAVITY_WRONG_US);
         checks->gravity_seen = !wrong;
     }
@@ -38,9 +40,8 @@ static void check_gravity(gc_plausibility *checks, const gc_signals *signals, in
 static void check_gyro(gc_plausibility *checks, const gc_signals *signals, int32_t dt_us)
 {
     const int32_t *imu = signals->shank_imu;
-    int32_t forward_g = bounded(imu[GC_ACC_X], FORCE_LIMIT), fastest_dps = 0;
-    for (int32_t axis = GC_GYRO_X; axis <= GC_GYRO_Z; axis++)
-        fastest_dps = gc_max(fastest_dps, gc_abs(bounded(imu[axis], GC_RATE_LIMIT)));
+    int32_t forward_g = bounded(imu[GC_ACC_X], FORCE_LIMIT);
+    int32_t fastest_dps = gc_max(gc_max(speed(imu[GC_GYRO_X]), speed(imu[GC_GYRO_Y])), speed(imu[GC_GYRO_Z]));
     if (!checks->has_sway)
         checks->fast_g = checks->slow_g = forward_g;
     checks->has_sway = true;
