@@ -29,12 +29,15 @@ typedef struct {
 void gc_cycle_reset(gc_cycle *cycle);
 void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us);
 
+/* After each step, for `run_deg`, which only the safety layer reads. */
+void gc_cycle_follow_run(gc_cycle *cycle, int32_t dt_us);
+
 /* Whether the roll has sped up, as it does for push-off, to `share` of the recent troughs. */
 static inline bool gc_cycle_pushing(const gc_cycle *cycle, int32_t share)
 {
     int32_t least = gc_max(gc_mul(cycle->depth, share), GC_LEAST_TROUGH_DPS);
-    bool fell = cycle->plateau - cycle->trough > gc_mul(least, GC_PUSH_FALL_SHARE);
-    return !cycle->swinging && -cycle->trough > least && fell &&
+    return !cycle->swinging && -cycle->trough > least &&
+           GC_PUSH_FALL_COUNT * (cycle->plateau - cycle->trough) > least &&
            cycle->roll_deg > GC_TROUGH_ROLL_DEG && cycle->trough_us < GC_TROUGH_FRESH_US;
 }
 

@@ -81,16 +81,16 @@
 #define GC_USUAL_TROUGH_DPS GC_Q(130)       /* the same, in pre-swing */
 #define GC_LEAST_TROUGH_DPS GC_Q(25)        /* a shallower one is sway */
 #define GC_TROUGH_FALL_DPS GC_Q(15)         /* a trough lies at least this far under mid-stance's plateau */
-#define GC_PUSH_FALL_SHARE GC_Q(1 / 3.0)    /* of the depth asked of it, for a push-off's */
+#define GC_PUSH_FALL_COUNT 3                /* and a push-off's by this part of the depth asked of it */
 #define GC_TROUGH_ROLL_DEG GC_Q(6)          /* and comes after the shank has rolled this far */
 #define GC_TROUGH_FRESH_US GC_MS(300)       /* toe off follows it within this time */
 #define GC_TROUGH_OWN_US GC_MS(500)         /* and the forward swing within this */
 #define GC_TROUGH_STALE_US GC_MS(600)       /* after which it is forgotten */
 #define GC_PUSHED_SHARE GC_Q(0.3)           /* of recent troughs: the least that is a push-off */
-#define GC_LANDING_SHAKE_SHARE GC_Q(1 / 3.0) /* of a roll: a landing turns the shank as fast as push-off does... */
+#define GC_LANDING_SHAKE_COUNT 3            /* for this part of a roll, a landing turns the shank as push-off does... */
 #define GC_LANDING_SHAKE_US GC_MS(350)      /* ...but for no longer than this */
-#define GC_SWING_ONSET_SHARE GC_Q(1 / 3.0)  /* of recent peaks: a swing begins here... */
-#define GC_PUSHED_ONSET_SHARE GC_Q(1 / 6.0) /* ...or here after a push-off... */
+#define GC_SWING_ONSET_COUNT 3              /* a swing begins at this part of recent peaks... */
+#define GC_PUSHED_ONSET_COUNT 6             /* ...or at this after a push-off... */
 #define GC_SWING_LEAST_DPS GC_Q(25)         /* ...but at no less... */
 #define GC_SWING_SURE_DPS GC_Q(80)          /* ...and no more than these */
 #define GC_SWING_LEAST_DEG GC_Q(1)          /* a jolt turns it less */

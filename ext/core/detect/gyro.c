@@ -7,12 +7,14 @@
 #define LANDED_ROLL_DEG GC_Q(2.25) /* by which the leg has come back when the heel lands */
 #define LONGEST_WAIT_US GC_MS(200) /* for that */
 #define FULL_SWEEP_DEG GC_Q(50)    /* a shorter swing may be a last step, which never comes back */
-#define PUSH_OFF_SHARE GC_Q(0.5)   /* of the last swing's sweep; a trough before that is a late landing's */
 
 static bool toe_has_left(const gc_gyro *gyro, const gc_cycle *shank)
 {
-    bool rolled = !shank->in_rhythm || gyro->trough_deg > gc_mul(gyro->sweep_deg, PUSH_OFF_SHARE);
-    return shank->swinging || (rolled && gc_cycle_pushing(shank, GC_Q(0.5)) && gc_cycle_recovered(shank, GC_Q(0.25)));
+    if (shank->swinging)
+        return true;
+    /* A trough before half of the last swing has been rolled back is a late landing's. */
+    bool rolled = !shank->in_rhythm || 2 * gyro->trough_deg > gyro->sweep_deg;
+    return rolled && gc_cycle_pushing(shank, GC_Q(0.5)) && gc_cycle_recovered(shank, GC_Q(0.25));
 }
 
 static bool heel_has_landed(gc_gyro *gyro, const gc_cycle *shank)

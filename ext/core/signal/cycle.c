@@ -17,8 +17,9 @@ static void begin_swing(gc_cycle *cycle)
 {
     if (cycle->trough < -GC_LEAST_TROUGH_DPS && cycle->trough_us < GC_TROUGH_OWN_US)
         cycle->depth += (-cycle->trough - cycle->depth) / GC_SHANK_ADAPTS_COUNT;
+    int32_t rolled_us = gc_max(cycle->since_us - cycle->forward_us, GC_SHORTEST_ROLL_US);
     if (cycle->in_rhythm)
-        cycle->roll_us += (gc_max(cycle->since_us - cycle->forward_us, GC_SHORTEST_ROLL_US) - cycle->roll_us) / GC_SHANK_ADAPTS_COUNT;
+        cycle->roll_us += (rolled_us - cycle->roll_us) / GC_SHANK_ADAPTS_COUNT;
     cycle->timed = cycle->in_rhythm;
     cycle->swinging = true;
     cycle->has_stood = false;
@@ -55,6 +56,12 @@ static void follow_trough(gc_cycle *cycle, int32_t dt_us)
     }
 }
 
+static bool fast_enough(const gc_cycle *cycle)
+{
+    return cycle->smooth > GC_SWING_SURE_DPS || GC_SWING_ONSET_COUNT * cycle->smooth > cycle->amplitude ||
+           (GC_PUSHED_ONSET_COUNT * cycle->smooth > cycle->amplitude && gc_cycle_pushing(cycle, GC_PUSHED_SHARE));
+}
+
 static void follow_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
 {
     if (cycle->since_us > GC_LONGEST_STANCE_US)
@@ -71,15 +78,12 @@ static void follow_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
 
     /* Landing shakes the shank and rolls it as fast as push-off does. A gyro that has just come back
      * may have missed a landing, though also a toe off. */
-    if (cycle->since_us >= gc_min(gc_mul(cycle->roll_us, GC_LANDING_SHAKE_SHARE), GC_LANDING_SHAKE_US))
+    if (cycle->since_us >= GC_LANDING_SHAKE_US || GC_LANDING_SHAKE_COUNT * cycle->since_us >= cycle->roll_us)
         follow_trough(cycle, dt_us);
     else if (cycle->in_rhythm)
         return;
 
-    bool pushed = gc_cycle_pushing(cycle, GC_PUSHED_SHARE);
-    int32_t onset = gc_mul(cycle->amplitude, pushed ? GC_PUSHED_ONSET_SHARE : GC_SWING_ONSET_SHARE);
-    int32_t least = gc_clamp(onset, GC_SWING_LEAST_DPS, GC_SWING_SURE_DPS);
-    if (cycle->smooth > least && cycle->sweep_deg > GC_SWING_LEAST_DEG)
+    if (cycle->sweep_deg > GC_SWING_LEAST_DEG && cycle->smooth > GC_SWING_LEAST_DPS && fast_enough(cycle))
         begin_swing(cycle);
 }
 
@@ -99,8 +103,6 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
     bool forward = cycle->rate > 0;
     cycle->forward_us = forward ? gc_timer_add(cycle->forward_us, dt_us) : 0;
     cycle->sweep_deg = forward ? gc_min(cycle->sweep_deg + gc_over(cycle->rate, dt_us), ANGLE_LIMIT) : 0;
-    bool runs = cycle->smooth < -GC_CREEPING_DPS;
-    cycle->run_deg = runs ? gc_min(cycle->run_deg - gc_over(cycle->smooth, dt_us), ANGLE_LIMIT) : 0;
 
     if (!cycle->swinging)
         follow_roll(cycle, rate, dt_us);
@@ -108,4 +110,10 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
         cycle->peak = gc_max(cycle->peak, cycle->smooth);
     else
         begin_roll(cycle);
+}
+
+void gc_cycle_follow_run(gc_cycle *cycle, int32_t dt_us)
+{
+    bool runs = cycle->smooth < -GC_CREEPING_DPS;
+    cycle->run_deg = runs ? gc_min(cycle->run_deg - gc_over(cycle->smooth, dt_us), ANGLE_LIMIT) : 0;
 }

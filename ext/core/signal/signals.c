@@ -75,6 +75,7 @@ void gc_signals_step(gc_signals *signals, const gc_signals_setup *setup, const g
     for (int32_t i = 0; i < GC_SEGMENTS; i++)
         gc_segment_step(&signals->segment[i], &value[GC_IMU_CHANNEL(i, 0)], dt_us);
     gc_cycle_step(&signals->shank, &signals->segment[GC_SHANK].rate, dt_us);
+    gc_cycle_follow_run(&signals->shank, dt_us);
     gc_travel_step(&signals->travel, &signals->shank, &signals->segment[GC_SHANK].rate,
                    &value[GC_IMU_CHANNEL(GC_SHANK, 0)], dt_us);
     gc_knee_step(&signals->knee, value[GC_KNEE_ANGLE], dt_us);

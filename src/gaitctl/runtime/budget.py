@@ -9,7 +9,7 @@ from gaitctl.models.model import Model
 # The rest of a period belongs to the buses, the log and the system.
 _TICK_SHARE = 0.5
 
-_BARE_TICK = 25_000
+_BARE_TICK = 27_000
 _TRACK, _FEATURE, _WINDOW = 150, 50, 1000
 _ALIGNED_IMU, _FLOATING_IMU = 3000, 2500
 # For each word of a table, when all of it is read. A kNN usually skips most of its own.
