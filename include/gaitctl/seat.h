@@ -7,6 +7,7 @@
 /* A zeroed gc_seat is reset. */
 typedef struct {
     bool seated, by_insole;
+    bool mid_stride;      /* the leg has swung, and has not stood upright since */
     int32_t upright_load; /* the level that standing puts on the foot */
     int32_t thigh_deg;    /* delayed */
     int32_t settled_us;

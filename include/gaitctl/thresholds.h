@@ -104,7 +104,8 @@
 #define GC_SURELY_BENT_DEG GC_Q(33)         /* the same, with room for the error of thigh less shank */
 #define GC_KNEE_LAG_TAU 100                 /* a knee that straightens runs ahead of this filter... */
 #define GC_STRAIGHTENS_DEG GC_Q(1.2)        /* ...by this, which is 14 degrees a second and beyond any noise... */
-#define GC_STRAIGHTENS_ON_DEG GC_Q(0.3)     /* ...and then by this, for hysteresis */
+#define GC_STRAIGHTENS_ON_DEG GC_Q(0.9)     /* ...and then by this, for hysteresis... */
+#define GC_STRAIGHTENS_MOST_DEG GC_Q(1.5)   /* ...but by no more, so that it has flexion's damping 50 ms after it stops */
 #define GC_KNEE_DRIFT_DPS GC_Q(5)           /* more than two gyros' drift, so their sum meets the stop each stride */
 #define GC_KNEE_RESTS_US GC_MS(300)         /* segments quiet for this long have good angles by gravity */
 

@@ -92,11 +92,14 @@ static void standing_load_is_learned_upright_and_on_the_ground(void)
 static void a_thigh_that_comes_level_in_mid_stride_is_not_believed(void)
 {
     sit(GC_Q(90));
+    UNLESS(before.mid_stride, SEATED);
     before.thigh_deg = GC_Q(40);
+    ONLY(foot->motion, GC_MOTION_AIRBORNE, GC_MOTION_SWINGING, after().mid_stride);
     foot->motion = GC_MOTION_AIRBORNE;
-    ONLY(foot->motion, GC_MOTION_AIRBORNE, GC_MOTION_SWINGING, after().upright_load == 0);
-    ABOVE(thigh->angle_deg, GC_Q(58), after().upright_load == 0);
-    BELOW(before.thigh_deg, GC_Q(58), after().upright_load == 0);
+    BELOW(before.thigh_deg, GC_Q(58), after().mid_stride);
+    foot->motion = GC_MOTION_STANDING;
+    before.mid_stride = true;
+    FROM(thigh->angle_deg, GC_Q(30), after().mid_stride);
 }
 
 int main(void)

@@ -200,8 +200,15 @@ def test_the_damper_does_not_chatter_on_a_still_knee(noise_deg):
     knee = np.interp(times, [20, 20.3], [15, 3]) + np.random.default_rng(0).normal(0, noise_deg, len(times))
     columns = {"time_s": times, "knee_angle_deg": knee, "knee_load_n": np.full(len(times), 400.0)}
     damper = Controller(columns, settings).run(columns)["damper"]
-    assert damper[(times > 1) & ((times < 20) | (times > 21))] == pytest.approx(0.9, abs=0.001)
+    assert damper[(times > 1) & ((times < 20) | (times > 20.42))] == pytest.approx(0.9, abs=0.001)
     assert damper[(times > 20) & (times < 20.3)].min() == 0.5
+
+
+@BOARDS
+def test_a_knee_that_has_straightened_lands_on_the_flexion_value(inputs):
+    for walked in (walk(seed, style="prosthetic") for seed in SEEDS):
+        damper = outputs(walked, inputs)["damper"]
+        assert min(damper[end + 6] for _, end in swings(walked)[1:-1]) > 0.85
 
 
 @pytest.mark.parametrize(("knee_deg", "freed"), [(5, True), (60, False)])

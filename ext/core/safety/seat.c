@@ -14,7 +14,7 @@ static bool unloaded(const gc_seat *seat, const gc_insole *foot)
     if (!foot->valid)
         return true;
     /* Until the wearer has been seen to stand, the thigh's sensor may just be mounted wrongly. */
-    if (seat->upright_load == 0 || foot->load > foot->lagging_load + GC_RISING_LEVEL)
+    if (seat->upright_load == 0 || seat->mid_stride || foot->load > foot->lagging_load + GC_RISING_LEVEL)
         return false;
     return !foot->contact || foot->load < gc_min(gc_mul(seat->upright_load, GC_SEATED_SHARE), GC_SEATED_LEVEL);
 }
@@ -23,14 +23,15 @@ void gc_seat_step(gc_seat *seat, const gc_signals *signals, int32_t dt_us)
 {
     const gc_insole *foot = gc_foot(signals);
     int32_t angle = gc_thigh_deg(signals);
-    if (angle < GC_UPRIGHT_DEG && foot->contact)
+    if (angle < GC_UPRIGHT_DEG && foot->contact) {
         GC_FOLLOW(seat->upright_load, foot->load, dt_us, GC_STANDING_LOAD_TAU);
+        seat->mid_stride = false;
+    }
     /* Other sensors give other levels, and the drop would pass for sitting down. */
     if (foot->steady_us < GC_SEATED_US || seat->by_insole != signals->insole.valid)
         seat->upright_load = 0;
-    /* Nobody sits down in mid-stride, but an encoder that froze there gives a level thigh. */
-    if (foot->motion == GC_MOTION_AIRBORNE && angle > GC_SEATED_DEG && seat->thigh_deg < GC_SEATED_DEG)
-        seat->upright_load = 0;
+    /* Nobody sits down in mid-stride, but a landing on a bent knee or a frozen encoder gives a level thigh. */
+    seat->mid_stride |= foot->motion == GC_MOTION_AIRBORNE && seat->thigh_deg < GC_SEATED_DEG;
     seat->by_insole = signals->insole.valid;
     GC_FOLLOW(seat->thigh_deg, angle, dt_us, GC_SEATED_THIGH_TAU);
 

@@ -15,6 +15,7 @@ static void follow(gc_knee *knee, int32_t angle, int32_t rate, int32_t dt_us)
     /* The rate of a still knee is noise, so its direction is told by the angle. */
     GC_FOLLOW(knee->smooth_deg, angle, dt_us, GC_KNEE_TAU);
     GC_FOLLOW(knee->trailing_deg, angle, dt_us, GC_KNEE_LAG_TAU);
+    knee->trailing_deg = gc_min(knee->trailing_deg, knee->smooth_deg + GC_STRAIGHTENS_MOST_DEG);
     if (knee->straightening && knee->rate_dps > GC_FLEXING_DPS) /* support is never put off */
         knee->trailing_deg = knee->smooth_deg;
     int32_t least = knee->straightening ? GC_STRAIGHTENS_ON_DEG : GC_STRAIGHTENS_DEG;
