@@ -35,7 +35,7 @@ static gc_detection any_detection(void)
         .valid = random_between(&seed, 0, 50) > 0,
         .span = {first, random_between(&seed, first, gc_min(first + 2, GC_PHASES - 1))},
         .foresees = random_between(&seed, 0, 1),
-        .foresees_step = random_between(&seed, 0, 1),
+        .step_log_odds = random_between(&seed, GC_Q(-30), GC_Q(30)),
         .stride_pct = wild(),
     };
 }
@@ -65,6 +65,7 @@ int main(void)
     gc_sample sample = {0};
     gc_gyro gyro = {0};
     gc_evidence evidence = {0};
+    gc_plausibility checks = {0};
     gc_detection told = {0}, by_gyro;
     gc_gait gait;
     gc_gait_reset(&gait);
@@ -82,6 +83,7 @@ int main(void)
             gc_gyro_step(&gyro, &signals.shank, dt_us, &by_gyro);
             gc_evidence_step(&evidence, &signals, &told, &(gc_context){.released = spell % 2}, dt_us);
             gc_gait_step(&gait, &told, &evidence, dt_us);
+            gc_plausibility_step(&checks, &signals, evidence.push.heel_first, spell % 2, dt_us);
             check_signals(&signals);
             check_gait(&gait, before, &evidence);
             visited |= 1u << gait.phase;
