@@ -44,7 +44,7 @@ def test_the_base_install_runs_the_demo(source, tmp_path, monkeypatch):
         tmp_path / "env/bin/gaitctl",
         ("run", "--board", "sim", "--fast", "--quiet", "--seconds", "12"),
     )
-    assert "strides" in run(command, *demo, "--log", "demo.mcap", cwd=tmp_path)
+    assert "heel strikes" in run(command, *demo, "--log", "demo.mcap", cwd=tmp_path)
     run(command, "replay", "demo.mcap", "--out-dir", "out", cwd=tmp_path)
     assert (tmp_path / "out/demo.csv").read_text().count("heel_strike") >= 5
     assert "tick" in run(command, "bench", "--seconds", "0.01", "--loop-seconds", "0", cwd=tmp_path)

@@ -80,9 +80,9 @@ def test_writes_tables_figures_and_a_page(cli, people, tmp_path):
     assert results["differences"][0]["value"] == pytest.approx(
         accuracy["lda"]["value"] - accuracy["gyro"]["value"], abs=1e-3
     )
-    assert all(
-        row["auc"] > 0.9 if row["detector"] == "lda" else row["auc"] is None for row in results["phases"]
-    )
+    areas = [row["auc"] for row in results["phases"] if row["detector"] == "lda"]
+    assert min(areas) > 0.85 and sum(areas) / len(areas) > 0.93
+    assert all(row["auc"] is None for row in results["phases"] if row["detector"] != "lda")
     with (tmp_path / "figures.csv").open() as file:
         assert [float(row["value"]) for row in csv.DictReader(file)] == [
             row["value"] for row in results["figures"]

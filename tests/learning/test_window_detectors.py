@@ -137,7 +137,7 @@ def test_variation_carries_a_model_of_one_pace_to_another(data, walked):
     def accuracy(variation):
         settings = trainer_settings("lda", {"variation": variation})
         model = train_model("lda", TrainingData(data.walks[:1]), settings)
-        return score_columns(walked(0, speed_kmh=2), Settings(Detector("lda", model))).figures()["phase5_pct"]
+        return score_columns(walked(0, speed_kmh=6), Settings(Detector("lda", model))).figures()["phase5_pct"]
 
     assert accuracy(0.4) > accuracy(0) + 2
 
