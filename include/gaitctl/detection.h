@@ -21,6 +21,7 @@ typedef struct {
     bool foresees_landing;
     int32_t step_log_odds;
     int32_t stride_pct;
+    bool trained; /* by the user, on labels of their own */
     bool from_node, node_releases; /* the phase is a node's, which would free the knee */
 } gc_detection;
 

@@ -98,6 +98,14 @@ static void a_load_sensor_decides_contact(void)
     FROM(foot->since_us, GC_MS(100), GROUND(BORNE));
     foot->since_us = GC_MS(500);
     ABOVE(foot->load, GC_Q(0.2), GROUND(BORNE));
+
+    foot->has_middle = false; /* but a sparse insole does not overrule a model that was trained on it */
+    UNLESS(told.trained, GROUND(BORNE));
+    told.trained = true;
+    IF(foot->has_middle, GROUND(BORNE));
+    UNLESS(foot->has_ends, GROUND(BORNE));
+    foot->load = foot->contact = 0;
+    UNLESS(told.trained, GROUND(CLEAR));
 }
 
 static void a_brush_is_no_heel_strike(void)

@@ -209,7 +209,7 @@ def test_unseen_people_of_pipino_at_any_mounting_and_turning(torch):
     training, unseen, turns = split_by_person("pipino", 3)
     model = fitted(training)
     usual = figures(model, unseen)["phase4_pct"]
-    assert usual >= 89  # pipino's FSRs feel the heel late, and they decide contact.
+    assert usual >= 90
     assert (
         figures(model, [remounted(columns, seed) for seed, columns in enumerate(unseen)])["phase4_pct"]
         > usual - 1

@@ -131,5 +131,6 @@ void gc_detector_step(gc_detector *detector, const gc_detector_setup *setup, con
         if (gc_features_step(&learned->features, &setup->learned.features, signals, dt_us, features) &&
             gc_detector_score(setup, model, features, scores))
             gc_learned_choose(learned, &setup->learned, scores, dt_us, detection);
+        detection->trained = true;
     }
 }

@@ -24,16 +24,18 @@ static void hear_the_node(gc_evidence *evidence, const gc_detection *detection)
     evidence->still = phase < GC_LOADING_RESPONSE;
 }
 
-static int32_t ground(const gc_insole *foot, const gc_evidence *evidence)
+static int32_t ground(const gc_insole *foot, const gc_evidence *evidence, bool trained)
 {
     const gc_recovery *recovery = &evidence->recovery;
     if (!foot->valid)
         return GC_GROUND_UNKNOWN;
     bool fresh = foot->contact && foot->since_us < GC_FRESH_CONTACT_US;
     bool brushing = evidence->was_released || (recovery->active && recovery->loaded_us < GC_BRUSH_US);
-    if (!fresh && foot->load > GC_GROUNDED_LEVEL)
+    /* A sparse insole feels both ends of stance late, which a model trained on it has learned to allow for. */
+    bool decides = !trained || foot->has_middle || !foot->has_ends;
+    if (decides && !fresh && foot->load > GC_GROUNDED_LEVEL)
         return GC_GROUND_BORNE;
-    if (brushing || (!foot->contact && foot->load < foot->lagging_load + GC_TOUCH_LEVEL))
+    if (brushing || (decides && !foot->contact && foot->load < foot->lagging_load + GC_TOUCH_LEVEL))
         return GC_GROUND_CLEAR;
     return fresh && foot->motion != GC_MOTION_AIRBORNE ? GC_GROUND_STRUCK : GC_GROUND_UNKNOWN;
 }
@@ -64,6 +66,6 @@ void gc_evidence_step(gc_evidence *evidence, const gc_signals *signals, const gc
 
     bool climbing = context->mode == GC_STAIR_ASCENT || gc_thigh_deg(signals) > GC_STEP_UP_DEG;
     gc_recovery_step(&evidence->recovery, signals, ending, climbing, dt_us);
-    evidence->ground = ground(foot, evidence);
+    evidence->ground = ground(foot, evidence, detection->trained);
     gc_push_step(&evidence->push, signals, evidence->advancing, evidence->recovery.stumbled, context->mode);
 }
