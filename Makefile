@@ -40,6 +40,7 @@ lint: dev lint-c
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/cython-lint ext
 	$(VENV)/bin/mypy
+	PYTHONPATH=src $(VENV)/bin/lint-imports --no-cache
 
 # Headers are checked through the sources that include them. Both widths are, since a Pi Zero has 32 bits.
 lint-c:

@@ -1,1 +1,1 @@
-"""gaitctl beside its peers. `make bench` runs them; docs/benchmarks.md gives the method."""
+"""gaitctl beside its peers. `make bench` runs them; docs/reference/benchmarks.md gives the method."""

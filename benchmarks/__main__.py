@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-DOCUMENT = Path(__file__).parent.parent / "docs/benchmarks.md"
+DOCUMENT = Path(__file__).parent.parent / "docs/reference/benchmarks.md"
 TABLES = {
     "machine": ("__main__", "machine"),
     "latency": ("benchmarks.whole", "latency"),
@@ -43,7 +43,9 @@ def write(name: str, table: str) -> None:
 
 @click.command()
 @click.argument("names", metavar="[TABLE]...", nargs=-1, type=click.Choice(list(TABLES)))
-@click.option("--write", "writing", is_flag=True, help="Also put the tables into docs/benchmarks.md.")
+@click.option(
+    "--write", "writing", is_flag=True, help="Also put the tables into docs/reference/benchmarks.md."
+)
 def main(names: tuple[str, ...], writing: bool) -> None:
     """Measure gaitctl, beside its peers where it has any, on one thread."""
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # Before NumPy and the peers load.

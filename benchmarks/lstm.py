@@ -7,12 +7,12 @@ from onnx import TensorProto, helper, numpy_helper
 from benchmarks.inputs import people
 from benchmarks.measuring import markdown, require, take_turns, timer
 from gaitctl import _lstm
+from gaitctl.base.columns import is_sensor
+from gaitctl.base.fixed import ONE
 from gaitctl.benchmark.cases import Floats, q12
 from gaitctl.benchmark.networks import random_network
 from gaitctl.benchmark.report import duration
-from gaitctl.models import lstm
-from gaitctl.recording import is_sensor
-from gaitctl.words import ONE
+from gaitctl.detectors.lstm import network as lstm
 
 _WINDOWS = 512
 _TOLERANCE = 0.01

@@ -17,8 +17,8 @@ PEER = "import numpy; numpy.loadtxt('long.csv', delimiter=',', skiprows=1)"
 def write(minutes: int) -> None:
     import numpy as np  # Not in the parent, whose memory a child's peak would include.
 
+    from gaitctl.base.columns import Chunk
     from gaitctl.recording import write_csv
-    from gaitctl.recording.columns import Chunk
 
     def chunks() -> Iterator[Chunk]:
         random, rows = np.random.default_rng(0), 60 * RATE_HZ

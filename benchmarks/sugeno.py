@@ -10,13 +10,13 @@ import numpy as np
 from benchmarks.inputs import joined, people
 from benchmarks.measuring import markdown, require, take_turns, timer
 from gaitctl import _fuzzy
+from gaitctl.base.fixed import ONE
 from gaitctl.benchmark import program
 from gaitctl.benchmark.cases import FUZZY_COLUMNS, Floats, fuzzy_system, labelled_rows, q12
 from gaitctl.benchmark.report import duration
-from gaitctl.models import sugeno
-from gaitctl.models.fis import write_fis
-from gaitctl.words import ONE
-from tests.kernels.fuzzylite_reference import engine_of, evaluate
+from gaitctl.detectors.fuzzy import sugeno
+from gaitctl.detectors.fuzzy.fis import write_fis
+from tests.detectors.fuzzy.fuzzylite_reference import engine_of, evaluate
 from tools.cross import call
 
 _ROWS = 10_000

@@ -13,9 +13,9 @@ import numpy as np
 
 from benchmarks.inputs import people
 from benchmarks.measuring import markdown
+from gaitctl.base.columns import Chunk, is_sensor
 from gaitctl.benchmark.report import COLUMNS, duration, timed_rows
-from gaitctl.recording import is_sensor, write_csv
-from gaitctl.recording.columns import Chunk
+from gaitctl.recording import write_csv
 from tools.cross import call
 
 _RATE_HZ = 100

@@ -1,4 +1,4 @@
-/* Runs an exported model over a CSV recording on standard input. docs/c-library.md builds it. */
+/* Runs an exported model over a CSV recording on standard input. docs/developer/c-library.md builds it. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -10,7 +10,7 @@ from libc.string cimport strcmp
 
 import numpy as np
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 
 
 cdef extern from "gaitctl/knn.h" nogil:

@@ -1,4 +1,4 @@
-"""The loop and the feed of ext/loop. gaitctl.runtime.structs describes the rows."""
+"""The loop and the feed of ext/loop. gaitctl.core.structs describes the rows."""
 
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
@@ -11,13 +11,10 @@ import os
 import numpy as np
 
 
-cdef extern from "fingerprint.h":
-    const char *GC_FINGERPRINT
-
 cdef extern from "thread.h" nogil:
     const char *GC_IO_CAPSULE
     enum:
-        GC_LOOP_RIGS, GC_COMMAND_HOLD
+        GC_LOOP_RIGS
     ctypedef struct gc_profile:
         pass
     ctypedef struct gc_setup:
@@ -73,9 +70,6 @@ cdef extern from "feed.h" nogil:
         gc_io io
         gc_fifo rows
     void gc_feed_init(gc_feed *feed, gc_feed_row *slots, uint32_t capacity, int64_t period_ns)
-
-FINGERPRINT = GC_FINGERPRINT.decode()
-ROW_BYTES, HOLD = sizeof(gc_row), GC_COMMAND_HOLD
 
 
 cdef int64_t period_ns(double rate_hz) except -1:

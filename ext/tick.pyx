@@ -1,4 +1,4 @@
-"""The loop over rows around the core's tick. gaitctl.runtime.structs describes the rows."""
+"""The loop over rows around the core's tick. gaitctl.core.structs describes the rows."""
 
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset

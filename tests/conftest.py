@@ -1,6 +1,65 @@
+"""Fixtures that tests in every folder share, and the rule that CI allows no skips."""
+
+import functools
 import os
+import sys
+from types import SimpleNamespace
 
 import pytest
+from threadpoolctl import threadpool_limits
+
+from gaitctl.cli import main
+from gaitctl.detectors.training.data import TrainingData, read_walk
+from gaitctl.recording import open_recording, write_csv
+from gaitctl.simulation.walker import Activity, Wearer, record
+
+COLUMNS = ("time_s", "fsr_heel", "fsr_mt1", "fsr_toe", "shank_gyro_z_dps", "knee_angle_deg", "knee_load_n")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def one_thread():
+    with threadpool_limits(1):
+        yield
+
+
+@functools.cache
+def _walked(person, seconds=14, speed_kmh=4, rate_hz=100):
+    script = [Activity("stand", 4), Activity("walk", seconds, speed_kmh=speed_kmh)]
+    columns = record(script, rate_hz=rate_hz, seed=person, wearer=Wearer.random(person))
+    return {name: columns[name] for name in (*COLUMNS, "truth_phase")}
+
+
+@pytest.fixture(scope="session")
+def walked():
+    """The columns of a synthetic person who stands for 4 s and then walks."""
+    return lambda *arguments, **options: {n: v.copy() for n, v in _walked(*arguments, **options).items()}
+
+
+@pytest.fixture(scope="session")
+def people(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("people")
+    for person in range(3):
+        write_csv(folder / f"p{person}_walk.csv", [_walked(person)])
+    return sorted(folder.iterdir())
+
+
+@pytest.fixture(scope="session")
+def data(people):
+    return TrainingData([read_walk(open_recording(path), None) for path in people])
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """The command line in this process, which spares importing scikit-learn for each run."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["gaitctl", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stopped.value.code, out=out, err=err)
+
+    return run
 
 
 @pytest.hookimpl(wrapper=True)

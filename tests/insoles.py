@@ -6,8 +6,8 @@ from html.parser import HTMLParser
 import numpy as np
 from support import invoke
 
+from gaitctl.base.errors import InputError
 from gaitctl.cli.analyze import analyze as command
-from gaitctl.errors import InputError
 from gaitctl.recording import write_csv
 
 

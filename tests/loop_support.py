@@ -10,6 +10,8 @@ import numpy as np
 from support import GAITCTL
 
 from gaitctl import _loop
+from gaitctl.base.fixed import MISSING, ONE
+from gaitctl.base.names import PHASES
 from gaitctl.config.board import load_board
 from gaitctl.config.profile import profile_from
 from gaitctl.runtime.controller import Settings
@@ -17,8 +19,6 @@ from gaitctl.runtime.log_writer import LogPlan
 from gaitctl.runtime.rig import Rig
 from gaitctl.runtime.session import Session
 from gaitctl.simulation.walker import Activity, record
-from gaitctl.vocabulary import PHASES
-from gaitctl.words import MISSING, ONE
 
 SIM = load_board("sim")
 

@@ -5,12 +5,12 @@ import functools
 import numpy as np
 import pytest
 
+from gaitctl.detectors.choice import Detector
+from gaitctl.detectors.training.data import LEG_INPUTS, TrainingData, Walk
+from gaitctl.detectors.training.fitting import TRAINERS, train_model, trainer_settings
 from gaitctl.evaluation.measures import measure
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.runtime.detector import Detector
 from gaitctl.simulation.walker import Activity, Wearer, record
-from gaitctl.training.data import LEG_INPUTS, TrainingData, Walk
-from gaitctl.training.trainers import TRAINERS, train_model, trainer_settings
 
 STROLL = (Activity("stand", 2), Activity("walk", 14), Activity("stand", 3))
 STUMBLE = (Activity("stand", 1), Activity("walk", 5), Activity("stumble", 4), Activity("walk", 3))

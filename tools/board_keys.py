@@ -1,15 +1,15 @@
-"""Prints the reference of board keys: python -m tools.board_keys > docs/board-keys.md"""
+"""Prints the reference of board keys: python -m tools.board_keys > docs/reference/board-keys.md"""
 
 import dataclasses
 import json
 import math
 
+from gaitctl.base.schema import Rule, reference
 from gaitctl.config.board import Board
-from gaitctl.config.schema import Rule, reference
 
 _OPENING = """# Board keys
 
-Made from the schema by `python -m tools.board_keys`. [hardware.md](hardware.md) describes the parts.
+Made from the schema by `python -m tools.board_keys`. [hardware.md](../guide/hardware.md) describes the parts.
 A required key is needed only where its table is given.
 
 | Key | Default | Allowed | Meaning |

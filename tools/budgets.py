@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.inputs import joined, people
+from gaitctl.base.names import MODES
 from gaitctl.benchmark import cases
 from gaitctl.benchmark.program import Case
 from gaitctl.simulation.walker import Activity, record
-from gaitctl.vocabulary import MODES
 from tools.bare_metal import Processor
 
 _WALKS, _ROWS_OF_A_WALK = 4, 2500

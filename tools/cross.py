@@ -73,7 +73,9 @@ class Target:
         if listed.exists() and listed.read_text().split() == packages:
             return root
         if not shutil.which("apt-get"):
-            raise RuntimeError("the board's Python comes through apt-get. See docs/cross-compiling.md.")
+            raise RuntimeError(
+                "the board's Python comes through apt-get. See docs/developer/cross-compiling.md."
+            )
         for stale in (root, state / "archives"):
             shutil.rmtree(stale, ignore_errors=True)
         for folder in (root, state / "lists/partial", state / "archives/partial"):

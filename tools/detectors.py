@@ -1,11 +1,11 @@
 """Every detector, the learned ones fitted with their default settings."""
 
+from gaitctl.base.names import DETECTORS
 from gaitctl.benchmark.cases import Columns
-from gaitctl.models.model import CLASSIFIERS
-from gaitctl.runtime.detector import Detector
-from gaitctl.training.data import LEG_INPUTS, TrainingData, Walk
-from gaitctl.training.trainers import train_model, trainer_settings
-from gaitctl.vocabulary import DETECTORS
+from gaitctl.detectors.choice import Detector
+from gaitctl.detectors.model import CLASSIFIERS
+from gaitctl.detectors.training.data import LEG_INPUTS, TrainingData, Walk
+from gaitctl.detectors.training.fitting import train_model, trainer_settings
 
 # A network costs the same however well it is trained.
 _HASTE = {"lstm": {"updates": 60}}

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.errors import InputError, suggest
 from gaitctl.benchmark import cases, program
-from gaitctl.errors import InputError, suggest
+from gaitctl.detectors.choice import choose_detector
 from gaitctl.recording import open_recording
 from gaitctl.runtime.controller import Settings
-from gaitctl.runtime.detector import choose_detector
 from tools.bare_metal import Counts, Processor
 
 _SHOWN = 24

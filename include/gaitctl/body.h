@@ -1,5 +1,5 @@
 /* The floating body frame: every IMU aligned to its segment, and seen from axes that turn with the
- * wearer. docs/body-frame.md describes it. */
+ * wearer. docs/reference/body-frame.md describes it. */
 #ifndef GAITCTL_BODY_H
 #define GAITCTL_BODY_H
 
@@ -12,11 +12,13 @@
 enum { GC_BODY_PITCH = GC_IMU_AXES, GC_BODY_ROLL, GC_BODY_YAW, GC_BODY_SIGNALS };
 
 typedef struct {
-    struct {
-        int32_t aligns; /* find its mounting, and put aligned readings in its channels */
-        int32_t floats; /* work out its signals in the floating frame */
-        int32_t channel[GC_IMU_AXES];
-    } imu[GC_BODY_IMUS];
+    int32_t aligns; /* find its mounting, and put aligned readings in its channels */
+    int32_t floats; /* work out its signals in the floating frame */
+    int32_t channel[GC_IMU_AXES];
+} gc_body_imu_setup;
+
+typedef struct {
+    gc_body_imu_setup imu[GC_BODY_IMUS];
 } gc_body_setup;
 
 typedef struct {

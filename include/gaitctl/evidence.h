@@ -1,4 +1,4 @@
-/* What the sensors show, for the safety layer to judge. docs/release.md states the rules.
+/* What the sensors show, for the safety layer to judge. docs/safety/release.md states the rules.
  *
  * The default detector's network starts most releases, but only inside a window that the sensors open:
  * see step.h. It may also end one sooner. No other output of a detector is read here. */

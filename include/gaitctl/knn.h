@@ -1,4 +1,4 @@
-/* Exact k-nearest-neighbour classification on an integer grid. docs/knn.md gives the rules. */
+/* Exact k-nearest-neighbour classification on an integer grid. docs/reference/knn.md gives the rules. */
 #ifndef GAITCTL_KNN_H
 #define GAITCTL_KNN_H
 

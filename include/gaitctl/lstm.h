@@ -1,4 +1,4 @@
-/* A bidirectional LSTM over one window, in 16-bit integers. docs/lstm.md describes the network. */
+/* A bidirectional LSTM over one window, in 16-bit integers. docs/reference/lstm.md describes the network. */
 #ifndef GAITCTL_LSTM_H
 #define GAITCTL_LSTM_H
 

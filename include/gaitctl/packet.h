@@ -1,4 +1,4 @@
-/* The packets between sensor nodes and a receiver, and a node's side of the exchange. docs/nodes.md
+/* The packets between sensor nodes and a receiver, and a node's side of the exchange. docs/guide/nodes.md
  * gives the format. This header and packet.c stand alone, and build for an 8-bit Arduino. */
 #ifndef GAITCTL_PACKET_H
 #define GAITCTL_PACKET_H

@@ -1,4 +1,4 @@
-/* Sensors that read within their range, but wrongly. docs/hazards.md describes each fault. */
+/* Sensors that read within their range, but wrongly. docs/safety/hazards.md describes each fault. */
 #ifndef GAITCTL_PLAUSIBILITY_H
 #define GAITCTL_PLAUSIBILITY_H
 

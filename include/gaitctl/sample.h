@@ -2,6 +2,7 @@
 #ifndef GAITCTL_SAMPLE_H
 #define GAITCTL_SAMPLE_H
 
+#include "gaitctl/faults.h"
 #include "gaitctl/fixed.h"
 
 #define GC_MAX_FSRS 16
@@ -42,43 +43,6 @@ enum {
     GC_COMMAND_SPARE_ANKLE = 1 << 2, /* no push-off: go to neutral once unloaded, and stay */
     GC_COMMAND_BRAKE_ANKLE = 1 << 3,
     GC_COMMAND_CUT_ANKLE = 1 << 4,
-};
-
-enum {
-    GC_FAULT_NO_SIGNAL = 1 << 0, /* the detector lacks a sensor that it needs */
-    GC_FAULT_GAP = 1 << 1,
-    GC_FAULT_DISK_FULL = 1 << 2,  /* the log cannot be written */
-    GC_FAULT_DISK_STALL = 1 << 3, /* the log is falling behind */
-    /* A board's drivers see these; docs/hazards.md describes them. */
-    GC_FAULT_IMU_NACK = 1 << 4,
-    GC_FAULT_IMU_HANG = 1 << 5,
-    GC_FAULT_IMU_ZEROS = 1 << 6,
-    GC_FAULT_IMU_RESET = 1 << 7,
-    GC_FAULT_IMU_FROZEN = 1 << 8,
-    GC_FAULT_ADC_UNPLUGGED = 1 << 9,
-    GC_FAULT_FSR_OPEN = 1 << 10,
-    GC_FAULT_FSR_STUCK_HIGH = 1 << 11,
-    GC_FAULT_LOAD_CELL_BROKEN = 1 << 12,
-    GC_FAULT_ENCODER_LOST = 1 << 13,
-    GC_FAULT_COIL_OPEN = 1 << 14,
-    GC_FAULT_COIL_SHORT = 1 << 15,
-    GC_FAULT_COIL_HOT = 1 << 16,
-    GC_FAULT_ANKLE_STALL = 1 << 17,
-    GC_FAULT_BATTERY_LOW = 1 << 18,
-    GC_FAULT_BATTERY_CRITICAL = 1 << 19,
-    GC_FAULT_PWM_LOST = 1 << 20,
-    GC_FAULT_GUARD_LOST = 1 << 21,
-    GC_FAULT_LATE_TICK = 1 << 22,
-    /* docs/nodes.md describes these. */
-    GC_FAULT_LINK_LOST = 1 << 23,
-    GC_FAULT_LINK_STALE = 1 << 24,
-    GC_FAULT_LINK_DEVICE = 1 << 25,
-    /* The tick itself sees these; see plausibility.h. */
-    GC_FAULT_IMU_GRAVITY = 1 << 26,
-    GC_FAULT_IMU_REVERSED = 1 << 27,
-    GC_FAULT_GYRO_SCALE = 1 << 28,
-    GC_FAULT_LOAD_STUCK = 1 << 29,
-    GC_FAULT_NO_RELEASE = 1 << 30,
 };
 
 typedef struct {

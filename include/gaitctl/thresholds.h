@@ -3,7 +3,7 @@
  * A name ends in its unit: _US microseconds, _TAU a low-pass filter's time constant in milliseconds,
  * _DEG degrees, _DPS degrees a second, _G gravities, _G2 their square, _N newtons,
  * _LEVEL the load as a part of its recent peak, _SHARE a part of what the comment names, _ODDS log-odds
- * and _COUNT a number of times. docs/release.md states the rules that use them. */
+ * and _COUNT a number of times. docs/safety/release.md states the rules that use them. */
 #ifndef GAITCTL_THRESHOLDS_H
 #define GAITCTL_THRESHOLDS_H
 

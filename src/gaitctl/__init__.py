@@ -4,17 +4,17 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gaitctl.models.knn import KnnClassifier
-    from gaitctl.models.model import load_model
-    from gaitctl.runtime.stepping import Controller
+    from gaitctl.app.stepping import Controller
+    from gaitctl.detectors.knn.classifier import KnnClassifier
+    from gaitctl.detectors.model import load_model
 
 __all__ = ["Controller", "KnnClassifier", "load_model"]
 
 # Loaded on first use, so that importing the package does not import NumPy.
 _EXPORTS = {
-    "Controller": "gaitctl.runtime.stepping",
-    "KnnClassifier": "gaitctl.models.knn",
-    "load_model": "gaitctl.models.model",
+    "Controller": "gaitctl.app.stepping",
+    "KnnClassifier": "gaitctl.detectors.knn.classifier",
+    "load_model": "gaitctl.detectors.model",
 }
 
 

@@ -1,10 +1,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-FINGERPRINT: str
-ROW_BYTES: int
-HOLD: int
-
 class Loop:
     def __init__(self, setup: bytes, table: bytes, rate_hz: float, seconds: float, virtual: bool) -> None: ...
     def add(self, capsule: object) -> None: ...

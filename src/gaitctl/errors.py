@@ -1,38 +1,5 @@
-"""The one error for bad input, which the command line turns into exit status 2."""
+"""A released import path."""
 
-import importlib
-from collections.abc import Iterable
-from types import ModuleType
+from gaitctl.base.errors import InputError
 
-
-class InputError(ValueError):
-    """Bad input. The message names the file, the place in it, the cause and the remedy."""
-
-    def __init__(self, cause: str, *, file: object = None, place: str = "", remedy: str = "") -> None:
-        self.cause, self.file, self.place, self.remedy = cause, file, place, remedy
-        located = ": ".join(str(part) for part in (file, place, cause) if part)
-        super().__init__(f"{located}. {remedy}" if remedy else located)
-
-    def in_file(self, file: object) -> "InputError":
-        """The same error, naming `file` unless it names one already."""
-        return InputError(self.cause, file=self.file or file, place=self.place, remedy=self.remedy)
-
-
-def suggest(name: str, known: Iterable[str]) -> str:
-    """A remedy for a misspelt name: the nearest right one, or else all of them."""
-    import difflib
-
-    names = list(known)
-    nearest = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.5)
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"Use one of: {', '.join(names)}."
-
-
-def import_extra(module: str, extra: str) -> ModuleType:
-    """Import a module that comes with an optional extra, or say which extra is missing."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise InputError(
-            f"this needs {error.name or module}, which comes with the '{extra}' extra",
-            remedy=f"Install it from gaitctl's folder with: pip install '.[{extra}]'",
-        ) from error
+__all__ = ["InputError"]

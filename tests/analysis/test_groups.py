@@ -9,8 +9,8 @@ from sklearn.metrics import adjusted_rand_score, silhouette_samples
 
 from gaitctl.analysis import cart, clonalg
 from gaitctl.analysis.groups import fourier
+from gaitctl.base.errors import InputError
 from gaitctl.config.saved_groups import load_groups
-from gaitctl.errors import InputError
 
 KINDS = {"heavy_heel": (900, 500), "heavy_ball": (500, 900), "even": (700, 700)}
 

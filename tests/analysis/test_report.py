@@ -4,7 +4,7 @@ from insoles import analyze, clock, rolling, save, shape
 from pytest import approx
 from support import gaitctl
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording.log import Log
 from gaitctl.simulation.walker import Activity, record
 

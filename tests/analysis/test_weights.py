@@ -7,8 +7,8 @@ from scipy import stats
 from support import gaitctl
 
 from gaitctl.analysis.weights import fit_curves, quality, read_weights, save_curves
+from gaitctl.base.errors import InputError
 from gaitctl.config.force_curves import load_force_curves
-from gaitctl.errors import InputError
 
 G = 9.80665
 

@@ -10,9 +10,9 @@ from support import gaitctl
 
 from gaitctl.benchmark import program
 from gaitctl.benchmark.cases import simulated_walk, tick_case
+from gaitctl.core.structs import as_words
 from gaitctl.recording import write_csv
 from gaitctl.runtime.controller import Controller
-from gaitctl.runtime.structs import as_words
 
 BRIEFLY = "--seconds", "0.01", "--loop-seconds", "0.1"
 

@@ -8,8 +8,8 @@ from support import program, shared
 
 from gaitctl.benchmark.cases import simulated_walk, tick_case
 from gaitctl.benchmark.program import Case, packed
+from gaitctl.core.structs import as_words
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.runtime.structs import as_words
 from tools import cross
 
 pytestmark = pytest.mark.cross

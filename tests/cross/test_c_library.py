@@ -1,4 +1,4 @@
-"""The installed C library, an exported header and the example, as docs/c-library.md uses them."""
+"""The installed C library, an exported header and the example, as docs/developer/c-library.md uses them."""
 
 import csv
 import io

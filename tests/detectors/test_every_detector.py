@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from walks import detector_named, figures, free, outputs, sensors, walk_of, with_lost
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import DETECTORS, PHASES
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.vocabulary import DETECTORS, PHASES
 
 
 @pytest.fixture(params=DETECTORS)

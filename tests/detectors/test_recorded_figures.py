@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from support import shared
 
+from gaitctl.base.columns import is_sensor
 from gaitctl.evaluation.tally import Tally
-from gaitctl.recording import is_sensor
 from gaitctl.runtime.controller import Controller
 from tools.accuracy import held_out
 from tools.accuracy.amputees import AMPUTEES, amputee_figures

@@ -6,9 +6,9 @@ from scipy.signal import butter, filtfilt, find_peaks
 from walks import outputs, walk_of
 
 from gaitctl._gyro import GyroEvents
-from gaitctl.runtime.detector import Detector
+from gaitctl.base.names import EVENTS
+from gaitctl.detectors.choice import Detector
 from gaitctl.simulation.walker import Activity
-from gaitctl.vocabulary import EVENTS
 
 RATE_HZ = 500
 

@@ -8,10 +8,13 @@ from unittest import mock
 
 import numpy as np
 
+from gaitctl.base.documents import merged, read_toml
+from gaitctl.base.errors import InputError
+from gaitctl.base.faults import FAULTS
+from gaitctl.base.fixed import MISSING, ONE
+from gaitctl.base.names import EVENTS, PHASES
 from gaitctl.config.board import SHIPPED, board_from
-from gaitctl.config.documents import merged, read_toml
 from gaitctl.config.profile import load_profile, profile_from
-from gaitctl.errors import InputError
 from gaitctl.hardware import doctor, mpu
 from gaitctl.hardware.bench import Workshop
 from gaitctl.hardware.bring_up import STEPS
@@ -21,8 +24,6 @@ from gaitctl.hardware.rig import BoardRig
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.session import Session
 from gaitctl.simulation.walker import Activity, Wearer, record
-from gaitctl.vocabulary import EVENTS, FAULTS, PHASES
-from gaitctl.words import MISSING, ONE
 
 FOLDER = None
 PLANT = ("coil_a", "ankle_deg", "heat")

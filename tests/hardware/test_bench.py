@@ -8,9 +8,9 @@ from hardware import scenes
 from hardware.scenes import board
 from support import gaitctl, invoke
 
+from gaitctl.base.errors import InputError
 from gaitctl.cli.jog import jog
 from gaitctl.config.board import SHIPPED
-from gaitctl.errors import InputError
 from gaitctl.hardware.doctor import FAILED, OK, WARNING
 from gaitctl.hardware.rig import Jog
 

@@ -3,9 +3,9 @@ import re
 import pytest
 from hardware.scenes import board
 
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import to_data
 from gaitctl.config.board import SHIPPED, board_from, load_board
-from gaitctl.config.schema import to_data
-from gaitctl.errors import InputError
 
 MOTOR = {"servo": None, "motor": {"pin": 12, "direction_pin": 16}}
 

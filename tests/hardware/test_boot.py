@@ -8,10 +8,10 @@ import pytest
 from hardware.scenes import board
 from support import invoke, program
 
+from gaitctl.base.errors import InputError
 from gaitctl.cli.install import install
 from gaitctl.cli.run import run
 from gaitctl.config.board import SHIPPED, load_board
-from gaitctl.errors import InputError
 from gaitctl.hardware.boot_files import config_lines, unit
 from gaitctl.hardware.doctor import OK, WARNING, host_findings
 

@@ -5,10 +5,10 @@ import pytest
 from hardware import scenes
 from hardware.scenes import board
 
-from gaitctl.errors import InputError
-from gaitctl.hardware import faults
+from gaitctl.base import faults
+from gaitctl.base.errors import InputError
+from gaitctl.base.faults import FAULTS
 from gaitctl.hardware.emulation.faults import KINDS, Injection, planned
-from gaitctl.vocabulary import FAULTS
 
 PI_ZERO, KNEE_ONLY, ANKLE_ONLY = board(), board("knee-only"), board("ankle-only")
 

@@ -6,11 +6,11 @@ from hardware.scenes import board
 from support import ROOT
 from walks import BACK_TO_FRONT, with_scaled
 
+from gaitctl.base.faults import ADVICE, bits
 from gaitctl.config.board import load_board
 from gaitctl.hardware.attendant import Attendant
 from gaitctl.hardware.calibration import neutral
 from gaitctl.hardware.doctor import FAILED, OK
-from gaitctl.hardware.faults import ADVICE, bits
 from gaitctl.hardware.report import Report
 
 

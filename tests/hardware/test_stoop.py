@@ -5,9 +5,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import gaitctl
 
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import load_board
 from gaitctl.config.wiring import axes_matrix
-from gaitctl.errors import InputError
 from gaitctl.hardware import calibration
 from gaitctl.hardware.report import Report, acc_probes
 from gaitctl.hardware.stoop import with_stoop

@@ -6,8 +6,8 @@ import sys
 from dataclasses import asdict
 
 from gaitctl import _link
+from gaitctl.base.schema import to_data
 from gaitctl.config.link import Link, Node, Radio
-from gaitctl.config.schema import to_data
 from gaitctl.nodes.air import Air, Fault, node_settings
 from gaitctl.nodes.emulated import EmulatedNode, plugged_node, run_until
 from gaitctl.nodes.links import addresses, make_receiver

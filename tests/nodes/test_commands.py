@@ -14,19 +14,19 @@ import numpy as np
 import pytest
 from support import GAITCTL, ROOT, gaitctl
 
+from gaitctl.base.errors import InputError
+from gaitctl.base.faults import bits
+from gaitctl.base.names import HOLDS
 from gaitctl.capture.board import NodeTrack
 from gaitctl.config.board import board_from, load_board
 from gaitctl.config.link import Node
-from gaitctl.errors import InputError
 from gaitctl.hardware.attendant import Attendant
 from gaitctl.hardware.calibration import neutral
 from gaitctl.hardware.emulation.motion import STAND_S
-from gaitctl.hardware.faults import bits
 from gaitctl.hardware.report import Report
 from gaitctl.nodes.process import LinkProcess
 from gaitctl.recording import ColumnMapping, open_recording
 from gaitctl.simulation.walker import Activity, record
-from gaitctl.vocabulary import HOLDS
 
 EXAMPLES = ROOT / "examples/nodes"
 SENT = '["fsr_heel", "shank_gyro_z_dps", "node_phase", "node_release"]'

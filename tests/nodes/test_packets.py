@@ -1,4 +1,4 @@
-"""The packet format, against docs/nodes.md written out in Python with OpenSSL's SipHash."""
+"""The packet format, against docs/guide/nodes.md written out in Python with OpenSSL's SipHash."""
 
 import struct
 import subprocess

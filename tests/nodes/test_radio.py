@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import to_data
 from gaitctl.config.link import Radio
-from gaitctl.config.schema import to_data
-from gaitctl.errors import InputError
 from gaitctl.nodes import air
 from gaitctl.nodes.process import LinkProcess
 

@@ -7,15 +7,16 @@ import numpy as np
 import pytest
 
 from gaitctl import _link
+from gaitctl.base.faults import fault_names
+from gaitctl.base.fixed import MISSING, ONE
+from gaitctl.base.names import HOLDS
 from gaitctl.config.link import Link, Node
+from gaitctl.core.structs import SAMPLE, as_words
 from gaitctl.nodes.links import make_receiver
 from gaitctl.nodes.motion import counts, with_phase
 from gaitctl.nodes.report import VERDICTS, report_on
 from gaitctl.runtime.controller import Controller
-from gaitctl.runtime.structs import SAMPLE, as_words, fault_names
 from gaitctl.simulation.walker import Activity, record
-from gaitctl.vocabulary import HOLDS
-from gaitctl.words import MISSING, ONE
 
 KEY = bytes(range(16))
 HEEL = Node(number=1, columns=("fsr_heel",), serial="port")

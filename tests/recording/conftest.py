@@ -1,6 +1,6 @@
 import pytest
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording import ColumnMapping, open_recording
 
 

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from support import gaitctl
 
-from gaitctl.recording import Coded, write_csv
+from gaitctl.base.columns import Coded
+from gaitctl.recording import write_csv
 
 
 @pytest.fixture

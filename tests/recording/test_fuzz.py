@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording import ColumnMapping, load_mapping, open_recording, write_csv
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording import lines, open_recording
 
 START = b"time_s,fsr_heel\n0,1\n"

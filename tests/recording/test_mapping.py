@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording import load_mapping
 
 FOREIGN = f"clock,Gy,Ax,A0,state\n0,{math.pi},9.80665,100,0\n10,0,-4.903325,200,1\n"

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from support import ROOT, gaitctl, shared
 
-MANUAL = (ROOT / "docs/recordings.md").read_text()
+MANUAL = (ROOT / "docs/reference/recordings.md").read_text()
 LOADSOL = """walk.loadflux
 comment
 \tAB1-L::heel\tAB1-L::forefoot\tAB1-L\t\tAB2-R::forefoot\tAB2-R::heel\tAB2-R\t\t

@@ -8,9 +8,9 @@ from loop_support import Replayed, play, session, table, walk
 from support import gaitctl, invoke
 from walks import BACK_TO_FRONT, sensors, walk_of, with_scaled
 
+from gaitctl.base.faults import ADVICE
 from gaitctl.cli.replay import replay
 from gaitctl.cli.run import run
-from gaitctl.hardware.faults import ADVICE
 from gaitctl.recording import open_recording, write_csv
 from gaitctl.simulation.walker import Activity
 

@@ -13,18 +13,18 @@ from mcap.writer import CompressionType, Writer
 from mcap_ros2.decoder import DecoderFactory
 from support import gaitctl
 
-from gaitctl import _loop
-from gaitctl.errors import InputError
-from gaitctl.models.terrain import shipped_terrain
+from gaitctl.base.errors import InputError
+from gaitctl.base.faults import FAULTS
+from gaitctl.base.names import PHASES
+from gaitctl.detectors.choice import Detector
+from gaitctl.detectors.terrain.model import shipped_terrain
 from gaitctl.recording import open_recording, write_csv
 from gaitctl.runtime import log_writer
 from gaitctl.runtime.controller import Settings
-from gaitctl.runtime.detector import Detector
 from gaitctl.runtime.log_files import finish
 from gaitctl.runtime.log_replay import LogReplay
 from gaitctl.runtime.log_writer import LogPlan
 from gaitctl.runtime.session import Session
-from gaitctl.vocabulary import FAULTS, PHASES
 
 HEAVY = profile(stand=0.6, mid_stance=0.97, mid_swing=0.4)
 
@@ -125,7 +125,7 @@ def test_replay_takes_another_detector_and_keeps_the_logged_profiles(logged):
 
 
 def test_another_version_replays_from_the_documents(logged, monkeypatch):
-    monkeypatch.setattr(_loop, "FINGERPRINT", "a later core")
+    monkeypatch.setattr("gaitctl.runtime.log_replay.LAYOUT", "a later core")
     replay, damper = replayed(logged[0])
     assert not replay.exact and not replay.differences
     assert np.array_equal(damper * 4096, logged[1]["output"]["damper"])
@@ -150,7 +150,7 @@ def test_a_model_travels_in_the_log(tmp_path):
 def test_so_does_a_terrain_model(tmp_path, monkeypatch):
     own = dataclasses.replace(shipped_terrain(), smoothing_s=0.123)
     play(session(tmp_path / "a.mcap", 4, settings=Settings(Detector(terrain=own), board=SIM)))
-    monkeypatch.setattr(_loop, "FINGERPRINT", "a later core")
+    monkeypatch.setattr("gaitctl.runtime.log_replay.LAYOUT", "a later core")
     replay, _ = replayed(tmp_path / "a.mcap")
     assert replay.controller.settings.detector.terrain.smoothing_s == 0.123 and not replay.differences
 

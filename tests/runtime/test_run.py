@@ -12,15 +12,15 @@ import pytest
 from loop_support import SIM, Replayed, line_with, play, profile, session, started, until, walk
 from support import gaitctl
 
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import PHASES
 from gaitctl.cli.run import run
-from gaitctl.errors import InputError
+from gaitctl.core.structs import ROW
 from gaitctl.recording import open_recording
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.runtime.log_replay import LogReplay
 from gaitctl.runtime.session import Session
-from gaitctl.runtime.structs import ROW
 from gaitctl.runtime.timing import Timing
-from gaitctl.vocabulary import PHASES
 
 READ = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
 STOP = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
@@ -227,7 +227,13 @@ def test_a_run_loads_nothing_from_the_lab(standing):
         [sys.executable, "-c", code, *arguments], capture_output=True, text=True
     ).stdout.split()
     assert "gaitctl._loop" in loaded
-    heavy = ("gaitctl.training", "gaitctl.analysis", "gaitctl.tuning", "gaitctl.recording.table", "scipy")
+    heavy = (
+        "gaitctl.detectors.training",
+        "gaitctl.analysis",
+        "gaitctl.tuning",
+        "gaitctl.recording.table",
+        "scipy",
+    )
     assert not [name for name in loaded if name.startswith(heavy)]
 
 

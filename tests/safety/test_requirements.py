@@ -5,7 +5,7 @@ import re
 import pytest
 from support import ROOT
 
-RULES = re.findall(r"^\| (\d+) \| .+ \| (.+) \|$", (ROOT / "docs/release.md").read_text(), re.M)
+RULES = re.findall(r"^\| (\d+) \| .+ \| (.+) \|$", (ROOT / "docs/safety/release.md").read_text(), re.M)
 THRESHOLDS = re.findall(r"^#define (GC_\w+) (.*)$", (ROOT / "include/gaitctl/thresholds.h").read_text(), re.M)
 UNITS = ("US", "TAU", "DEG", "DPS", "G", "G2", "N", "LEVEL", "SHARE", "ODDS", "COUNT", "HOLDS")
 CORE = ROOT / "ext/core"

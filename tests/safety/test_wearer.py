@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from walks import free, outputs, sensors, walk_of, with_lost
 
+from gaitctl.base.names import SWING_PHASES
 from gaitctl.config.profile import profile_from
-from gaitctl.evaluation.truth import stretches
+from gaitctl.events.truth import stretches
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.simulation.walker import Activity
-from gaitctl.vocabulary import SWING_PHASES
 
 RATE_HZ = 200
 PI_ZERO, KNEE_ONLY = ("fsr", "shank", "thigh", "knee_angle"), ("knee", "shank")

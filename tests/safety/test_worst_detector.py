@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from walks import free, sensors, walk_of
 
+from gaitctl.base.names import IMU_AXES, PHASES
 from gaitctl.config.profile import profile_from
-from gaitctl.models.experts import AutoModel, Expert
-from gaitctl.models.features import Track
-from gaitctl.models.network import WEIGHT_ONE, Network
+from gaitctl.core.features import Track
+from gaitctl.detectors.choice import Detector
+from gaitctl.detectors.network import WEIGHT_ONE, Network
+from gaitctl.detectors.sensor_networks import AutoModel, Expert
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.runtime.detector import Detector
 from gaitctl.simulation.walker import Activity, Wearer
-from gaitctl.vocabulary import IMU_AXES, PHASES
 
 # No release rule reads these IMUs, so their twelve channels can carry the twelve answers of auto.h.
 WIRES = [f"{segment}_{axis}" for segment in ("foot", "waist") for axis in IMU_AXES]

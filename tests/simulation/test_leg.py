@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from support import gaitctl
 
+from gaitctl.base.names import HOLDS, MODES
 from gaitctl.config.profile import load_profile, profile_from
+from gaitctl.detectors.choice import Detector
 from gaitctl.runtime.controller import Settings
-from gaitctl.runtime.detector import Detector
 from gaitctl.simulation.leg import Trial, simulate
-from gaitctl.vocabulary import HOLDS, MODES
 
 SPEEDS = (3, 4.5, 6)
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import FSR_SITES, IMU_AXES, MODES, PHASES, SEGMENTS
 from gaitctl.simulation.walker import KINDS, LANDINGS, STYLES, Activity, Wearer, record, walk
-from gaitctl.vocabulary import FSR_SITES, IMU_AXES, MODES, PHASES, SEGMENTS
 
 QUIET = Wearer(noise=0)
 SHORT_WALK = [Activity("stand", 1), Activity("walk", 6), Activity("stand", 4)]

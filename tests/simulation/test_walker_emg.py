@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.signal import welch
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import MODES
 from gaitctl.simulation.walker import Activity, record
-from gaitctl.vocabulary import MODES
 
 SHIN, CALF = "emg_tibialis_anterior", "emg_gastrocnemius"
 

@@ -11,8 +11,8 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.spatial.transform import Rotation
 from support import shared
 
+from gaitctl.base.names import MODES, SEGMENTS
 from gaitctl.simulation.walker import Activity, Wearer, record
-from gaitctl.vocabulary import MODES, SEGMENTS
 
 QUIET = Wearer(noise=0)
 RATE_HZ = 500

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gaitctl.base.names import SWING_PHASES
 from gaitctl.simulation.walker import Activity, Wearer, record
-from gaitctl.vocabulary import SWING_PHASES
 
 RATE_HZ = 500
 SEEDS = range(8)

@@ -3,9 +3,9 @@ import tomllib
 
 import pytest
 
+from gaitctl.base.errors import InputError
 from gaitctl.config.profile import SHIPPED
 from gaitctl.config.profile_text import leaves
-from gaitctl.errors import InputError
 from gaitctl.tuning.draft import EMPTY, edited, edited_to_give, profile_of, written
 
 FILE = """\

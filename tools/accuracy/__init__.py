@@ -1,1 +1,1 @@
-"""Measures every detector on every set of recordings, and writes docs/accuracy.md."""
+"""Measures every detector on every set of recordings, and writes docs/reference/accuracy.md."""

@@ -5,8 +5,8 @@ from typing import Any
 import click
 from joblib import Memory, Parallel, delayed
 
+from gaitctl.detectors.model import CLASSIFIERS
 from gaitctl.evaluation.tally import Tally
-from gaitctl.models.model import CLASSIFIERS
 from tools.accuracy import held_out, tables
 from tools.accuracy.amputees import AMPUTEES, amputee_figures
 from tools.accuracy.sets import TERRAIN, VIEWS, Figures, as_shipped, rounded
@@ -52,7 +52,7 @@ def _write_tables(data: Path, jobs: int, resume: Path | None) -> None:
         ("Trained",): rounded(Tally.pooled(tallies)),
     }
     tables.fill(
-        _ROOT / "docs/accuracy.md",
+        _ROOT / "docs/reference/accuracy.md",
         {
             "detectors": tables.table(("Set", "Detector"), rows, tables.MAIN),
             "control": tables.table(
@@ -75,7 +75,7 @@ def _write_tables(data: Path, jobs: int, resume: Path | None) -> None:
     "--resume", type=click.Path(path_type=Path), help="Keep finished fits in this folder, and reuse them."
 )
 def main(data: Path, gate: bool, jobs: int, resume: Path | None) -> None:
-    """Write the tables in docs/accuracy.md from the folders of recordings in DATA."""
+    """Write the tables in docs/reference/accuracy.md from the folders of recordings in DATA."""
     if gate:
         _write_gate(data)
     else:

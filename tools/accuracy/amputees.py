@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitctl.base.columns import is_sensor
+from gaitctl.base.names import HOLDS
 from gaitctl.evaluation.measures import measure
 from gaitctl.evaluation.tally import Tally
-from gaitctl.evaluation.truth import Columns, Truth, stretches
-from gaitctl.recording import is_sensor
+from gaitctl.events.truth import Columns, Truth, stretches
 from gaitctl.runtime.controller import Controller
-from gaitctl.vocabulary import HOLDS
 from tools.accuracy.sets import Figures, View, recordings, rounded
 
 AMPUTEES = (

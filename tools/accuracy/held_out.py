@@ -3,12 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
+from gaitctl.base.columns import is_sensor
+from gaitctl.detectors.choice import Detector
+from gaitctl.detectors.sensor_networks import AutoModel
+from gaitctl.detectors.training.data import TrainingData, Walk
+from gaitctl.detectors.training.fitting import train_model
 from gaitctl.evaluation.tally import Tally
-from gaitctl.models.experts import AutoModel
-from gaitctl.recording import is_sensor
-from gaitctl.runtime.detector import Detector
-from gaitctl.training.data import TrainingData, Walk
-from gaitctl.training.trainers import train_model
 from tools.accuracy.sets import View, recordings, tally_of
 from tools.shipped.phases import fit_expert
 from tools.shipped.sources import OPEN_SETS, Sources, person

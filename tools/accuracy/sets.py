@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from gaitctl.detectors.choice import Detector
+from gaitctl.detectors.training.data import LEG_INPUTS
 from gaitctl.evaluation.scoring import score_columns
 from gaitctl.evaluation.tally import Tally
 from gaitctl.runtime.controller import Settings
-from gaitctl.runtime.detector import Detector
-from gaitctl.training.data import LEG_INPUTS
 from tools.shipped.simulated import Columns
 from tools.shipped.sources import read_set
 

@@ -1,9 +1,9 @@
 """Accuracy against walking speed, on synthetic wearers that no model was fitted on."""
 
-from gaitctl.runtime.detector import Detector
+from gaitctl.detectors.choice import Detector
+from gaitctl.detectors.training.data import TrainingData, Walk
+from gaitctl.detectors.training.fitting import train_model
 from gaitctl.simulation.walker import Activity, Wearer, record
-from gaitctl.training.data import TrainingData, Walk
-from gaitctl.training.trainers import train_model
 from tools.accuracy.sets import Figures, rounded, tally_of
 from tools.shipped.simulated import Columns
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from gaitctl.vocabulary import MODES
+from gaitctl.base.names import MODES
 from tools.accuracy.sets import Figures
 
 _EVENTS = ("heel_strike", "toe_off")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gaitctl import load_model
-from gaitctl.models.model import classifier_module
+from gaitctl.detectors.model import classifier_module
 from tools.cross import call
 from tools.release.common import gaitctl
 from tools.release.files import SENSORS, radio_exchange

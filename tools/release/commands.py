@@ -7,13 +7,15 @@ from typing import Any
 
 import click
 
-from gaitctl import cli, vocabulary
+from gaitctl import cli
+from gaitctl.base import faults
+from gaitctl.base import names as vocabulary
+from gaitctl.base.schema import reference
+from gaitctl.base.schemes import SCHEMES
 from gaitctl.config import board, profile
 from gaitctl.config.link import step_of
-from gaitctl.config.schema import reference
+from gaitctl.detectors.training.fitting import TRAINERS, trainer
 from gaitctl.hardware.emulation.faults import KINDS
-from gaitctl.schemes import SCHEMES
-from gaitctl.training.trainers import TRAINERS, trainer
 from tools.release.common import copy_of, gaitctl, keys
 
 _LOG = "logs/simulated.mcap"
@@ -74,10 +76,10 @@ def names() -> dict[str, Any]:
     lists = {
         "--detector": vocabulary.DETECTORS,
         "--scheme": [*vocabulary.FSR_SCHEMES, *SCHEMES],
-        "--fault": [*KINDS, *vocabulary.DISK_FAULTS],
+        "--fault": [*KINDS, *faults.DISK_FAULTS],
         "--board": sorted(path.stem for path in board.SHIPPED.glob("*.toml")),
         "--profile": sorted(path.stem for path in profile.SHIPPED.glob("*.toml")),
-        "faults": vocabulary.FAULTS,
+        "faults": faults.FAULTS,
     }
     tables = {"board": board.Board, "profile": profile.Profile}
     tables |= {f"--set for {name}": trainer(name).Settings for name in TRAINERS}

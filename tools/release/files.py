@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from gaitctl import _link
-from gaitctl.models.fis import write_fis
+from gaitctl.base.names import FSR_SITES, MODES
+from gaitctl.detectors.fuzzy.anfis import fit_anfis
+from gaitctl.detectors.fuzzy.fis import write_fis
 from gaitctl.recording import write_csv
 from gaitctl.simulation.walker import Activity, Wearer, record
-from gaitctl.training.anfis import fit_anfis
-from gaitctl.vocabulary import FSR_SITES, MODES
 from tools.release.common import gaitctl
 
 SENSORS = ("fsr_heel", "fsr_mt1", "fsr_toe", "shank_gyro_z_dps", "shank_acc_x_g", "shank_acc_y_g")
@@ -91,7 +91,7 @@ def _settings(checkout: Path, folder: Path) -> None:
         name = line.split()[0]
         (folder / f"profiles/{name}.toml").write_text(gaitctl(f"profile show {name} --whole", folder))
     # This one gives only what differs from the default.
-    (shown,) = re.findall(r"```toml\n(.*?)```", (checkout / "docs/profiles.md").read_text(), re.S)
+    (shown,) = re.findall(r"```toml\n(.*?)```", (checkout / "docs/guide/profiles.md").read_text(), re.S)
     (folder / "profiles/partial.toml").write_text(shown)
 
 

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 
 from gaitctl import load_model
+from gaitctl.base.schema import to_data
 from gaitctl.config.board import board_from, load_board
 from gaitctl.config.force_curves import load_force_curves
 from gaitctl.config.profile import DAMPERS, load_profile, profile_from
 from gaitctl.config.saved_groups import load_groups
-from gaitctl.config.schema import to_data
+from gaitctl.detectors.model import model_from
 from gaitctl.hardware import calibration
-from gaitctl.models.model import model_from
 from gaitctl.recording import Recording, load_mapping, open_recording
 
 _LONGEST_LIST = 400  # characters

@@ -1,1 +1,1 @@
-"""Rebuilds the models that ship. docs/model-card.md says what they are fitted on."""
+"""Rebuilds the models that ship. docs/reference/model-card.md says what they are fitted on."""

@@ -2,15 +2,15 @@ from pathlib import Path
 
 import click
 
-from gaitctl.config.documents import write_json
-from gaitctl.config.schema import to_data
-from gaitctl.errors import InputError
-from gaitctl.models.experts import AutoModel
+from gaitctl.base.documents import write_json
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import to_data
+from gaitctl.detectors.sensor_networks import AutoModel
 from tools.shipped.phases import PLANS, fit_expert
 from tools.shipped.sources import Sources
 from tools.shipped.terrain import fit_terrain
 
-_IN_SOURCE = Path(__file__).parents[2] / "src/gaitctl/models/shipped"
+_IN_SOURCE = Path(__file__).parents[2] / "src/gaitctl/detectors/shipped"
 
 
 @click.command()

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.models.features import Track
+from gaitctl.core.features import Track
+from gaitctl.detectors.training.adam import Floats
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.training.network import Floats
 from tools.shipped.simulated import Columns
 from tools.shipped.sources import Sources
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitctl.models.experts import Expert
-from gaitctl.models.features import Track
-from gaitctl.models.network import WEIGHT_ONE
-from gaitctl.training.network import fit_network
-from gaitctl.vocabulary import FSR_SITES
+from gaitctl.base.names import FSR_SITES
+from gaitctl.core.features import Track
+from gaitctl.detectors.network import WEIGHT_ONE
+from gaitctl.detectors.sensor_networks import Expert
+from gaitctl.detectors.training.adam import fit_network
 from tools.shipped import targets
 from tools.shipped.examples import Lesson, Variation, examples
 from tools.shipped.simulated import Columns

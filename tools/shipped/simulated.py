@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.names import MODES
 from gaitctl.simulation.walker import Activity, Wearer, record
-from gaitctl.vocabulary import MODES
 
 Columns = dict[str, NDArray[Any]]
 

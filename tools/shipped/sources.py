@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording import open_recording
 from tools.shipped.simulated import Columns, prosthetic_walk, simulated_walk, slow_walk
 
@@ -28,7 +28,9 @@ def person(recording: str) -> str:
 
 def read_set(folder: Path) -> dict[str, Columns]:
     if not (paths := sorted(folder.glob("*.csv*"))):
-        raise InputError("holds no recordings", file=folder, remedy="docs/model-card.md lists the sets.")
+        raise InputError(
+            "holds no recordings", file=folder, remedy="docs/reference/model-card.md lists the sets."
+        )
     return {recording.name: recording.read() for recording in map(open_recording, paths)}
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.schemes import SCHEMES, phases_of
-from gaitctl.training.labels import runs
-from gaitctl.training.network import Floats, class_slope
-from gaitctl.vocabulary import PHASES, SWING_PHASES
+from gaitctl.base.names import PHASES, SWING_PHASES
+from gaitctl.base.schemes import SCHEMES, phases_of
+from gaitctl.detectors.training.adam import Floats, class_slope
+from gaitctl.events.labels import runs
 from tools.shipped.simulated import Columns
 
 CLASSES = ("stand", *PHASES[2:])

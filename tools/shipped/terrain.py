@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.models.experts import Expert
-from gaitctl.models.features import Track
-from gaitctl.models.terrain import TerrainModel
-from gaitctl.training.network import Floats
-from gaitctl.training.terrain import fit_terrain_network
-from gaitctl.vocabulary import MODES
+from gaitctl.base.names import MODES
+from gaitctl.core.features import Track
+from gaitctl.detectors.sensor_networks import Expert
+from gaitctl.detectors.terrain.model import TerrainModel
+from gaitctl.detectors.terrain.trainer import fit_terrain_network
+from gaitctl.detectors.training.adam import Floats
 from tools.shipped.examples import Lesson, examples
 from tools.shipped.simulated import Columns
 from tools.shipped.sources import Sources

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, filtfilt, lfilter
 
-from gaitctl.vocabulary import FSR_SITES
+from gaitctl.base.names import FSR_SITES
 from tools.shipped.simulated import Columns
 
 _RATES_HZ, _RATE_SHARES = (40, 60, 100, 200, 400), (0.08, 0.07, 0.4, 0.35, 0.1)

@@ -1,4 +1,4 @@
-// A gaitctl sensor node: four FSRs, an MPU6050 and two EMG envelopes, at 100 Hz. See docs/nodes.md.
+// A gaitctl sensor node: four FSRs, an MPU6050 and two EMG envelopes, at 100 Hz. See docs/guide/nodes.md.
 // It sends over an nRF24L01+, or with USE_SERIAL over the serial port (Bluetooth on an ESP32).
 // #define USE_SERIAL
 

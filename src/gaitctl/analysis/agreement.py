@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gaitctl.analysis.arrays import Band, Floats
+from gaitctl.base.arrays import Band, Floats
 
 
 class Agreement:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.tree import DecisionTreeClassifier
 
-from gaitctl.analysis.arrays import Floats
 from gaitctl.analysis.clonalg import Groups
+from gaitctl.base.arrays import Floats
 
 _FOLDS, _INNER_FOLDS = 10, 4
 _DEEPEST = 5

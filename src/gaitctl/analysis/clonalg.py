@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from gaitctl.analysis.arrays import Floats
+from gaitctl.base.arrays import Floats
 
 Groups = NDArray[np.intp]
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitctl.analysis.arrays import Floats
-from gaitctl.analysis.contacts import GAP_S
-from gaitctl.analysis.tables import Row
-from gaitctl.recording.columns import Chunk
+from gaitctl.base.arrays import Floats
+from gaitctl.base.columns import Chunk
+from gaitctl.base.names import HOLDS, PHASES
+from gaitctl.events.contacts import GAP_S
 from gaitctl.recording.log import Log
-from gaitctl.vocabulary import HOLDS, PHASES
+from gaitctl.report.tables import Row
 
 COLUMNS = ("phase", "damper", "fault")
 DAMPER_BINS = np.linspace(0, 1, 11)

@@ -10,9 +10,9 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import silhouette_score
 
 from gaitctl.analysis import cart, clonalg
-from gaitctl.analysis.arrays import PERCENT, Floats, mean
 from gaitctl.analysis.insole import PHASES
 from gaitctl.analysis.walk import Walk
+from gaitctl.base.arrays import PERCENT, Floats, mean
 from gaitctl.config.saved_groups import FORMAT, HARMONICS, Group, SavedGroups
 
 # Each indicator's ending, and its words. Forces are shares of the peak, so that body weight does not count.

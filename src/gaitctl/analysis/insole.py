@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitctl.analysis.arrays import Floats, crossings, integral, ratio, resampled
-from gaitctl.analysis.contacts import Strides
+from gaitctl.base.arrays import Floats, crossings, integral, ratio, resampled
+from gaitctl.base.columns import Chunk
+from gaitctl.base.schemes import SCHEMES
 from gaitctl.config.board import Board
-from gaitctl.recording.columns import Chunk
-from gaitctl.schemes import SCHEMES
+from gaitctl.events.contacts import Strides
 
 PHASES = tuple(SCHEMES["nascimento"])[2:]
 _HEEL_ENDS, _FOREFOOT_BEGINS = 0.33, 0.6

@@ -6,12 +6,12 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from gaitctl.analysis.arrays import Floats
 from gaitctl.analysis.replay_plot import PHASE_COLOURS
-from gaitctl.files import replacing
-from gaitctl.schemes import SCHEMES, phases_of
-from gaitctl.training.force_labels import Labelling
-from gaitctl.training.labels import runs
+from gaitctl.base.arrays import Floats
+from gaitctl.base.files import replacing
+from gaitctl.base.schemes import SCHEMES, phases_of
+from gaitctl.events.force_labels import Labelling
+from gaitctl.events.labels import runs
 
 _LINE_S, _MOST_LINES = 15.0, 4
 

@@ -3,9 +3,9 @@
 import unicodedata
 from pathlib import Path
 
-from gaitctl.config.documents import naming
-from gaitctl.errors import InputError
-from gaitctl.recording.columns import plain
+from gaitctl.base.columns import plain
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError
 from gaitctl.recording.reader import name_of
 from gaitctl.recording.small_table import read_small_table
 

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.analysis import contacts, muscles
+from gaitctl.analysis import muscles
 from gaitctl.analysis.agreement import Agreement
-from gaitctl.analysis.arrays import Band, Floats, resampled
-from gaitctl.analysis.contacts import Contacts, Strides
 from gaitctl.analysis.insole import PHASES, Insole, Loading, places_of
 from gaitctl.analysis.options import Options
-from gaitctl.analysis.tables import Table, stacked
-from gaitctl.errors import InputError
-from gaitctl.recording.columns import Chunk, is_text
+from gaitctl.base.arrays import Band, Floats, resampled
+from gaitctl.base.columns import Chunk, is_text
+from gaitctl.base.errors import InputError
+from gaitctl.events import contacts
+from gaitctl.events.contacts import Contacts, Strides
+from gaitctl.report.tables import Table, stacked
 from gaitctl.runtime.controller import Controller
 
 UNLABELLED = "unlabelled"

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gaitctl.analysis.arrays import Floats, integral, ratio
+from gaitctl.base.arrays import Floats, integral, ratio
 from gaitctl.config.emg import Emg, Muscle
-from gaitctl.models.emg import muscle_activity
+from gaitctl.core.emg import muscle_activity
 
 PARTNERS = {"force": "force", "shank_rate": "shank_gyro_z_dps"}
 _DELAY_S = np.sqrt(2) / (2 * np.pi * 6)  # of a second-order Butterworth low-pass at 6 Hz

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from gaitctl.errors import InputError
-from gaitctl.files import replacing
+from gaitctl.base.columns import Chunk
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import replacing
+from gaitctl.base.names import HOLDS, PHASES
+from gaitctl.events.labels import runs
 from gaitctl.recording import Recording, open_recording
-from gaitctl.recording.columns import Chunk
-from gaitctl.training.labels import runs
-from gaitctl.vocabulary import HOLDS, PHASES
 
 # Stance is blue and swing orange, each darkening as it goes on.
 PHASE_COLOURS = dict(

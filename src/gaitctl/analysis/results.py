@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from gaitctl.analysis import weights
-from gaitctl.analysis.arrays import PERCENT, deviation, mean, median
 from gaitctl.analysis.leg import Leg
 from gaitctl.analysis.study import Study
-from gaitctl.analysis.tables import Row, Table, is_text, stacked
 from gaitctl.analysis.walk import Walk
+from gaitctl.base.arrays import PERCENT, deviation, mean, median
 from gaitctl.config.saved_groups import FEATURES
+from gaitctl.report.tables import Row, Table, is_text, stacked
 
 _TIMES = ("stride", "stance", "swing")
 _STRIDE_COLUMNS = ("recording", "leg", "terrain", "start_s", "stride_s", "stance_s", "swing_s")

@@ -9,14 +9,14 @@ from gaitctl.analysis import clonalg, groups, two_legs
 from gaitctl.analysis.labels import Labels
 from gaitctl.analysis.leg import Leg
 from gaitctl.analysis.options import Options
-from gaitctl.analysis.page import counted
-from gaitctl.analysis.tables import Row
 from gaitctl.analysis.walk import Walk
-from gaitctl.config.documents import naming
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError
 from gaitctl.config.saved_groups import SavedGroups
-from gaitctl.errors import InputError
 from gaitctl.recording import ColumnMapping, open_recording
 from gaitctl.recording.reader import name_of
+from gaitctl.report.page import counted
+from gaitctl.report.tables import Row
 
 
 @dataclass

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from gaitctl.analysis.arrays import Floats, mean
-from gaitctl.analysis.tables import Row, Table
+from gaitctl.base.arrays import Floats, mean
+from gaitctl.report.tables import Row, Table
 
 SYMMETRY_MEASURES = ("step_s", "stance_s", "swing_s", "max_force", "stance_impulse")
 _SIDE = re.compile(r"(?<![a-z])(left|right)(?![a-z])|(?<![a-z0-9])([lr])(?![a-z0-9])", re.IGNORECASE)

@@ -9,17 +9,17 @@ import numpy as np
 
 from gaitctl.analysis import controller_use, two_legs
 from gaitctl.analysis.agreement import Agreement, of_shapes
-from gaitctl.analysis.arrays import Floats
 from gaitctl.analysis.insole import site_of
 from gaitctl.analysis.leg import Leg
 from gaitctl.analysis.options import Options
-from gaitctl.analysis.tables import Row
+from gaitctl.base.arrays import Floats
+from gaitctl.base.columns import Chunk, is_text
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import board_from
-from gaitctl.config.documents import naming
 from gaitctl.config.force_curves import ForceCurve, ForceCurves, is_counts
-from gaitctl.errors import InputError
 from gaitctl.recording import Recording
-from gaitctl.recording.columns import Chunk, is_text
+from gaitctl.report.tables import Row
 
 OTHER = "other_"
 _NOT_NOTES = ("truth_phase", "truth_mode")

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitctl.analysis.arrays import Floats, pearson
-from gaitctl.config.documents import naming
+from gaitctl.base.arrays import Floats, pearson
+from gaitctl.base.columns import UNITS, name_and_unit, plain, unit_in_name
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import replacing
+from gaitctl.base.schema import to_data
 from gaitctl.config.force_curves import FORMAT, ForceCurve, ForceCurves, is_counts
-from gaitctl.config.schema import to_data
-from gaitctl.errors import InputError
-from gaitctl.files import replacing
-from gaitctl.recording.columns import UNITS, name_and_unit, plain, unit_in_name
 from gaitctl.recording.layout import to_number
 from gaitctl.recording.small_table import SmallTable, read_small_table
 

@@ -7,18 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.documents import naming
+from gaitctl.base.names import PHASES
 from gaitctl.benchmark.networks import random_network
 from gaitctl.benchmark.program import Case
-from gaitctl.config.documents import naming
-from gaitctl.models import knn, lstm, sugeno
+from gaitctl.core.channels import Channels
+from gaitctl.core.structs import as_words
+from gaitctl.detectors.fuzzy import sugeno
+from gaitctl.detectors.fuzzy.anfis import fit_anfis
+from gaitctl.detectors.knn import classifier as knn
+from gaitctl.detectors.lstm import network as lstm
 from gaitctl.recording import Recording
-from gaitctl.runtime.channels import Channels
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.runtime.replay import controller_for
-from gaitctl.runtime.structs import as_words
 from gaitctl.simulation.walker import Activity, Wearer, record
-from gaitctl.training.anfis import fit_anfis
-from gaitctl.vocabulary import PHASES
 
 Columns = Mapping[str, NDArray[Any]]
 Floats = NDArray[np.float64]

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.config.board import FORMAT, Board
 from gaitctl.config.link import Link, Node, Radio
 from gaitctl.nodes.modelled import CLOCK_US
@@ -17,7 +18,6 @@ from gaitctl.nodes.process import LinkProcess
 from gaitctl.nodes.receiving import NodesRig
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.session import Session
-from gaitctl.words import MISSING, ONE
 
 _NODE = Node(number=1, columns=tuple(f"fsr_{index}" for index in range(12)), other_leg=True)
 _LEAST_S, _JOIN_S = 1.0, 0.2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitctl.models.lstm import Cell, Network, Numbers
+from gaitctl.detectors.lstm.network import Cell, Network, Numbers
 
 
 def random_network(

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.errors import InputError
-from gaitctl.files import replacing
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import replacing
 
 PROGRAM = Path(__file__).with_name("gaitctl-bench")
 _MAGIC = b"GCB1"

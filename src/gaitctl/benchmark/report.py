@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gaitctl.errors import import_extra
-from gaitctl.files import replacing
+from gaitctl.base.errors import import_extra
+from gaitctl.base.files import replacing
 
 Figures = Mapping[str, Any]
 

@@ -1,1 +1,1 @@
-"""Making recordings. docs/record.md describes it."""
+"""Making recordings. docs/guide/record.md describes it."""

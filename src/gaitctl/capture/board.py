@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl import _link
+from gaitctl.base.columns import TIME, Chunk
+from gaitctl.base.errors import InputError
+from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.capture.source import Source
 from gaitctl.config.link import PHASE_COLUMNS, Node, step_of
-from gaitctl.errors import InputError
+from gaitctl.core.structs import ROW
 from gaitctl.nodes.receiving import NodesRig
-from gaitctl.recording.columns import TIME, Chunk
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.rig import Rig
 from gaitctl.runtime.session import Session
-from gaitctl.runtime.structs import ROW
-from gaitctl.words import MISSING, ONE
 
 Floats = NDArray[np.float64]
 

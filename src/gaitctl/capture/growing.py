@@ -6,8 +6,8 @@ import stat
 import threading
 from pathlib import Path
 
-from gaitctl.errors import InputError
-from gaitctl.recording.columns import TIME, Chunk
+from gaitctl.base.columns import TIME, Chunk
+from gaitctl.base.errors import InputError
 from gaitctl.recording.writer import csv_header, csv_rows
 
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gaitctl.base.columns import TIME, UNITS, Chunk, is_text, plain, recognise, unit_in_name
+from gaitctl.base.errors import InputError
 from gaitctl.capture.source import Source
 from gaitctl.capture.stamps import ArrivalStamps, SenderStamps
-from gaitctl.errors import InputError
 from gaitctl.nodes.port import open_port
-from gaitctl.recording.columns import TIME, UNITS, Chunk, is_text, plain, recognise, unit_in_name
 
 Row = list[float | str]
 

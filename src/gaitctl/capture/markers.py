@@ -10,8 +10,8 @@ from collections import deque
 
 import numpy as np
 
-from gaitctl.recording.columns import TIME, Chunk
-from gaitctl.vocabulary import MODES
+from gaitctl.base.columns import TIME, Chunk
+from gaitctl.base.names import MODES
 
 COLUMNS = ("truth_mode", "truth_note")
 HELP = f"Keys: {', '.join(f'{key} {mode}' for key, mode in enumerate(MODES, 1))}, 0 unknown, n note, q stop."

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from gaitctl.base.columns import TIME, Chunk
 from gaitctl.capture.growing import GrowingFile
 from gaitctl.capture.markers import Markers
 from gaitctl.capture.source import Source
-from gaitctl.recording.columns import TIME, Chunk
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from gaitctl.recording.columns import Chunk
+from gaitctl.base.columns import Chunk
 
 
 class Source(ABC):

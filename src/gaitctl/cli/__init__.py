@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 
 # Each is the click command of that name in the module of that name.
 COMMANDS: tuple[str, ...] = (

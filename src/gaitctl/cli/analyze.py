@@ -6,15 +6,15 @@ from pathlib import Path
 import click
 
 from gaitctl.analysis.options import EVENT_SOURCES, Options
+from gaitctl.base.errors import InputError, import_extra
 from gaitctl.cli.options import FILE
 from gaitctl.cli.progress import progress, warn
 from gaitctl.cli.reading import reading_options
 from gaitctl.config.board import load_board
 from gaitctl.config.force_curves import load_force_curves
-from gaitctl.errors import InputError, import_extra
+from gaitctl.detectors.choice import choose_detector
 from gaitctl.recording import ColumnMapping
 from gaitctl.runtime.controller import Settings
-from gaitctl.runtime.detector import choose_detector
 
 
 @click.command()

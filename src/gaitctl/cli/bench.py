@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.errors import InputError, import_extra
 from gaitctl.benchmark import program, report
 from gaitctl.benchmark.cases import chosen_tick, standard_cases
 from gaitctl.benchmark.link import link_figures
 from gaitctl.cli.options import FILE, refuse_to_overwrite_options, settings_options
-from gaitctl.errors import InputError, import_extra
 from gaitctl.recording import open_recording
 from gaitctl.runtime.controller import Settings
 

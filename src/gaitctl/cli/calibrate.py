@@ -4,13 +4,13 @@ from pathlib import Path
 import click
 
 from gaitctl.analysis.weights import LEAST_LOADS
+from gaitctl.base.documents import locate
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import read_text
 from gaitctl.cli.options import FILE
 from gaitctl.cli.weights import fit_table, weigh
 from gaitctl.cli.workshop import workshop_options
 from gaitctl.config import board as boards
-from gaitctl.config.documents import locate
-from gaitctl.errors import InputError
-from gaitctl.files import read_text
 from gaitctl.hardware import calibration, stoop
 from gaitctl.hardware.bench import Workshop
 from gaitctl.hardware.board_editor import BoardEditor

@@ -3,20 +3,20 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.documents import naming, read_json, read_toml
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import declared
 from gaitctl.cli.options import FILE
 from gaitctl.cli.progress import warn
 from gaitctl.config.board import MOST_RATE_HZ, Board, board_from, load_board
-from gaitctl.config.documents import naming, read_json, read_toml
 from gaitctl.config.force_curves import ForceCurves, force_curves_from
 from gaitctl.config.profile import Profile, profile_from
 from gaitctl.config.saved_groups import groups_from
-from gaitctl.config.schema import declared
-from gaitctl.errors import InputError
+from gaitctl.detectors.choice import open_detector_model
+from gaitctl.detectors.model import Model, load_model
+from gaitctl.detectors.terrain.model import TerrainModel
 from gaitctl.hardware.sensor_sets import knee_shortfall
-from gaitctl.models.model import Model, load_model
-from gaitctl.models.terrain import TerrainModel
 from gaitctl.runtime.budget import highest_rate_hz, require_time_for
-from gaitctl.runtime.detector import open_detector_model
 
 _MODEL_SUFFIXES = (".json", ".fis")
 

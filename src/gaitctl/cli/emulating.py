@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.errors import InputError
 from gaitctl.cli.options import FILE
-from gaitctl.errors import InputError
 
 
 def _restart(context: click.Context, option: click.Parameter, folder: Path | None) -> Path | None:

@@ -3,6 +3,10 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.errors import InputError, import_extra, suggest
+from gaitctl.base.files import refuse_to_overwrite
+from gaitctl.base.names import DETECTORS
+from gaitctl.base.schema import to_data
 from gaitctl.cli.labelled import (
     fitting_options,
     holding_options,
@@ -15,18 +19,14 @@ from gaitctl.cli.options import FILE
 from gaitctl.cli.progress import progress, warn
 from gaitctl.cli.reading import reading_options
 from gaitctl.config.profile import load_profile
-from gaitctl.config.schema import to_data
-from gaitctl.errors import InputError, import_extra, suggest
+from gaitctl.detectors.choice import choose_detector
 from gaitctl.evaluation.cautions import cautions, interval_cautions, own_labels
 from gaitctl.evaluation.classes import Outcome
 from gaitctl.evaluation.comparison import Tables, compare
 from gaitctl.evaluation.folds import Split, require_two_folds, split
-from gaitctl.evaluation.saving import require_folder
 from gaitctl.evaluation.trial import Bench, Candidate, labels_scheme, setting_names
-from gaitctl.files import refuse_to_overwrite
 from gaitctl.recording import ColumnMapping
-from gaitctl.runtime.detector import choose_detector
-from gaitctl.vocabulary import DETECTORS
+from gaitctl.report.saving import require_folder
 
 _SHOWN = ("accuracy_pct", "accuracy_settled_pct", "unsafe_stances_pct", "swings_freed_pct")
 

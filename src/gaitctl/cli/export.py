@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.columns import DECIMALS, Chunk
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import refuse_to_overwrite
 from gaitctl.cli.progress import progress, warn
 from gaitctl.cli.reading import reading_options
-from gaitctl.errors import InputError
-from gaitctl.files import refuse_to_overwrite
 from gaitctl.recording import ColumnMapping, open_recording, write_csv
-from gaitctl.recording.columns import DECIMALS, Chunk
 
 
 @click.command()

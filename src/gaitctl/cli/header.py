@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import replacing
 from gaitctl.cli.options import FILE, refuse_to_overwrite_options, settings_options
 from gaitctl.cli.progress import warn
-from gaitctl.config.documents import naming
-from gaitctl.errors import InputError
-from gaitctl.files import replacing
 from gaitctl.recording import open_recording
 from gaitctl.runtime.c_header import c_header
 from gaitctl.runtime.controller import Controller, Settings

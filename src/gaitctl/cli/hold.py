@@ -2,9 +2,9 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.errors import InputError
 from gaitctl.cli.emulating import emulate_option
 from gaitctl.config.board import load_board
-from gaitctl.errors import InputError
 from gaitctl.hardware.panel import Panel
 from gaitctl.hardware.pwm import safe_outputs
 

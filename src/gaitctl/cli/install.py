@@ -9,16 +9,16 @@ from pathlib import Path
 import click
 
 import gaitctl
+from gaitctl.app.rigs import rigs_for
+from gaitctl.base.documents import locate
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import read_text
 from gaitctl.cli.options import FILE
 from gaitctl.config import board as boards
-from gaitctl.config.documents import locate
 from gaitctl.config.profile import load_profile, profile_path
-from gaitctl.errors import InputError
-from gaitctl.files import read_text
+from gaitctl.detectors.choice import choose_detector
 from gaitctl.hardware import boot, boot_files
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.runtime.detector import choose_detector
-from gaitctl.runtime.rigs import rigs_for
 
 _HOST = Path("/")
 _AFTER_INSTALLING = (["systemd-sysusers", str(boot.USERS)], ["systemctl", "daemon-reload"])
@@ -30,7 +30,7 @@ def _check_reachable() -> None:
     for path in (Path(sys.executable), Path(sys.executable).resolve(), Path(gaitctl.__file__)):
         for folder in path.parents:
             if not folder.stat().st_mode & stat.S_IXOTH:
-                remedy = "Install gaitctl in /opt/gaitctl, as docs/boot.md shows."
+                remedy = "Install gaitctl in /opt/gaitctl, as docs/guide/boot.md shows."
                 raise InputError(
                     "holds gaitctl, but is closed to the service's user", file=folder, remedy=remedy
                 )

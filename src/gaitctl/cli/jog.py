@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import click
 import numpy as np
 
+from gaitctl.base import faults
+from gaitctl.base.errors import InputError
 from gaitctl.cli.workshop import workshop_options
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError
-from gaitctl.hardware import faults
 from gaitctl.hardware.analog import COIL
 from gaitctl.hardware.bench import Bench, Workshop
 from gaitctl.hardware.report import Report

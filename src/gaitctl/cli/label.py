@@ -3,16 +3,16 @@ from pathlib import Path
 import click
 import numpy as np
 
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import import_extra
+from gaitctl.base.schemes import SCHEMES
 from gaitctl.cli.options import FILE
 from gaitctl.cli.progress import warn
 from gaitctl.cli.reading import reading_options
 from gaitctl.cli.replay import output_paths
 from gaitctl.config.board import load_board
-from gaitctl.config.documents import naming
-from gaitctl.errors import import_extra
+from gaitctl.core.channels import Channels
 from gaitctl.recording import ColumnMapping, open_recording, write_csv
-from gaitctl.runtime.channels import Channels
-from gaitctl.schemes import SCHEMES
 
 
 @click.command()
@@ -45,7 +45,7 @@ def label(
     import_extra("scipy", "lab")
     import_extra("matplotlib", "lab")
     from gaitctl.analysis.label_plot import plot_labels
-    from gaitctl.training.force_labels import best_source, label_by_force
+    from gaitctl.events.force_labels import best_source, label_by_force
 
     sites = load_board(board).sites
     recordings = [open_recording(path, mapping) for path in files]

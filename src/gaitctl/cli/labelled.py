@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
+from gaitctl.base.errors import InputError
+from gaitctl.base.schemes import SCHEMES
 from gaitctl.cli.progress import progress, warn
 from gaitctl.config.board import load_board
-from gaitctl.errors import InputError
+from gaitctl.detectors.training.data import LEG_INPUTS, TrainingData, read_walk
 from gaitctl.evaluation.folds import PERSON, UNITS
 from gaitctl.recording import ColumnMapping, open_recording
-from gaitctl.schemes import SCHEMES
-from gaitctl.training.data import LEG_INPUTS, TrainingData, read_walk
 
 Command = Callable[..., Any]
 

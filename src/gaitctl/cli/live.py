@@ -7,9 +7,9 @@ from typing import TextIO
 
 import numpy as np
 
-from gaitctl.runtime.structs import fault_names
-from gaitctl.vocabulary import HOLDS, MODES, PHASES
-from gaitctl.words import ONE
+from gaitctl.base.faults import fault_names
+from gaitctl.base.fixed import ONE
+from gaitctl.base.names import HOLDS, MODES, PHASES
 
 _BAR = 10
 

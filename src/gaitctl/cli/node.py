@@ -6,20 +6,19 @@ from pathlib import Path
 
 import click
 
+from gaitctl.app.rigs import rigs_for
+from gaitctl.base.errors import InputError
+from gaitctl.base.faults import PLAUSIBILITY, fault_names
+from gaitctl.base.names import PHASES
 from gaitctl.cli.live import LiveLine
 from gaitctl.cli.options import FILE, settings_options
 from gaitctl.config.link import KEY_FILE, PHASE_COLUMNS
-from gaitctl.errors import InputError
 from gaitctl.hardware.emulation.preload import restart_with_emulator
-from gaitctl.hardware.faults import PLAUSIBILITY
 from gaitctl.nodes.pairing import load_key, make_key
 from gaitctl.nodes.sending import SendingRig
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.rig import Emulation
-from gaitctl.runtime.rigs import rigs_for
 from gaitctl.runtime.session import Session
-from gaitctl.runtime.structs import fault_names
-from gaitctl.vocabulary import PHASES
 
 
 @click.command()

@@ -7,12 +7,12 @@ from typing import Any
 
 import click
 
+from gaitctl.base.files import refuse_to_overwrite
+from gaitctl.base.names import DETECTORS, FSR_SCHEMES
 from gaitctl.config.board import load_board
 from gaitctl.config.profile import load_profile
-from gaitctl.files import refuse_to_overwrite
+from gaitctl.detectors.choice import choose_detector
 from gaitctl.runtime.controller import Settings
-from gaitctl.runtime.detector import choose_detector
-from gaitctl.vocabulary import DETECTORS, FSR_SCHEMES
 
 FILE = click.Path(path_type=Path, readable=False)
 

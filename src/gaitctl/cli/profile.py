@@ -3,16 +3,16 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.documents import read_toml
+from gaitctl.base.errors import InputError, import_extra
+from gaitctl.base.files import read_text, refuse_to_overwrite, replacing
+from gaitctl.base.schema import to_data
 from gaitctl.cli.options import FILE
 from gaitctl.cli.progress import progress
 from gaitctl.cli.trial import WALK, WEARER, figures_table, trial_options
 from gaitctl.config import profile_text
 from gaitctl.config.board import load_board
-from gaitctl.config.documents import read_toml
 from gaitctl.config.profile import SHIPPED, Profile, load_profile, profile_from, profile_path
-from gaitctl.config.schema import to_data
-from gaitctl.errors import InputError, import_extra
-from gaitctl.files import read_text, refuse_to_overwrite, replacing
 from gaitctl.runtime.controller import Settings
 from gaitctl.simulation.leg import Outcome, Trial, simulate
 from gaitctl.simulation.leg import propose as optimiser

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from gaitctl.errors import InputError
-from gaitctl.files import refuse_to_overwrite
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import refuse_to_overwrite
 from gaitctl.recording import ColumnMapping, load_mapping
 from gaitctl.recording.mapping import LEGS
 

@@ -6,6 +6,9 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.columns import is_known, nearest
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import MODES
 from gaitctl.capture import markers as marking
 from gaitctl.capture.growing import GrowingFile
 from gaitctl.capture.lines import LineFormat, SerialLines
@@ -13,11 +16,8 @@ from gaitctl.capture.recorder import Recorder
 from gaitctl.capture.source import Source
 from gaitctl.cli.live import LiveLine
 from gaitctl.cli.progress import warn
-from gaitctl.errors import InputError
 from gaitctl.hardware.emulation.preload import restart_with_emulator
-from gaitctl.recording.columns import is_known, nearest
 from gaitctl.recording.mapping import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
-from gaitctl.vocabulary import MODES
 
 
 @click.command()
@@ -81,11 +81,11 @@ def record(
 
 
 def _board(name: str, emulate: Path | None, line: LiveLine) -> Source:
+    from gaitctl.app.rigs import rigs_for
     from gaitctl.capture.board import BoardSource
     from gaitctl.config.board import load_board
     from gaitctl.runtime.controller import Settings
     from gaitctl.runtime.rig import Emulation
-    from gaitctl.runtime.rigs import rigs_for
 
     board = load_board(name)
     rigs = rigs_for(board, Emulation(emulate) if emulate else None)

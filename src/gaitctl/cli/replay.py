@@ -2,11 +2,11 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.errors import InputError, import_extra
+from gaitctl.base.files import refuse_to_overwrite
 from gaitctl.cli.options import FILE, chosen_settings, settings_options
 from gaitctl.cli.progress import progress, warn
 from gaitctl.cli.reading import reading_options
-from gaitctl.errors import InputError, import_extra
-from gaitctl.files import refuse_to_overwrite
 from gaitctl.recording import ColumnMapping, Recording, open_recording
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.replay import replay_to_file

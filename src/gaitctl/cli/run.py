@@ -7,22 +7,21 @@ from typing import TYPE_CHECKING
 import click
 import numpy as np
 
+from gaitctl.app.rigs import rigs_for
+from gaitctl.base.errors import InputError
+from gaitctl.base.faults import DISK_FAULTS, PLAUSIBILITY, FaultMessages
 from gaitctl.cli.emulating import emulate_option, fault_option, parse_fault
 from gaitctl.cli.live import LiveView
 from gaitctl.cli.options import FILE, settings_options
 from gaitctl.config import profile
-from gaitctl.errors import InputError
-from gaitctl.hardware.faults import PLAUSIBILITY, FaultNews
+from gaitctl.core.structs import Records
 from gaitctl.hardware.sensor_sets import knee_shortfall
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.reload import Reloader
 from gaitctl.runtime.rig import Emulation
-from gaitctl.runtime.rigs import rigs_for
 from gaitctl.runtime.session import BATCH_S, Session
-from gaitctl.runtime.structs import Records
 from gaitctl.runtime.summary import Summary
 from gaitctl.runtime.timing import Timing
-from gaitctl.vocabulary import DISK_FAULTS
 
 if TYPE_CHECKING:
     from gaitctl.runtime.log_writer import LogPlan
@@ -61,7 +60,7 @@ def _log_plan(path: Path | None, cap_mb: float, faults: Faults) -> "LogPlan | No
     return LogPlan(path, round(cap_mb * 1e6), own)
 
 
-def _advise(session: Session, news: FaultNews, rows: Records) -> None:
+def _advise(session: Session, news: FaultMessages, rows: Records) -> None:
     """For a board with no real parts. One that has them gives its advice itself, with its LEDs."""
     seen = int(np.bitwise_or.reduce(rows["output"]["faults"])) & PLAUSIBILITY
     for text in news.follow(seen, rows["time_us"][-1] / 1e6):
@@ -129,7 +128,7 @@ def run(
     rigs = rigs_for(board, _emulation(settings, emulate, source, faults))
     named = click.get_current_context().params["profile"]
     profile_path = profile.profile_path(named).absolute() if named else None
-    summary, timing, view, news = Summary(board.rate_hz), Timing(), LiveView(), FaultNews()
+    summary, timing, view, news = Summary(board.rate_hz), Timing(), LiveView(), FaultMessages()
     session = Session(
         settings, rigs, seconds=seconds, virtual=fast, log=plan, on_news=view.tell, on_warning=view.warn
     )

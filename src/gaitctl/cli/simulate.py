@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.errors import import_extra
 from gaitctl.cli.options import FILE, settings_options
 from gaitctl.cli.trial import WALK, WEARER, figures_table, trial_options
-from gaitctl.errors import import_extra
 from gaitctl.runtime.controller import Settings
 from gaitctl.simulation import leg
 

@@ -9,6 +9,8 @@ from typing import Any
 
 import click
 
+from gaitctl.base.errors import InputError, import_extra, suggest
+from gaitctl.base.files import refuse_to_overwrite
 from gaitctl.cli.labelled import (
     fitting_options,
     holding_options,
@@ -22,17 +24,15 @@ from gaitctl.cli.options import FILE
 from gaitctl.cli.progress import progress, warn
 from gaitctl.cli.reading import reading_options
 from gaitctl.config.profile import load_profile
-from gaitctl.errors import InputError, import_extra, suggest
 from gaitctl.evaluation import workers
 from gaitctl.evaluation.cautions import cautions
 from gaitctl.evaluation.designs import DESIGNS, Levels, best_levels, level_averages
 from gaitctl.evaluation.folds import require_two_folds, split
-from gaitctl.evaluation.saving import require_folder, save_bytes, save_json, save_rows
 from gaitctl.evaluation.sweep import Sweep
 from gaitctl.evaluation.tally import Tally
 from gaitctl.evaluation.trial import Bench, Candidate, labels_scheme
-from gaitctl.files import refuse_to_overwrite
 from gaitctl.recording import ColumnMapping
+from gaitctl.report.saving import require_folder, save_bytes, save_json, save_rows
 
 _FILES = ("results.json", "runs.csv", "levels.csv", "levels.svg")
 _MOST_RUNS = 10_000

@@ -4,23 +4,23 @@ from typing import Any
 
 import click
 
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import refuse_to_overwrite
+from gaitctl.base.names import MODES
+from gaitctl.base.schema import reference, to_data
 from gaitctl.cli.labelled import fitting_options, parse_settings, read_data
 from gaitctl.cli.options import FILE
 from gaitctl.cli.progress import progress, warn
 from gaitctl.cli.reading import reading_options
-from gaitctl.config.schema import reference, to_data
-from gaitctl.errors import InputError
+from gaitctl.detectors.fuzzy import sugeno
+from gaitctl.detectors.fuzzy.fis import write_fis
+from gaitctl.detectors.model import Model
+from gaitctl.detectors.training.data import TrainingData
+from gaitctl.detectors.training.fitting import TRAINERS, train_model, trainer, trainer_settings
 from gaitctl.evaluation.cautions import own_labels
-from gaitctl.evaluation.saving import require_folder
 from gaitctl.evaluation.trial import held_out_score, held_out_terrain
-from gaitctl.files import refuse_to_overwrite
-from gaitctl.models import sugeno
-from gaitctl.models.fis import write_fis
-from gaitctl.models.model import Model
 from gaitctl.recording import ColumnMapping
-from gaitctl.training.data import TrainingData
-from gaitctl.training.trainers import TRAINERS, train_model, trainer, trainer_settings
-from gaitctl.vocabulary import MODES
+from gaitctl.report.saving import require_folder
 
 
 def _list_settings(context: click.Context, _: click.Parameter, detector: str | None) -> None:

@@ -7,12 +7,12 @@ from typing import Any
 
 import click
 
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import MODES
 from gaitctl.config.board import load_board
-from gaitctl.errors import InputError
 from gaitctl.hardware.sensors import sensor_columns
 from gaitctl.simulation.leg import Outcome, Trial
 from gaitctl.simulation.leg.trial import LEGS, SENSORS
-from gaitctl.vocabulary import MODES
 
 Command = Callable[..., Any]
 

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import click
 
+from gaitctl.base.errors import InputError, import_extra
 from gaitctl.cli.options import FILE, chosen_settings, settings_options
 from gaitctl.cli.progress import warn
-from gaitctl.errors import InputError, import_extra
 from gaitctl.runtime.controller import Settings
 
 _NICENESS = 10

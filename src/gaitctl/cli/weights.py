@@ -8,10 +8,10 @@ import click
 import numpy as np
 
 from gaitctl.analysis import weights
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError
 from gaitctl.cli.progress import warn
-from gaitctl.config.documents import naming
 from gaitctl.config.force_curves import is_counts
-from gaitctl.errors import InputError
 from gaitctl.hardware.analog import analog_inputs
 from gaitctl.hardware.bench import Workshop
 from gaitctl.hardware.bring_up import Operator

@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from gaitctl.base.documents import Document, check_format, locate, naming, read_toml
+from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.fixed import Words, q12
+from gaitctl.base.names import FSR_SITES, HOLDS, SEGMENTS
+from gaitctl.base.schema import build, key
 from gaitctl.config import wiring
-from gaitctl.config.documents import Document, check_format, locate, naming, read_toml
 from gaitctl.config.emg import Emg
 from gaitctl.config.link import Link
-from gaitctl.config.schema import build, key
 from gaitctl.config.wiring import (
     Adc,
     Battery,
@@ -24,9 +27,6 @@ from gaitctl.config.wiring import (
     Servo,
     Tap,
 )
-from gaitctl.errors import InputError, suggest
-from gaitctl.vocabulary import FSR_SITES, HOLDS, SEGMENTS
-from gaitctl.words import Words, q12
 
 FORMAT = 1
 MOST_RATE_HZ = 1000

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from gaitctl import _emg
-from gaitctl.config.schema import key
-from gaitctl.errors import InputError
-from gaitctl.words import Words, padded, q12
+from gaitctl.base.errors import InputError
+from gaitctl.base.fixed import Words, padded, q12
+from gaitctl.base.schema import key
 
 FORMS = ("auto", "raw", "envelope")
 MAINS_HZ = (50, 60)

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.config.documents import Document, check_format, naming, read_toml
-from gaitctl.config.schema import build, key
-from gaitctl.errors import InputError
+from gaitctl.base.documents import Document, check_format, naming, read_toml
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import build, key
 
 FORMAT = 1
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gaitctl import _link
+from gaitctl.base.columns import is_sensor, nearest
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import key
 from gaitctl.config import wiring
-from gaitctl.config.schema import key
-from gaitctl.errors import InputError
-from gaitctl.recording.columns import is_sensor, nearest
 
 PHASE_COLUMNS = ("node_phase", "node_release")
 KEY_FILE = "~/.config/gaitctl/pairing.key"

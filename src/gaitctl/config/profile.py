@@ -5,12 +5,12 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gaitctl.config.documents import Document, check_format, locate, naming, read_toml
+from gaitctl.base.documents import Document, check_format, locate, naming, read_toml
+from gaitctl.base.errors import InputError
+from gaitctl.base.fixed import Words, halves, microseconds, q12
+from gaitctl.base.names import HOLDS, MODES, PHASES
+from gaitctl.base.schema import build, key
 from gaitctl.config.profile_curve import ABSENT, INPUTS, Curve
-from gaitctl.config.schema import build, key
-from gaitctl.errors import InputError
-from gaitctl.vocabulary import HOLDS, MODES, PHASES
-from gaitctl.words import Words, halves, microseconds, q12
 
 FORMAT = 1
 SHIPPED = Path(__file__).with_name("profiles")

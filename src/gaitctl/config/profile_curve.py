@@ -4,9 +4,9 @@ import itertools
 from dataclasses import dataclass
 from typing import Any, Self
 
-from gaitctl.config.schema import Rule, convert
-from gaitctl.errors import InputError, suggest
-from gaitctl.words import Words, padded, q12
+from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.fixed import Words, padded, q12
+from gaitctl.base.schema import Rule, convert
 
 POINTS = 12  # GC_CURVE_POINTS
 # What a curve may run over, in the order of GC_OVER_*.

@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from gaitctl.config.documents import Document
+from gaitctl.base.documents import Document
+from gaitctl.base.names import MODES, PHASES
+from gaitctl.base.schema import reference, to_data, within
 from gaitctl.config.profile import Profile, load_profile
 from gaitctl.config.profile_curve import INPUTS
-from gaitctl.config.schema import reference, to_data, within
-from gaitctl.vocabulary import MODES, PHASES
 
 _UNSET = "unset"
 # The first that a key ends with. A key with none of them is a share of the whole.
@@ -80,7 +80,7 @@ def _table(head: list[str], rows: list[list[str]]) -> str:
 
 
 def key_reference() -> str:
-    """In Markdown, as docs/profile-keys.md has it."""
+    """In Markdown, as docs/reference/profile-keys.md has it."""
     default = load_profile()
     defaults, rows = _values(default), []
     for name, rule, _ in reference(Profile):
@@ -101,7 +101,7 @@ def key_reference() -> str:
     return "\n\n".join(
         [
             "# Profile keys",
-            "`gaitctl profile keys` prints this page from the schema. [Profiles](profiles.md) explains the file.",
+            "`gaitctl profile keys` prints this page from the schema. [Profiles](../guide/profiles.md) explains the file.",
             "`<name>` is a phase. A key under `phase`, `push_off` or `swing` may also follow `terrain.<terrain>.`",
             _table(["Key", "Unit", "Range", "Default", "Meaning"], rows),
             "## Defaults by phase",

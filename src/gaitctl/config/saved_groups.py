@@ -4,10 +4,10 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from gaitctl.config.documents import Document, check_format, naming, read_json
-from gaitctl.config.schema import build, key, to_data
-from gaitctl.errors import InputError
-from gaitctl.files import replacing
+from gaitctl.base.documents import Document, check_format, naming, read_json
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import replacing
+from gaitctl.base.schema import build, key, to_data
 
 FORMAT = 1
 HARMONICS = 8

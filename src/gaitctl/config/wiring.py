@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gaitctl.config.schema import key
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import key
 
 ADC_BITS = {"mcp3008": 10, "mcp3208": 12}
 AXES = ("x", "y", "z", "-x", "-y", "-z")

@@ -1,1 +1,1 @@
-"""Judging detectors against labelled recordings. docs/evaluation.md defines the figures."""
+"""Judging detectors against labelled recordings. docs/guide/evaluation.md defines the figures."""

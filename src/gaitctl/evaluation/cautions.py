@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from gaitctl.detectors.training.data import TrainingData
 from gaitctl.evaluation.folds import UNITS, Split, person_of
 from gaitctl.evaluation.trial import Candidate
-from gaitctl.training.data import TrainingData
 
 _FEW_GROUPS = 5
 

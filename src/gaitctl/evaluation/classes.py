@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.fixed import ONE
+from gaitctl.base.schemes import SCHEMES, phases_of
+from gaitctl.core.features import feature_scales
 from gaitctl.evaluation.tally import Tally
-from gaitctl.evaluation.truth import SETTLING_S, Columns, Rows, Truth, settled
-from gaitctl.models.features import feature_scales
+from gaitctl.events.labels import UNKNOWN, classes_of, runs
+from gaitctl.events.truth import SETTLING_S, Columns, Rows, Truth, settled
 from gaitctl.runtime.controller import Controller
-from gaitctl.schemes import SCHEMES, phases_of
-from gaitctl.training.labels import UNKNOWN, classes_of, runs
-from gaitctl.words import ONE
 
 Counts = NDArray[np.int64]
 Doubles = NDArray[np.float64]

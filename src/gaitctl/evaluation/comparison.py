@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from gaitctl.base.schemes import SCHEMES
 from gaitctl.evaluation.classes import CADENCE_STEP_SPM, Doubles, Outcome, area_under, roc_curve
 from gaitctl.evaluation.tally import finished
-from gaitctl.schemes import SCHEMES
 
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from statistics import fmean
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 
 Levels = tuple[int, ...]
 

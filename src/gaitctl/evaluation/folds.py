@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitctl.errors import InputError
-from gaitctl.evaluation.truth import Truth, change_times
-from gaitctl.training.data import TrainingData, Walk
+from gaitctl.base.errors import InputError
+from gaitctl.detectors.training.data import TrainingData, Walk
+from gaitctl.events.truth import Truth, change_times
 
 UNITS = {"person": "people", "recording": "recordings", "strides": "blocks of strides"}
 PERSON = r"^[^_\- ]+"

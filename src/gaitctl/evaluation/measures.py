@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from gaitctl.base.names import HOLDS
 from gaitctl.evaluation.tally import Tally
-from gaitctl.evaluation.truth import (
+from gaitctl.events.truth import (
     LOADING,
     MID_STANCE,
     PRE_SWING,
@@ -21,7 +22,6 @@ from gaitctl.evaluation.truth import (
     settled,
     stretches,
 )
-from gaitctl.vocabulary import HOLDS
 
 _MATCH_S = 0.15
 _LANDING_S = 0.2

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from gaitctl.analysis.page import Html, image, number, table, tag, write_page
 from gaitctl.evaluation.comparison import Row, Tables
 from gaitctl.evaluation.folds import UNITS
 from gaitctl.evaluation.plots import distinct, draw, where
-from gaitctl.evaluation.saving import save_bytes, save_json, save_rows
+from gaitctl.report.page import Html, image, number, table, tag, write_page
+from gaitctl.report.saving import save_bytes, save_json, save_rows
 
 _TABLES = ("figures", "differences", "phases", "confusion", "roc", "cadence", "groups")
 FILES = (

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from gaitctl.config.documents import naming
+from gaitctl.base.columns import is_sensor
+from gaitctl.base.documents import naming
+from gaitctl.detectors.training.data import LEG_INPUTS
 from gaitctl.evaluation.measures import measure
 from gaitctl.evaluation.tally import Tally
-from gaitctl.evaluation.truth import Columns
-from gaitctl.recording import is_sensor, open_recording
+from gaitctl.events.truth import Columns
+from gaitctl.recording import open_recording
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.training.data import LEG_INPUTS
 
 
 def score_columns(

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from gaitctl.config.documents import check_format, read_json
-from gaitctl.config.schema import build, key, to_data
-from gaitctl.errors import InputError
+from gaitctl.base.documents import check_format, read_json
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import build, key, to_data
+from gaitctl.detectors.training.fitting import Report
 from gaitctl.evaluation.folds import Fold, Split
-from gaitctl.evaluation.saving import FORMAT, save_json
 from gaitctl.evaluation.tally import Tally
 from gaitctl.evaluation.trial import Bench, Candidate
 from gaitctl.evaluation.workers import Workers
-from gaitctl.training.trainers import Report
+from gaitctl.report.saving import FORMAT, save_json
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gaitctl.config.documents import naming
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError, suggest
 from gaitctl.config.profile import Profile, load_profile
-from gaitctl.errors import InputError, suggest
+from gaitctl.detectors.choice import Detector, choose_detector
+from gaitctl.detectors.training.data import TrainingData
+from gaitctl.detectors.training.fitting import TRAINERS, Report, train_model, trainer_settings
 from gaitctl.evaluation.classes import Outcome, class_scores, judge
 from gaitctl.evaluation.folds import Fold, rest_of, split
 from gaitctl.evaluation.measures import measure
 from gaitctl.evaluation.tally import Tally
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.runtime.detector import Detector, choose_detector
-from gaitctl.training.data import TrainingData
-from gaitctl.training.trainers import TRAINERS, Report, train_model, trainer_settings
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
-from gaitctl.errors import InputError, import_extra
+from gaitctl.base.errors import InputError, import_extra
 from gaitctl.evaluation.folds import Fold
 from gaitctl.evaluation.tally import Tally
 from gaitctl.evaluation.trial import Bench, Candidate, terrain_tally

@@ -1,1 +1,1 @@
-"""A real board: its drivers, guard, calibration, diagnosis and boot set-up. docs/hardware.md describes it."""
+"""A real board: its drivers, guard, calibration, diagnosis and boot set-up. docs/guide/hardware.md describes it."""

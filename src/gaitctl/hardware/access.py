@@ -4,7 +4,7 @@ import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 
 _REMEDIES = {
     errno.ENOENT: "On a Pi, run `sudo gaitctl install` and reboot. Elsewhere, add --emulate DIR.",

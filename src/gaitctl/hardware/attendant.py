@@ -1,8 +1,8 @@
 """The board's dealings with its wearer: calibration at the button, and what the signals show."""
 
+from gaitctl.base import faults
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError
-from gaitctl.hardware import faults
 from gaitctl.hardware.calibration import MEASURE_S, SETTLE_S, Calibration, from_standing
 from gaitctl.hardware.panel import lit
 from gaitctl.hardware.report import Report
@@ -21,7 +21,7 @@ class Attendant:
         self._measured: Report | None = None
         self._settled_s = 0.0
         self._verdict, self._verdict_until_s = "", 0.0
-        self._faults = faults.FaultNews()
+        self._faults = faults.FaultMessages()
         send = board.link.send if board.link else None
         frees_a_knee = board.knee or (send and "node_release" in send.columns)
         self._ignored = 0 if frees_a_knee else faults.bits("no-release")

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError
 from gaitctl.hardware.analog import analog_inputs
 from gaitctl.hardware.report import Report
 from gaitctl.hardware.rig import BoardRig, Jog

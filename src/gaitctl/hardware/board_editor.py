@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import import_extra
+from gaitctl.base.files import read_text, replacing
 from gaitctl.config.board import board_from
-from gaitctl.config.documents import naming
-from gaitctl.errors import import_extra
-from gaitctl.files import read_text, replacing
 
 
 class BoardEditor:

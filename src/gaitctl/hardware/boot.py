@@ -9,9 +9,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import replacing
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError
-from gaitctl.files import replacing
 from gaitctl.hardware import boot_files
 
 SETTINGS = Path("/etc/gaitctl")

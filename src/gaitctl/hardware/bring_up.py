@@ -7,14 +7,14 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from gaitctl.base import faults
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import HOLDS
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError
-from gaitctl.hardware import faults
 from gaitctl.hardware.analog import COIL
 from gaitctl.hardware.bench import Bench, Workshop
 from gaitctl.hardware.report import Floats, Report, acc_probes
 from gaitctl.hardware.rig import Jog
-from gaitctl.vocabulary import HOLDS
 
 Found = dict[str, Any]  # values by dotted key
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from gaitctl.base.documents import check_format, naming, read_json
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import replacing
+from gaitctl.base.schema import build, key, to_data
 from gaitctl.config.board import Board
-from gaitctl.config.documents import check_format, naming, read_json
-from gaitctl.config.schema import build, key, to_data
 from gaitctl.config.wiring import axes_matrix
-from gaitctl.errors import InputError
-from gaitctl.files import replacing
 from gaitctl.hardware.analog import analog_inputs
 from gaitctl.hardware.report import Floats, Report, acc_probes, gyro_probes
 

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitctl.base import faults
+from gaitctl.base.errors import InputError, import_extra
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError, import_extra
-from gaitctl.hardware import boot, boot_files, calibration, faults, mpu
+from gaitctl.hardware import boot, boot_files, calibration, mpu
 from gaitctl.hardware.analog import BATTERY, COIL, Analog, probe_of
 from gaitctl.hardware.bench import Bench, Workshop
 from gaitctl.hardware.pwm import chip_folder

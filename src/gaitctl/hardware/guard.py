@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from gaitctl import _drivers
+from gaitctl.base.errors import InputError
 from gaitctl.config.wiring import Pins
-from gaitctl.errors import InputError
 from gaitctl.hardware.pwm import Outputs
 
 PROGRAM = Path(__file__).with_name("gaitctl-guard")

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
+from gaitctl.base.errors import InputError, import_extra
 from gaitctl.config.wiring import Pins
-from gaitctl.errors import InputError, import_extra
 
 SIGNALS = ("red", "orange", "green", "buzzer")
 _STEP_S = 0.1

@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import PWM_PINS, Coil, Motor, Servo
-from gaitctl.errors import InputError
 from gaitctl.hardware.access import accessing
 
 _UDEV_S = 2.0

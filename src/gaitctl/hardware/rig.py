@@ -10,11 +10,13 @@ from queue import SimpleQueue
 from typing import Any
 
 from gaitctl import _drivers
+from gaitctl.base import faults
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import replacing
+from gaitctl.base.fixed import microseconds, packed, q12
+from gaitctl.base.schema import to_data
 from gaitctl.config.board import Board
-from gaitctl.config.schema import to_data
-from gaitctl.errors import InputError
-from gaitctl.files import replacing
-from gaitctl.hardware import calibration, faults, mpu
+from gaitctl.hardware import calibration, mpu
 from gaitctl.hardware.actuators import actuator_setup, open_gpio_chip
 from gaitctl.hardware.attendant import Attendant
 from gaitctl.hardware.calibration import Calibration
@@ -25,7 +27,6 @@ from gaitctl.hardware.pwm import safe_outputs
 from gaitctl.hardware.report import Report
 from gaitctl.hardware.sensors import Sensors, sensor_columns
 from gaitctl.runtime.rig import Rig
-from gaitctl.words import microseconds, packed, q12
 
 _NO_FITTING = {"bias_dps": [0] * 3, "turn": [[0] * 3] * 3}
 _GUARD_RETRY_S = 1.0  # longer than a lost guard stays a fault

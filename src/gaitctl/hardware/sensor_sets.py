@@ -1,11 +1,11 @@
-"""Whether a board's sensors can be made safe for a knee. docs/release.md#sensor-sets has the figures."""
+"""Whether a board's sensors can be made safe for a knee. docs/safety/release.md#sensor-sets has the figures."""
 
 from dataclasses import dataclass
 
+from gaitctl.base.fixed import q12
 from gaitctl.config.board import Board
 from gaitctl.config.link import PHASE_COLUMNS
-from gaitctl.runtime.channels import FOREFOOT_BEGINS, HEEL_ENDS
-from gaitctl.words import q12
+from gaitctl.core.channels import FOREFOOT_BEGINS, HEEL_ENDS
 
 _ADD_IMU = "Add an IMU on the shank."
 _LOAD = "FSRs under both heel and forefoot, or a load cell"

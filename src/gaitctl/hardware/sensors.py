@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import Any
 
+from gaitctl.base import faults
+from gaitctl.base.errors import import_extra
+from gaitctl.base.names import IMU_AXES
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import ADC_BITS, AS5600_ADDRESS
-from gaitctl.errors import import_extra
-from gaitctl.hardware import faults, mpu
+from gaitctl.hardware import mpu
 from gaitctl.hardware.access import accessing
 from gaitctl.hardware.analog import BATTERY, COIL, Analog, analog_inputs
-from gaitctl.vocabulary import IMU_AXES
 
 JOINTS = ("knee", "ankle")
 I2C_HZ = 400_000

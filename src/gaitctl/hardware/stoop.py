@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError
 from gaitctl.hardware.calibration import Calibration, imu_at_rest, triple
 from gaitctl.hardware.report import Floats, Report
 

@@ -1,1 +1,1 @@
-"""Models and their files."""
+"""Import paths that a release showed. The code is in gaitctl.detectors and gaitctl.core."""

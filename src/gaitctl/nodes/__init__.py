@@ -1,1 +1,1 @@
-"""Wireless sensor nodes. docs/nodes.md describes them."""
+"""Wireless sensor nodes. docs/guide/nodes.md describes them."""

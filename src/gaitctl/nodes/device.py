@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 
 _RETRY_US = 250_000
 

@@ -4,11 +4,11 @@ import secrets
 from collections.abc import Mapping
 
 from gaitctl import _link
+from gaitctl.base.fixed import q12
+from gaitctl.base.schema import to_data
 from gaitctl.config.link import Link, Node, Radio, Station, step_of
-from gaitctl.config.schema import to_data
 from gaitctl.nodes.process import LinkProcess
 from gaitctl.nodes.radio import air_time_us
-from gaitctl.words import q12
 
 _ANSWER_BYTES = 23
 

@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl import _link
+from gaitctl.base.columns import Chunk
+from gaitctl.base.errors import InputError
+from gaitctl.base.fixed import ONE
+from gaitctl.base.names import HOLDS
 from gaitctl.config.link import Link, Node, step_of
-from gaitctl.errors import InputError
 from gaitctl.nodes import air
 from gaitctl.nodes.emulated import ROWS, START, VALUES
 from gaitctl.nodes.links import radio_arguments
@@ -18,10 +21,7 @@ from gaitctl.nodes.pairing import KEY_BYTES, load_key
 from gaitctl.nodes.process import LinkProcess
 from gaitctl.nodes.receiving import NodesRig
 from gaitctl.nodes.relay import now_us
-from gaitctl.recording.columns import Chunk
 from gaitctl.runtime.controller import Controller
-from gaitctl.vocabulary import HOLDS
-from gaitctl.words import ONE
 
 _AHEAD_S = 4
 _HALF_STRIDE_S = 0.55

@@ -5,8 +5,8 @@ import re
 import secrets
 from pathlib import Path
 
-from gaitctl.errors import InputError
-from gaitctl.files import read_text
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import read_text
 
 KEY_BYTES = 16
 

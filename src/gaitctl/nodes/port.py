@@ -4,7 +4,7 @@ import errno
 import os
 from typing import Any
 
-from gaitctl.errors import InputError, import_extra
+from gaitctl.base.errors import InputError, import_extra
 
 _REMEDIES = {
     errno.ENOENT: "Plug it in, and look for its name with: python -m serial.tools.list_ports",

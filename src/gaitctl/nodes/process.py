@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.nodes.device import Device
 
 _START_S = 30.0  # Python takes seconds to start on a busy Pi Zero.

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gaitctl import _link
-from gaitctl.errors import InputError, import_extra
+from gaitctl.base.errors import InputError, import_extra
 from gaitctl.nodes.device import Broken, Device
 
 SPI_HZ = 4_000_000

@@ -13,7 +13,7 @@ import sys
 import time
 from contextlib import suppress
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.nodes.device import Device
 
 STAMP = struct.Struct("=q")

@@ -3,9 +3,9 @@
 import dataclasses
 from collections.abc import Callable
 
+from gaitctl.base.errors import InputError, suggest
 from gaitctl.config.board import Board
 from gaitctl.config.link import Link
-from gaitctl.errors import InputError, suggest
 from gaitctl.nodes.pairing import load_key
 from gaitctl.nodes.receiving import NodesRig
 from gaitctl.runtime.rig import Emulation, Rig

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from gaitctl import _link
 from gaitctl.config.link import PHASE_COLUMNS, Link
-from gaitctl.models.signals import FIXED_CHANNELS
+from gaitctl.core.signals import FIXED_CHANNELS
 from gaitctl.nodes import air
 from gaitctl.nodes.links import link_process, radio_arguments, steps
 from gaitctl.nodes.pairing import load_key

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from gaitctl import _link
-from gaitctl.errors import import_extra
+from gaitctl.base.errors import import_extra
 from gaitctl.nodes.device import Broken, Device
 from gaitctl.nodes.port import open_port
 

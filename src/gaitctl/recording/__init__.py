@@ -1,22 +1,19 @@
-"""The one reader of recordings, and the CSV writer. docs/recordings.md describes the files."""
+"""The one reader of recordings, and the CSV writer. docs/reference/recordings.md describes the files."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gaitctl.recording.columns import Coded, is_sensor
     from gaitctl.recording.mapping import ColumnMapping, load_mapping
     from gaitctl.recording.reader import Recording, open_recording
     from gaitctl.recording.writer import write_csv
 
-__all__ = ["Coded", "ColumnMapping", "Recording", "is_sensor", "load_mapping", "open_recording", "write_csv"]
+__all__ = ["ColumnMapping", "Recording", "load_mapping", "open_recording", "write_csv"]
 
 # Loaded on first use: the leg starts without the parsers.
 _MODULES = {
-    "Coded": "columns",
     "ColumnMapping": "mapping",
     "Recording": "reader",
-    "is_sensor": "columns",
     "load_mapping": "mapping",
     "open_recording": "reader",
     "write_csv": "writer",

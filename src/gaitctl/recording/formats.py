@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Protocol
 
-from gaitctl.errors import InputError
-from gaitctl.recording.columns import Chunk
+from gaitctl.base.columns import Chunk
+from gaitctl.base.errors import InputError
 from gaitctl.recording.lines import text_blocks
 from gaitctl.recording.mapping import ColumnMapping
 from gaitctl.recording.table import Table

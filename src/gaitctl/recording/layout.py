@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from gaitctl import _text
-from gaitctl.errors import InputError
+from gaitctl.base.columns import name_and_unit, recognise, unit_named
+from gaitctl.base.errors import InputError
 from gaitctl.recording.clock import is_stamp
-from gaitctl.recording.columns import name_and_unit, recognise, unit_named
 from gaitctl.recording.lines import decode
 
 MAX_COLUMNS = 4096

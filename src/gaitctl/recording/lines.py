@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Generator
 from pathlib import Path
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 
 MAX_UNPACKED_BYTES = 256 << 30
 MAX_LINE_BYTES = 1 << 20

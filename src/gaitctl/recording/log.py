@@ -8,11 +8,11 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.config.documents import check_format
-from gaitctl.config.schema import build
-from gaitctl.errors import InputError
+from gaitctl.base.columns import TIME, Chunk
+from gaitctl.base.documents import check_format
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import build
 from gaitctl.recording import mcap
-from gaitctl.recording.columns import TIME, Chunk
 from gaitctl.recording.log_format import FORMAT, TOPIC, TYPE_NAME, Heading, message_dtype
 
 _ROWS_AT_ONCE = 4096

@@ -1,4 +1,4 @@
-"""What a log holds besides its container: a message for each tick, and JSON entries. See docs/logs.md."""
+"""What a log holds besides its container: a message for each tick, and JSON entries. See docs/reference/logs.md."""
 
 import base64
 import json
@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from gaitctl.config.schema import key
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import key
 from gaitctl.recording import mcap
 
 FORMAT = 1

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import NamedTuple
 
-from gaitctl.errors import InputError, suggest
-from gaitctl.files import read_text
-from gaitctl.recording.columns import is_known, is_text, nearest, plain, unit_named, units_of
+from gaitctl.base.columns import is_known, is_text, nearest, plain, unit_named, units_of
+from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.files import read_text
 
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 40, 1000
 LOWEST_STATED_RATE_HZ = 10  # Slow loggers open if the user states their rate.

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 
 MAGIC = b"\x89MCAP0\r\n"
 _ID = 1  # of the one schema and the one channel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitctl.recording.columns import TIME, Chunk, is_sensor
+from gaitctl.base.columns import TIME, Chunk, is_sensor
 
 _LARGEST = {"dps": 4000, "g": 200, "deg": 360, "n": 20_000}  # Beyond any sensor worn on a leg.
 _WALKING_DPS = 30  # The standard deviation of the shank's rate in the slowest walk.

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from gaitctl.errors import InputError
-from gaitctl.recording.columns import Chunk
+from gaitctl.base.columns import Chunk
+from gaitctl.base.errors import InputError
 from gaitctl.recording.formats import open_source
 from gaitctl.recording.mapping import ColumnMapping
 from gaitctl.recording.plausibility import Plausibility

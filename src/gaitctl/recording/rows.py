@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl import _text
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording.layout import Layout
 from gaitctl.recording.lines import Blocks, decode
 

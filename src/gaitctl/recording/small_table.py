@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gaitctl import _text
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording.layout import DELIMITERS, filled_width, split_line
 from gaitctl.recording.lines import text_blocks
 from gaitctl.recording.workbook import sheet_blocks

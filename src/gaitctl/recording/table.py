@@ -7,9 +7,10 @@ from contextlib import closing
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.errors import InputError
+from gaitctl.base.columns import TIME, Chunk, is_sensor, is_text, plain
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import EVENTS, MODES, PHASES
 from gaitctl.recording.clock import Clock
-from gaitctl.recording.columns import TIME, Chunk, is_sensor, is_text, plain
 from gaitctl.recording.layout import DELIMITERS, OPENING_LINES, filled_width, find_layout, split_line
 from gaitctl.recording.lines import Blocks
 from gaitctl.recording.losses import Losses
@@ -17,7 +18,6 @@ from gaitctl.recording.mapping import ColumnMapping
 from gaitctl.recording.plan import make_plan
 from gaitctl.recording.rows import Rows, split_rows
 from gaitctl.recording.timing import Timing
-from gaitctl.vocabulary import EVENTS, MODES, PHASES
 
 MAX_TEXT_CELL = 1000
 MAX_VALUE, MAX_TIME_S = 1e9, 1e11

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording.mapping import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, LOWEST_STATED_RATE_HZ
 from gaitctl.recording.plan import LONGEST_STEP_S, SHORTEST_STEP_S
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from gaitctl.recording.columns import TIME, is_known, name_and_unit, unit_named
+from gaitctl.base.columns import TIME, is_known, name_and_unit, unit_named
 from gaitctl.recording.layout import Layout, split_line, to_number
 from gaitctl.recording.lines import decode
 

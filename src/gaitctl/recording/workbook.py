@@ -8,8 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from gaitctl.errors import InputError, import_extra, suggest
-from gaitctl.recording.columns import is_sensor, plain
+from gaitctl.base.columns import is_sensor, plain
+from gaitctl.base.errors import InputError, import_extra, suggest
 from gaitctl.recording.lines import Blocks, tidy
 
 MAX_SHEET_BYTES = 4 << 30

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl import _text
-from gaitctl.files import replacing
-from gaitctl.recording.columns import Coded
+from gaitctl.base.columns import Coded
+from gaitctl.base.files import replacing
 
 _ROWS_AT_ONCE = 8192
 

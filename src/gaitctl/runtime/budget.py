@@ -1,10 +1,10 @@
 """Whether a board has time for a model. Costs are ARM1176 instructions, fitted to counts under emulation."""
 
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError
-from gaitctl.models import lstm
-from gaitctl.models.body import IMUS, body_signals, with_whole_imus
-from gaitctl.models.model import Model
+from gaitctl.core.body import IMUS, body_signals, with_whole_imus
+from gaitctl.detectors.lstm import network as lstm
+from gaitctl.detectors.model import Model
 
 # The rest of a period belongs to the buses, the log and the system.
 _TICK_SHARE = 0.5

@@ -6,8 +6,8 @@ from importlib.metadata import version
 
 import numpy as np
 
+from gaitctl.base.names import EVENTS, MODES, PHASES
 from gaitctl.runtime.controller import Controller
-from gaitctl.vocabulary import EVENTS, MODES, PHASES
 
 _TEMPLATE = """\
 /* The {detector} detector with its profile and limits, written by `gaitctl header` {version}.

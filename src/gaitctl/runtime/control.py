@@ -15,13 +15,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from gaitctl import _loop
-from gaitctl.config.documents import Document
+from gaitctl.base.documents import Document
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import to_data
 from gaitctl.config.profile import profile_from
-from gaitctl.config.schema import to_data
-from gaitctl.errors import InputError
+from gaitctl.core.structs import LAYOUT, Records
 from gaitctl.runtime.session import Session
-from gaitctl.runtime.structs import Records
 
 SERVICE_FOLDER = Path("/run/gaitctl")
 _CALLERS = 16
@@ -161,7 +160,7 @@ class ControlServer:
     def _description(self) -> Document:
         controller = self._session.newest
         return self._identity() | {
-            "core": _loop.FINGERPRINT,
+            "core": LAYOUT,
             "channels": controller.channels.of_column,
             "board": to_data(controller.settings.board),
             "profile": to_data(controller.settings.profile),

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl import _tick
+from gaitctl.base.fixed import ONE, packed
 from gaitctl.config.board import Board, load_board
 from gaitctl.config.profile import Profile, load_profile
-from gaitctl.models.body import body_words, with_whole_imus
-from gaitctl.models.features import Track, feature_words
-from gaitctl.runtime.channels import Channels
-from gaitctl.runtime.detector import Detector
-from gaitctl.runtime.structs import OUTPUT, Records, as_words, decoded, output_columns
-from gaitctl.words import ONE, packed
+from gaitctl.core.body import body_words, with_whole_imus
+from gaitctl.core.channels import Channels
+from gaitctl.core.features import Track, feature_words
+from gaitctl.core.structs import OUTPUT, Records, as_words, decoded, output_columns
+from gaitctl.detectors.choice import Detector
 
 Chunk = Mapping[str, NDArray[Any]]
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.models.signals import FIXED_CHANNELS
-from gaitctl.runtime.structs import Records
-from gaitctl.vocabulary import FAULTS, PLAUSIBILITY_FAULTS
-from gaitctl.words import MISSING, ONE
+from gaitctl.base.faults import FAULTS, PLAUSIBILITY_FAULTS
+from gaitctl.base.fixed import MISSING, ONE
+from gaitctl.core.signals import FIXED_CHANNELS
+from gaitctl.core.structs import Records
 
 Floats = NDArray[np.float64]
 

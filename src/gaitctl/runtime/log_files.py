@@ -10,7 +10,7 @@ import stat
 import threading
 from pathlib import Path
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.recording import mcap
 from gaitctl.recording.log_format import LIBRARY
 

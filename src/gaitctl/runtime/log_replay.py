@@ -7,23 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitctl import _loop, _tick
+from gaitctl import _tick
+from gaitctl.base.columns import DECIMALS
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError
+from gaitctl.base.faults import FAULTS
 from gaitctl.config.board import board_from
-from gaitctl.config.documents import naming
 from gaitctl.config.profile import profile_from
-from gaitctl.errors import InputError
-from gaitctl.models.model import Model, model_from
-from gaitctl.models.terrain import TerrainModel
+from gaitctl.core.structs import LAYOUT, OutputColumns, Records, output_columns
+from gaitctl.detectors.choice import Detector, choose_detector
+from gaitctl.detectors.model import Model, model_from
+from gaitctl.detectors.terrain.model import TerrainModel
 from gaitctl.recording import Recording, write_csv
-from gaitctl.recording.columns import DECIMALS
 from gaitctl.recording.log import Entry, Log
 from gaitctl.recording.log_format import unblob
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.runtime.detector import Detector, choose_detector
 from gaitctl.runtime.fault_warnings import FaultWarnings
 from gaitctl.runtime.log_rows import differing, logged_samples
-from gaitctl.runtime.structs import OutputColumns, Records, output_columns
-from gaitctl.vocabulary import FAULTS
 
 _DAMAGED = InputError("holds damaged settings", remedy="Copy it from the leg again.")
 
@@ -57,7 +57,7 @@ class LogReplay:
             settings.board if "board" in chosen else board_from(log.heading.board),
         )
         # Set-ups and states are this core's own structs; the documents beside them suit any core.
-        self.exact = not chosen and log.heading.core == _loop.FINGERPRINT
+        self.exact = not chosen and log.heading.core == LAYOUT
         self.controller = self._controller(self._settings)
         self._started = False
         self.faults = FaultWarnings(can_be_mapped=False)

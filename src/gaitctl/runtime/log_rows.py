@@ -6,12 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.fixed import MISSING, ONE
+from gaitctl.core.structs import OUTPUT, SAMPLE, Records
 from gaitctl.recording.log_format import CDR_LITTLE_ENDIAN, FIELD_NAME, TYPES, definition, message_dtype
-from gaitctl.runtime.structs import OUTPUT, SAMPLE, Records
-from gaitctl.words import MISSING, ONE
 
 _CODES = dict.fromkeys(("phase", "label", "event", "mode", "ankle_drive"), "int8") | {"faults": "uint32"}
-_OUTPUTS = {name: _CODES.get(name, "float32") for name in OUTPUT.names or ()}
+_IMPEDANCE = {f"ankle_{name}": name for name in OUTPUT["ankle_impedance"].names or ()}
+_OUTPUTS = {
+    name: _CODES.get(name, "float32")
+    for name in (*(OUTPUT.names or ()), *_IMPEDANCE)
+    if name != "ankle_impedance"
+}
 _OWN = {
     "time_s": "float64",
     "tick": "uint64",
@@ -26,6 +31,10 @@ _OWN = {
 
 def real(words: NDArray[Any]) -> NDArray[np.float64]:
     return np.where(words == MISSING, np.nan, words / ONE)
+
+
+def _output(outputs: Records, name: str) -> NDArray[Any]:
+    return outputs["ankle_impedance"][_IMPEDANCE[name]] if name in _IMPEDANCE else outputs[name]
 
 
 def _fixed(values: NDArray[Any]) -> NDArray[np.int32]:
@@ -57,7 +66,8 @@ class Encoder:
         for field, values in zip(self.sensors.values(), readings.T, strict=True):
             messages[field] = values
         for name in _OUTPUTS:
-            messages[name] = rows["output"][name] if name in _CODES else real(rows["output"][name])
+            values = _output(rows["output"], name)
+            messages[name] = values if name in _CODES else real(values)
         if self._has_truth:
             messages["truth_phase"] = rows["truth"]
         return messages
@@ -79,5 +89,5 @@ def differing(messages: Records, outputs: Records) -> NDArray[np.bool_]:
     """The ticks at which any output is not, to the bit, the logged one."""
     differs = np.zeros(len(outputs), bool)
     for name in _OUTPUTS.keys() & set(messages.dtype.names or ()):
-        differs |= outputs[name] != (messages[name] if name in _CODES else _fixed(messages[name]))
+        differs |= _output(outputs, name) != (messages[name] if name in _CODES else _fixed(messages[name]))
     return differs

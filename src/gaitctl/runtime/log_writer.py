@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from gaitctl import _loop
-from gaitctl.config.schema import to_data
+from gaitctl.base.faults import DISK_FAULTS, FAULTS
+from gaitctl.base.names import EVENTS, MODES, PHASES
+from gaitctl.base.schema import to_data
+from gaitctl.core.structs import LAYOUT, ROW, Records
 from gaitctl.recording import mcap
 from gaitctl.recording.log_format import FORMAT, LIBRARY, TOPIC, TYPE_NAME, Heading, blob, entry
 from gaitctl.runtime.controller import Controller
 from gaitctl.runtime.log_files import LogFiles
 from gaitctl.runtime.log_rows import Encoder
-from gaitctl.runtime.structs import ROW, Records
-from gaitctl.vocabulary import DISK_FAULTS, EVENTS, FAULTS, MODES, PHASES
 
 EMULATED_FAULT_S = 3.0  # as long as Linux waits for an SD card
 WAITING_BLOCKS = 60  # of half a second
@@ -200,7 +200,7 @@ class LogWriter:
             detector = {"name": settings.detector.name, "scheme": settings.detector.scheme}
             heading = Heading(
                 FORMAT,
-                _loop.FINGERPRINT,
+                LAYOUT,
                 self._encoder.sensors,
                 names | {"faults": FAULTS},
                 to_data(settings.board),

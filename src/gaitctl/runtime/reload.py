@@ -5,8 +5,8 @@ import threading
 from collections import deque
 from pathlib import Path
 
+from gaitctl.base.errors import InputError
 from gaitctl.config.profile import Profile, load_profile
-from gaitctl.errors import InputError
 from gaitctl.runtime.session import Session
 
 

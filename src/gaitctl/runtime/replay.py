@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from gaitctl.config.documents import naming
+from gaitctl.base.columns import DECIMALS
+from gaitctl.base.documents import naming
+from gaitctl.core.structs import OutputColumns, output_columns
 from gaitctl.recording import Recording, write_csv
-from gaitctl.recording.columns import DECIMALS
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.runtime.fault_warnings import FaultWarnings
-from gaitctl.runtime.structs import OutputColumns, output_columns
 
 
 def controller_for(recording: Recording, settings: Settings) -> Controller:

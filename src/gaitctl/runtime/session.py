@@ -14,11 +14,12 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from gaitctl import _loop
+from gaitctl.base.abi import GC
+from gaitctl.base.errors import InputError
 from gaitctl.config.profile import Profile
-from gaitctl.errors import InputError
+from gaitctl.core.structs import ROW, Records
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.runtime.rig import Rig
-from gaitctl.runtime.structs import ROW, Records
 
 if TYPE_CHECKING:
     from gaitctl.runtime.log_writer import LogPlan, LogWriter
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 BATCH_S = 0.05
 LONGEST_BATCH_S = 3.0  # within GC_LOOP_SLACK_NS
 _ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT, signal.SIGHUP)
-assert ROW.itemsize == _loop.ROW_BYTES
 
 
 class Session:
@@ -120,7 +120,7 @@ class Session:
     def hold(self, held: bool) -> None:
         """Take the safe state and stay in it, or leave it."""
         self.held = held
-        self._loop.command(_loop.HOLD * held)
+        self._loop.command(GC.COMMAND_HOLD * held)
 
     def retune(self, profile: Profile) -> None:
         """Take the profile up at the next safe point."""

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from gaitctl.runtime.structs import Records, fault_names
-from gaitctl.vocabulary import EVENTS, HOLDS, PHASES
-from gaitctl.words import ONE, q12
+from gaitctl.base.faults import fault_names
+from gaitctl.base.fixed import ONE, q12
+from gaitctl.base.names import EVENTS, HOLDS, PHASES
+from gaitctl.core.structs import Records
 
 
 class Summary:

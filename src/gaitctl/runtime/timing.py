@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitctl.runtime.structs import Records
+from gaitctl.core.structs import Records
 
 _EDGES_NS = np.geomspace(10, 2**31, 1000)  # 2% apart
 

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl import _loop, _tick
+from gaitctl.base.columns import is_sensor
+from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.fixed import MISSING, ONE
+from gaitctl.base.names import PHASES
 from gaitctl.config.board import Board, Simulation
-from gaitctl.errors import InputError, suggest
-from gaitctl.recording.columns import is_sensor
 from gaitctl.runtime.rig import Rig
 from gaitctl.simulation.walker import Activity, Wearer, walk
 from gaitctl.simulation.walker.stream import Columns
-from gaitctl.vocabulary import PHASES
-from gaitctl.words import MISSING, ONE
 
 _AHEAD_S = 2
 _TRUTHS = {phase: number for number, phase in enumerate(PHASES)}

@@ -1,1 +1,1 @@
-"""Fitting models. Nothing that runs on the leg imports this package."""
+"""Import paths that a release showed. The code is in gaitctl.detectors and gaitctl.core."""

@@ -8,11 +8,11 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from gaitctl.config.documents import Document, parse_toml
+from gaitctl.base.documents import Document, parse_toml
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import to_data
 from gaitctl.config.profile import DAMPERS, Profile, profile_from
 from gaitctl.config.profile_text import as_toml, leaves
-from gaitctl.config.schema import to_data
-from gaitctl.errors import InputError
 
 EMPTY = "format = 1\n"
 _KEY = re.compile(r"[a-z0-9_]+(\.[a-z0-9_]+){1,4}")

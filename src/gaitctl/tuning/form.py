@@ -3,15 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
+from gaitctl.base.documents import Document
+from gaitctl.base.names import PHASES
+from gaitctl.base.schema import reference, to_data
 from gaitctl.config.board import Board
-from gaitctl.config.documents import Document
 from gaitctl.config.profile import Profile
 from gaitctl.config.profile_text import as_toml, leaves
-from gaitctl.config.schema import reference, to_data
 from gaitctl.runtime.controller import Settings
 from gaitctl.simulation.leg import Trial, simulate
 from gaitctl.tuning.draft import profile_of, written
-from gaitctl.vocabulary import PHASES
 
 _STEPS = (0.0005, 0.02, 1, 5)
 

@@ -14,9 +14,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from gaitctl import _loop
-from gaitctl.config.documents import Document
-from gaitctl.errors import InputError
+from gaitctl.base.documents import Document
+from gaitctl.base.errors import InputError
+from gaitctl.core.structs import LAYOUT
 from gaitctl.runtime.control import SERVICE_FOLDER, is_listening, is_private, own_folder
 
 _PATIENCE_S = 5.0
@@ -70,7 +70,7 @@ class Link:
     def __init__(self, path: Path) -> None:
         self._path = path
         self.description = _ask(path, {"do": "describe"})
-        if self.description.get("core") != _loop.FINGERPRINT:
+        if self.description.get("core") != LAYOUT:
             raise InputError(
                 "belongs to another version of gaitctl", file=path, remedy="Restart the controller."
             )

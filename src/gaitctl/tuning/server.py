@@ -14,15 +14,15 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, abort, jsonify, render_template, request, send_file, send_from_directory
 from werkzeug.exceptions import HTTPException
 
+from gaitctl.base.documents import Document
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import MODES, PHASES
 from gaitctl.config.board import board_from
-from gaitctl.config.documents import Document
-from gaitctl.errors import InputError
 from gaitctl.simulation.leg import Trial
 from gaitctl.tuning import form, traces
 from gaitctl.tuning.draft import edited
 from gaitctl.tuning.link import Link, UnreachableError
 from gaitctl.tuning.workbench import Workbench
-from gaitctl.vocabulary import MODES, PHASES
 
 PAGE = Path(__file__).with_name("page")
 _HEADERS = {

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.config.documents import Document
-from gaitctl.errors import InputError
+from gaitctl.base.documents import Document
+from gaitctl.base.errors import InputError
+from gaitctl.base.faults import fault_names
+from gaitctl.base.names import EVENTS, HOLDS, MODES, PHASES
+from gaitctl.core.structs import ROW
 from gaitctl.recording import open_recording
 from gaitctl.runtime.log_rows import real
-from gaitctl.runtime.structs import ROW, fault_names
-from gaitctl.vocabulary import EVENTS, HOLDS, MODES, PHASES
 
 _LIVE_HZ = 50
 _LOG_BINS = 600

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from gaitctl.config.documents import Document, naming, parse_toml
+from gaitctl.base.documents import Document, naming, parse_toml
+from gaitctl.base.errors import InputError
+from gaitctl.base.files import read_text, replacing
 from gaitctl.config.profile import SHIPPED, profile_from
-from gaitctl.errors import InputError
-from gaitctl.files import read_text, replacing
 from gaitctl.tuning.draft import EMPTY, edited, edited_to_give, profile_of
 from gaitctl.tuning.link import Link
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gaitctl.analysis import results
-from gaitctl.analysis.page import Html, counted, join, tag, write_page
 from gaitctl.analysis.report import groups, overview, recording
 from gaitctl.analysis.report.parts import note
 from gaitctl.analysis.study import Study
-from gaitctl.analysis.tables import write_table
+from gaitctl.base.files import refuse_to_overwrite
 from gaitctl.config.saved_groups import save_groups
-from gaitctl.files import refuse_to_overwrite
+from gaitctl.report.page import Html, counted, join, tag, write_page
+from gaitctl.report.tables import write_table
 
 PAGE, GROUPS = "report.html", "groups.json"
 _MOST_IN_DETAIL = 200

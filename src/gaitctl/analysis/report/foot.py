@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitctl.analysis import charts
-from gaitctl.analysis.arrays import Band, Floats
 from gaitctl.analysis.insole import Place, site_of
-from gaitctl.analysis.page import Html, tag
+from gaitctl.base.arrays import Band, Floats
+from gaitctl.report import charts
+from gaitctl.report.page import Html, tag
 
 _WIDTH, _HEIGHT, _SCALE = 190, 290, 2.7
 _MIDDLE, _BASE = 92, 282

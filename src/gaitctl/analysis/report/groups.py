@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gaitctl.analysis import charts
-from gaitctl.analysis.arrays import PERCENT, Band, mean
 from gaitctl.analysis.cart import Node, Rule, Tree
 from gaitctl.analysis.clonalg import DISTINCT_SILHOUETTE
 from gaitctl.analysis.groups import INDICATORS, Grouping, curve_from
 from gaitctl.analysis.insole import PHASES
-from gaitctl.analysis.page import Html, counted, join, number, table, tag
 from gaitctl.analysis.report.foot import Track, draw_foot, track_of
 from gaitctl.analysis.report.parts import Column, figures, note, rows_table, words
 from gaitctl.analysis.study import Study
+from gaitctl.base.arrays import PERCENT, Band, mean
+from gaitctl.report import charts
+from gaitctl.report.page import Html, counted, join, number, table, tag
 
 _WORDING = {f"{p}_{ending}": (words(p), text) for p in PHASES for ending, text in INDICATORS.items()}
 _BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _LEVEL = 150, 50, 160, 88

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from gaitctl.analysis import charts, results
-from gaitctl.analysis.arrays import Band
-from gaitctl.analysis.page import Html, counted, join, number, tag
+from gaitctl.analysis import results
 from gaitctl.analysis.report.parts import Column, figures, note, rows_table, telling, terrain_colour
 from gaitctl.analysis.study import Study
-from gaitctl.analysis.tables import Row
+from gaitctl.base.arrays import Band
+from gaitctl.report import charts
+from gaitctl.report.page import Html, counted, join, number, tag
+from gaitctl.report.tables import Row
 
 _MOST_WARNINGS = 12
 

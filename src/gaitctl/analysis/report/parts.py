@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from gaitctl.analysis import charts
 from gaitctl.analysis.leg import UNLABELLED
-from gaitctl.analysis.page import Html, join, number, table, tag
-from gaitctl.analysis.tables import Row
-from gaitctl.vocabulary import MODES
+from gaitctl.base.names import MODES
+from gaitctl.report import charts
+from gaitctl.report.page import Html, join, number, table, tag
+from gaitctl.report.tables import Row
 
 # A column of numbers is its key and its decimals, one of text its key, and any other a function of the row.
 Column = tuple[str, int] | str | Callable[[Row], str]

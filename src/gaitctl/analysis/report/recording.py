@@ -4,18 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gaitctl.analysis import charts, results
-from gaitctl.analysis.arrays import PERCENT
+from gaitctl.analysis import results
 from gaitctl.analysis.controller_use import DAMPER_BINS, ControllerUse
 from gaitctl.analysis.insole import PHASES
 from gaitctl.analysis.leg import UNLABELLED, Leg
 from gaitctl.analysis.muscles import PARTNERS
-from gaitctl.analysis.page import Html, counted, join, number, tag
 from gaitctl.analysis.report.foot import Track, draw_foot, track_of
 from gaitctl.analysis.report.parts import Column, figures, note, rows_table, terrain_colour, words
-from gaitctl.analysis.tables import Row
 from gaitctl.analysis.walk import Walk
-from gaitctl.vocabulary import HOLDS
+from gaitctl.base.arrays import PERCENT
+from gaitctl.base.names import HOLDS
+from gaitctl.report import charts
+from gaitctl.report.page import Html, counted, join, number, tag
+from gaitctl.report.tables import Row
 
 _STUMBLES_LISTED = 20
 _EVENTS = {"force": "the force", "controller": "the controller's detector", "labels": "the file's labels"}

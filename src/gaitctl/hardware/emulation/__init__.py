@@ -1,1 +1,1 @@
-"""Emulated chips behind the real drivers. docs/emulation.md describes them."""
+"""Emulated chips behind the real drivers. docs/guide/emulation.md describes them."""

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl import _drivers
+from gaitctl.base.names import IMU_AXES, PHASES
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import ADC_BITS, AS5600_ADDRESS, PWM_PINS, Motor, Servo, axes_matrix
 from gaitctl.hardware.analog import BATTERY, COIL, analog_inputs, probe_of
 from gaitctl.hardware.emulation.preload import preloaded
 from gaitctl.hardware.emulation.root import lay_out
 from gaitctl.hardware.report import acc_probes, encoder_probe, gyro_probes
-from gaitctl.vocabulary import IMU_AXES, PHASES
 
 INPUTS = 48  # EMU_INPUTS. They are numbered as the drivers' probes are, and the last is the true phase.
 _ADC, _AS5048A, _MPU, _AS5600 = range(4)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.faults import DISK_FAULTS
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError, suggest
 from gaitctl.hardware.analog import BATTERY, LOAD, analog_inputs, probe_of
 from gaitctl.hardware.report import encoder_probe, gyro_probes
-from gaitctl.vocabulary import DISK_FAULTS
 
 _MOST = 64
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitctl.base.columns import Chunk, is_sensor
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import MAX_ADCS, Board
 from gaitctl.config.wiring import Adc, Fsr, LoadCell
-from gaitctl.errors import InputError
+from gaitctl.core.channels import Channels
 from gaitctl.hardware.analog import BATTERY, COIL, LOAD, analog_inputs
 from gaitctl.hardware.sensors import sensor_columns
-from gaitctl.recording.columns import Chunk, is_sensor
-from gaitctl.runtime.channels import Channels
 
 STAND_S = 3.2
 _SPEED_KMH = 4.5

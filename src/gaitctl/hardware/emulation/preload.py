@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 
 LIBRARY = Path(__file__).parent.with_name("libgaitctl-emulator.so")
 _ROOT = "GAITCTL_EMULATED_ROOT"

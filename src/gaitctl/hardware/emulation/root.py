@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
-from gaitctl.errors import InputError
 from gaitctl.hardware.pwm import chip_folder
 from gaitctl.hardware.sensors import device_files
 

@@ -1,4 +1,4 @@
-"""A model leg that the controller drives in closed loop. docs/simulate.md describes it."""
+"""A model leg that the controller drives in closed loop. docs/guide/simulate.md describes it."""
 
 from gaitctl.simulation.leg.outcome import Outcome, simulate
 from gaitctl.simulation.leg.trial import Trial

@@ -1,4 +1,4 @@
-"""The model leg's parameters, in SI units. docs/simulate.md gives the source of each."""
+"""The model leg's parameters, in SI units. docs/guide/simulate.md gives the source of each."""
 
 import math
 

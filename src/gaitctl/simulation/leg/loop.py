@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from gaitctl import _leg
+from gaitctl.base.fixed import ONE
+from gaitctl.base.names import FSR_SITES
+from gaitctl.core.structs import OUTPUT
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.runtime.structs import OUTPUT
 from gaitctl.simulation.leg import build
 from gaitctl.simulation.leg.motion import Columns, plan
 from gaitctl.simulation.leg.trial import SENSORS, Trial
-from gaitctl.vocabulary import FSR_SITES
-from gaitctl.words import ONE
 
 # In the extension's order; the FSRs follow.
 _READINGS = tuple(

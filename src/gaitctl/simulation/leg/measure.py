@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gaitctl.base.names import HOLDS
 from gaitctl.simulation.leg import build
 from gaitctl.simulation.leg.motion import WARM_UP, Columns
 from gaitctl.simulation.leg.trial import Trial
 from gaitctl.simulation.walker.curves import Floats
 from gaitctl.simulation.walker.imus import GRAVITY
 from gaitctl.simulation.walker.norms import OTHER_ON, TOE_OFF
-from gaitctl.vocabulary import HOLDS
 
 _BUCKLED_DEG = 25.0  # further than a sound knee would bend, under weight and before pre-swing
 _TOE_PASSES_PCT = (70, 92)  # where the toe is lowest, between leaving the ground and turning up to land

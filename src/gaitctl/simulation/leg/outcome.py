@@ -6,13 +6,13 @@ from statistics import fmean
 
 import numpy as np
 
+from gaitctl.base.names import PHASES
 from gaitctl.runtime.controller import Settings
 from gaitctl.simulation.leg.loop import close_loop
 from gaitctl.simulation.leg.measure import Stride, measure_strides, until_fall
 from gaitctl.simulation.leg.motion import Columns
 from gaitctl.simulation.leg.trial import Trial
 from gaitctl.simulation.walker import norms
-from gaitctl.vocabulary import PHASES
 
 Figures = dict[str, float | bool | None]
 
@@ -56,7 +56,7 @@ class Outcome:
 
     @property
     def concerns(self) -> list[str]:
-        """What a prosthetist would want to put right. docs/fitting.md says how."""
+        """What a prosthetist would want to put right. docs/guide/fitting.md says how."""
         strides, trial = self._reported, self.trial
         damped = trial.leg != "ankle"
         level = damped and trial.terrain == "level"

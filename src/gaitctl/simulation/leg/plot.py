@@ -6,10 +6,10 @@ from pathlib import Path
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from gaitctl.errors import InputError, suggest
-from gaitctl.files import replacing
+from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.files import replacing
+from gaitctl.base.names import HOLDS
 from gaitctl.simulation.leg.outcome import Outcome
-from gaitctl.vocabulary import HOLDS
 
 _FORMATS = ("png", "svg", "pdf")
 

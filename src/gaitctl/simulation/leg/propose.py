@@ -7,15 +7,15 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
-from gaitctl.config.documents import Document
+from gaitctl.base.documents import Document
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import HOLDS
 from gaitctl.config.profile import DAMPERS, Profile, layered, profile_from
 from gaitctl.config.profile_curve import Curve
-from gaitctl.errors import InputError
 from gaitctl.runtime.controller import Settings
 from gaitctl.simulation.leg.motion import cadence_spm
 from gaitctl.simulation.leg.outcome import Outcome, simulate
 from gaitctl.simulation.leg.trial import Trial
-from gaitctl.vocabulary import HOLDS
 
 _STANCE = ("loading_response", "mid_stance", "terminal_stance")
 _STEPS = (0.08, 0.04, 0.02)

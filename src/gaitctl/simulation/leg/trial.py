@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from numbers import Integral
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import IMU_AXES, MODES
 from gaitctl.simulation.walker import Wearer
 from gaitctl.simulation.walker.checks import check_name, check_number
-from gaitctl.vocabulary import IMU_AXES, MODES
 
 LEGS = ("both", "knee", "ankle")
 SENSORS = {

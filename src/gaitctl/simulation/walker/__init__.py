@@ -1,4 +1,4 @@
-"""A seeded synthetic wearer, seen through a leg's sensors. docs/walker.md describes it."""
+"""A seeded synthetic wearer, seen through a leg's sensors. docs/reference/walker.md describes it."""
 
 from gaitctl.simulation.walker.activity import KINDS, LANDINGS, Activity
 from gaitctl.simulation.walker.stream import record, walk

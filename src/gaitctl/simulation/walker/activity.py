@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from gaitctl.base.names import MODES
 from gaitctl.simulation.walker.checks import check_name, check_number
-from gaitctl.vocabulary import MODES
 
 KINDS = ("stand", "walk", "stumble", "turn", "weight_shift", "rock", "side_step", "back_step", "sit")
 LANDINGS = ("heel", "flat", "forefoot")

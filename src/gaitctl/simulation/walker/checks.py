@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from numbers import Integral, Real
 
-from gaitctl.errors import InputError, suggest
+from gaitctl.base.errors import InputError, suggest
 
 
 def check_name(place: str, name: object, known: Collection[str]) -> None:

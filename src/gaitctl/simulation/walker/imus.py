@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from gaitctl.base.names import SEGMENTS
 from gaitctl.simulation.walker.curves import Floats, blur
 from gaitctl.simulation.walker.timeline import Impact, Pose
 from gaitctl.simulation.walker.wearer import Wearer
-from gaitctl.vocabulary import SEGMENTS
 
 GRID_HZ = 500  # motion is worked out at this rate, whatever rate it is read at
 GRAVITY = 9.80665

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from gaitctl.base.names import FSR_SITES
 from gaitctl.simulation.walker.curves import Floats
 from gaitctl.simulation.walker.imus import GRID_HZ
 from gaitctl.simulation.walker.timeline import SOLE, Pose
 from gaitctl.simulation.walker.wearer import Wearer
-from gaitctl.vocabulary import FSR_SITES
 
 # Each site's share of the heel's, midfoot's, ball's and toes' load, and its side (1 is lateral).
 _SITES = {

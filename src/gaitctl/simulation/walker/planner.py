@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
 from gaitctl.simulation.walker import in_place
 from gaitctl.simulation.walker.activity import Activity
 from gaitctl.simulation.walker.mover import Mover

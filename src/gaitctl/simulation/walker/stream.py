@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import FSR_SITES, IMU_AXES, SEGMENTS
 from gaitctl.simulation.walker.activity import Activity
 from gaitctl.simulation.walker.checks import check_name, check_number, check_seed
 from gaitctl.simulation.walker.curves import Floats, blur, cubic
@@ -16,7 +17,6 @@ from gaitctl.simulation.walker.insole import divider_counts, site_forces
 from gaitctl.simulation.walker.planner import Planner
 from gaitctl.simulation.walker.timeline import Pose, Timeline
 from gaitctl.simulation.walker.wearer import Wearer
-from gaitctl.vocabulary import FSR_SITES, IMU_AXES, SEGMENTS
 
 Columns = dict[str, np.ndarray]
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gaitctl.errors import InputError
+from gaitctl.base.errors import InputError
+from gaitctl.base.names import FSR_SITES, SEGMENTS
 from gaitctl.simulation.walker.checks import check_name, check_number, check_seed
-from gaitctl.vocabulary import FSR_SITES, SEGMENTS
 
 # Each style's range for the traits that it changes.
 _NORMAL = {

@@ -1,0 +1,118 @@
+"""The C structs and constants, as the compiler laid them out. They are declared only in the headers.
+
+`GC.CHANNELS` is the constant GC_CHANNELS, and `pack("gc_limits", {...})` fills a struct by its fields' names.
+"""
+
+import functools
+import struct
+import zlib
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gaitctl import _abi
+
+Fields = Mapping[str, Any]
+
+
+class _Field(NamedTuple):
+    type: str
+    offset: int
+    shape: tuple[int, ...]
+
+
+_CODES = {"bool": "?", "float": "f"} | {
+    f"{sign}int{bits}_t": code.upper() if sign else code
+    for bits, code in ((8, "b"), (16, "h"), (32, "i"), (64, "q"))
+    for sign in ("", "u")
+}
+_CONSTANT_ROWS, _FIELD_ROWS, FAULT_ROWS = _abi.tables()
+_SIZES = {name: struct.calcsize(code) for name, code in _CODES.items()} | {
+    row[0]: row[1] for row in _FIELD_ROWS
+}
+
+
+class _Constants:
+    def __getattr__(self, name: str) -> int:
+        raise AttributeError(f"no C header defines GC_{name}")
+
+
+GC = _Constants()
+vars(GC).update((name.removeprefix("GC_"), value) for _, name, value in _CONSTANT_ROWS)
+
+
+def enum_names(first: str, end: str = "", prefix: str = "GC_") -> tuple[str, ...]:
+    """The members of the enum that begins with `first`, up to `end`, in lower case and without `prefix`."""
+    names = [name for enum, name, _ in _CONSTANT_ROWS if enum == first]
+    return tuple(name.removeprefix(prefix).lower() for name in names[: names.index(end) if end else None])
+
+
+@functools.cache
+def _fields(kind: str) -> dict[str, _Field]:
+    return {
+        name: _Field(inner, offset, tuple(filter(None, shape)))
+        for owner, _, name, inner, offset, shape in _FIELD_ROWS
+        if owner == kind
+    }
+
+
+def pack(kind: str, fields: Fields) -> bytes:
+    """A struct's bytes. Every field must be given. None, and the rest of a short list, become zeros."""
+    data = bytearray(_SIZES[kind])
+    _fill(data, _Field(kind, 0, ()), fields)
+    return bytes(data)
+
+
+def _fill(data: bytearray, field: _Field, value: Any) -> None:
+    kind, offset, shape = field
+    if value is None:
+        return
+    if shape:
+        _fill_array(data, field, value)
+    elif kind in _CODES:
+        struct.pack_into(_CODES[kind], data, offset, value)
+    elif wrong := value.keys() ^ _fields(kind).keys():
+        raise ValueError(f"these fields of {kind} are missing or unknown: {', '.join(sorted(wrong))}")
+    else:
+        for name, inner in _fields(kind).items():
+            _fill(data, _Field(inner.type, offset + inner.offset, inner.shape), value[name])
+
+
+def _fill_array(data: bytearray, field: _Field, items: Sequence[Any]) -> None:
+    kind, offset, (length, *rest) = field
+    if len(items) > length:
+        raise ValueError(f"{len(items)} items do not fit an array of {length} {kind}")
+    if kind in _CODES and not rest:
+        struct.pack_into(f"{len(items)}{_CODES[kind]}", data, offset, *items)
+        return
+    stride = _SIZES[kind] * (rest[0] if rest else 1)
+    for index, item in enumerate(items):
+        _fill(data, _Field(kind, offset + index * stride, tuple(rest)), item)
+
+
+@functools.cache
+def dtype(kind: str) -> np.dtype[Any]:
+    """The struct as a NumPy record."""
+    if kind in _CODES:
+        return np.dtype(_CODES[kind])
+    fields = _fields(kind)
+    return np.dtype(
+        {
+            "names": list(fields),
+            "formats": [(dtype(field.type), field.shape) for field in fields.values()],
+            "offsets": [field.offset for field in fields.values()],
+            "itemsize": _SIZES[kind],
+        }
+    )
+
+
+def layout_digest(*kinds: str) -> str:
+    """The same in any two builds that can read each other's copies of these structs."""
+
+    def layout(kind: str) -> object:
+        return [(name, *field[1:], layout(field.type)) for name, field in _fields(kind).items()] or _CODES[
+            kind
+        ]
+
+    return f"{zlib.crc32(repr([layout(kind) for kind in kinds]).encode()):08x}"

@@ -1,0 +1,134 @@
+"""A model's inputs: signals, smoothed and delayed or summed up over set times."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gaitctl import _tick
+from gaitctl.base.columns import is_sensor
+from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.fixed import ONE, Words, pace, padded
+from gaitctl.base.schema import key
+from gaitctl.core.signals import DERIVED, FIXED_CHANNELS, full_scale
+
+_SLOT_S = _tick.HISTORY_STEP_US / 1e6
+_TRACK_WORDS = 4
+# In the core's order, each with the power of the signal's scale that it carries.
+_STATISTICS = {"mean": 1, "range": 1, "variance": 2, "deviation": 1}
+SHORTEST_WINDOW_S, LONGEST_WINDOW_S = 2 * _SLOT_S, _tick.MAX_WINDOW_SLOTS * _SLOT_S
+
+
+def check_whole_steps(times_s: Sequence[float], place: str) -> None:
+    if any(abs(time / _SLOT_S - round(time / _SLOT_S)) > 1e-6 for time in times_s):
+        raise InputError("are not whole steps", place=place, remedy=f"Give multiples of {_SLOT_S}.")
+
+
+@dataclass(frozen=True)
+class Track:
+    """One signal, which gives a feature for each lag and four for each window."""
+
+    signal: str = key("A column, an FSR's level (fsr_<site>), or a derived signal.")
+    lags_s: tuple[float, ...] = key(
+        "How long ago, in steps of 0.01.", (0.0,), 0, _tick.MAX_LAG_SLOTS * _SLOT_S
+    )
+    scale: float = key("What the signal is multiplied by.", 1.0, 1e-5, 1000)
+    smoothing_s: float = key("The time constant of its filter.", 0.005, 0, 60)
+    windows_s: tuple[float, ...] = key(
+        "Lengths of windows that end now, in steps of 0.01.", (), SHORTEST_WINDOW_S, LONGEST_WINDOW_S
+    )
+
+    def __post_init__(self) -> None:
+        if self.signal not in DERIVED and not is_sensor(self.signal):
+            remedy = suggest(self.signal, [*DERIVED, *FIXED_CHANNELS, "fsr_heel", "fsr_toe"])
+            raise InputError(f"'{self.signal}' is not a signal", place="signal", remedy=remedy)
+        check_whole_steps(self.lags_s, "lags_s")
+        check_whole_steps(self.windows_s, "windows_s")
+
+
+def check_tracks(tracks: Sequence[Track]) -> None:
+    count = len(feature_names(tracks))
+    if not 0 < count <= _tick.MAX_FEATURES or len(tracks) > _tick.MAX_TRACKS:
+        raise InputError(
+            f"has {count} features of {len(tracks)} signals",
+            place="features",
+            remedy=f"Use 1 to {_tick.MAX_FEATURES} features of up to {_tick.MAX_TRACKS} signals.",
+        )
+    if (windows := sum(len(track.windows_s) for track in tracks)) > _tick.MAX_WINDOWS:
+        raise InputError(f"has {windows} windows", place="features", remedy=f"Use up to {_tick.MAX_WINDOWS}.")
+
+
+def feature_names(tracks: Sequence[Track]) -> tuple[str, ...]:
+    """`load` is that signal now, `load@0.05` the same 0.05 s ago, and `load:mean:0.4` a window's mean."""
+    return (
+        *(f"{t.signal}@{lag:g}" if lag else t.signal for t in tracks for lag in t.lags_s),
+        *(f"{t.signal}:{name}:{window:g}" for t in tracks for window in t.windows_s for name in _STATISTICS),
+    )
+
+
+def feature_scales(tracks: Sequence[Track]) -> list[float]:
+    """What each feature is multiplied by before a classifier sees it."""
+    return [
+        *(t.scale for t in tracks for _ in t.lags_s),
+        *(t.scale**power for t in tracks for _ in t.windows_s for power in _STATISTICS.values()),
+    ]
+
+
+def scaled_rows(rows: ArrayLike, tracks: Sequence[Track]) -> NDArray[np.int32]:
+    """A user's rows of unscaled features, checked, as the core takes them."""
+    names = feature_names(tracks)
+    remedy = f"Give a 2-D array of finite numbers with the columns {', '.join(names)}."
+    try:
+        array = np.asarray(rows, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the rows are not numbers ({error})", remedy=remedy) from error
+    if array.ndim != 2 or array.shape[1] != len(names) or not np.isfinite(array).all():
+        raise InputError(f"the rows, of shape {array.shape}, do not suit the model", remedy=remedy)
+    scales = np.array(feature_scales(tracks))
+    scaled: NDArray[np.int32] = np.rint(
+        np.clip(array.clip(-1e30, 1e30) * scales * ONE, -(2**30), 2**30)
+    ).astype(np.int32, order="C")
+    return scaled
+
+
+def tracks_named(names: Sequence[str]) -> tuple[Track, ...]:
+    """The inverse of `feature_names`, for unscaled features without windows."""
+    runs: list[tuple[str, list[float]]] = []
+    for name in names:
+        signal, _, lag = name.partition("@")
+        if not runs or runs[-1][0] != signal:
+            runs.append((signal, []))
+        try:
+            runs[-1][1].append(float(lag or 0))
+        except ValueError:
+            runs[-1][1].append(math.nan)
+        if not 0 <= runs[-1][1][-1] <= _tick.MAX_LAG_SLOTS * _SLOT_S:
+            raise InputError("has no usable lag", place=name, remedy="Write it like load@0.05, up to 2.5 s.")
+    return tuple(Track(signal, tuple(lags)) for signal, lags in runs)
+
+
+def feature_words(tracks: Sequence[Track], signal_number: Callable[[str], int]) -> Words:
+    """As a gc_features_setup."""
+    distinct: dict[tuple[int, ...], int] = {}
+    features: Words = []
+    windows: Words = []
+    for track in tracks:
+        shift = min(max(math.ceil(math.log2(full_scale(track.signal) * track.scale / 8)), 0), 15)
+        gain = round(track.scale * 2 ** (20 - shift))
+        words = signal_number(track.signal), gain, shift, pace(track.smoothing_s)
+        number = distinct.setdefault(words, len(distinct))
+        for lag in track.lags_s:
+            features += [number, round(lag / _SLOT_S)]
+        for window in track.windows_s:
+            windows += [number, round(window / _SLOT_S)]
+    return [
+        len(distinct),
+        len(feature_names(tracks)),
+        len(windows) // 2,
+        *padded(itertools.chain(*distinct), _tick.MAX_TRACKS * _TRACK_WORDS),
+        *padded(features, _tick.MAX_FEATURES * 2),
+        *padded(windows, _tick.MAX_WINDOWS * 2),
+    ]

@@ -1,0 +1,269 @@
+"""The fixed-point kNN classifier, and its forms in a model file and on the leg."""
+
+import sys
+import warnings
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gaitctl import _knn
+from gaitctl.base.errors import InputError, suggest
+from gaitctl.detectors.knn.table import EXPONENT_LIMIT, VOTES, Fit, pack, to_grid
+
+
+class KnnClassifier:
+    """k nearest neighbours by Euclidean distance, in integers, with scikit-learn's conventions.
+
+    `vote` weighs the neighbour at distance d: "paper" by (d_k - d) / (d_k - d_1), "uniform" by 1 and
+    "inverse" by 1 / d. Equal distances go to the earlier training row, and equal votes to the first
+    of `classes_`. A change of `k` or `vote` takes effect at the next `fit`.
+    """
+
+    _estimator_type = "classifier"
+    classes_: NDArray[Any]
+    n_features_in_: int
+    feature_names_in_: NDArray[Any]
+    _fit: Fit
+    _kernel: _knn.Kernel
+
+    def __init__(self, k: int = 3, vote: str = "paper") -> None:
+        self.k = k
+        self.vote = vote
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn from the rows of `X` and their labels `y`, which are whole numbers or strings."""
+        rows = _rows(X)
+        if not rows.size:
+            empty = "feature" if len(rows) else "sample"
+            raise InputError(
+                f"has 0 {empty}(s) (shape={rows.shape}) while a minimum of 1 is required.", place="X"
+            )
+        classes, labels = _classes(_labels(y, len(rows)))
+        _whole(len(rows), 1, _knn.MAX_POINTS, "the number of rows")
+        _whole(rows.shape[1], 1, _knn.MAX_INPUTS, "the number of features")
+        _whole(len(classes), 1, _knn.MAX_CLASSES, "the number of classes")
+        k, vote = _settings(self.k, self.vote, len(rows))
+        self._open(Fit(k, vote, *to_grid(rows), len(classes), labels), classes)
+        vars(self).pop("feature_names_in_", None)
+        if names := _column_names(X):
+            self.feature_names_in_ = np.array(names, object)
+        return self
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """The label of each row."""
+        try:
+            labels = self._kernel.predict(X)
+        except AttributeError:
+            labels = None
+        return self.predict(self._queries(X)) if labels is None else labels
+
+    def predict_proba(self, X: ArrayLike) -> NDArray[np.float64]:
+        """Each class's share of each row's vote, in the order of `classes_`."""
+        rows = self._queries(X)
+        weights = np.asarray(self._kernel.weigh(rows), np.float64)
+        weights /= weights.sum(axis=1, keepdims=True)
+        return weights
+
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """The fraction of rows labelled right."""
+        predicted = self.predict(X)
+        if not len(predicted):
+            raise InputError("has no rows to score", place="X")
+        weights = None if sample_weight is None else np.asarray(sample_weight, np.float64)
+        return float(np.average(predicted == _labels(y, len(predicted)), weights=weights))
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {"k": self.k, "vote": self.vote}
+
+    def set_params(self, **params: Any) -> Self:
+        for name in params.keys() - self.get_params().keys():
+            raise InputError(f"'{name}' is not a parameter", remedy=suggest(name, self.get_params()))
+        vars(self).update(params)
+        return self
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(k={self.k!r}, vote={self.vote!r})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_kernel"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_fit" in state:
+            self._open(self._fit, self.classes_)
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import ClassifierTags, Tags, TargetTags  # Only scikit-learn calls this.
+
+        return Tags("classifier", TargetTags(required=True), classifier_tags=ClassifierTags())
+
+    def _open(self, fit: Fit, classes: NDArray[Any]) -> None:
+        # Floats are scaled before they reach this table, so its own scaling is left blank.
+        unscaled = pack(fit, np.zeros_like(fit.centre), 0)
+        self._kernel = _knn.Kernel(unscaled, fit.centre, fit.exponent, classes)
+        self._fit, self.classes_, self.n_features_in_ = fit, classes, len(fit.centre)
+
+    def _fitted(self) -> Fit:
+        if not hasattr(self, "_fit"):
+            error = _sklearn_class("NotFittedError", InputError)
+            raise error(f"This {type(self).__name__} is not fitted yet. Call fit(X, y) first.")
+        return self._fit
+
+    def _queries(self, X: ArrayLike) -> NDArray[np.float64]:
+        inputs = len(self._fitted().centre)
+        rows = _rows(X)
+        if rows.shape[1] != inputs:
+            raise InputError(
+                f"X has {rows.shape[1]} features, but KnnClassifier is expecting {inputs} features as input"
+            )
+        names, fitted = _column_names(X), list(getattr(self, "feature_names_in_", []))
+        if names and fitted and names != fitted:
+            raise InputError("has other columns than in fit", place="X", remedy=f"Give, in order: {fitted}.")
+        return rows
+
+
+def to_document(classifier: KnnClassifier) -> dict[str, Any]:
+    """A fitted classifier as JSON data. Labels become their indexes in `classes_`."""
+    fit = classifier._fitted()
+    return {
+        "k": fit.k,
+        "vote": fit.vote,
+        "centre": fit.centre.tolist(),
+        "exponent": fit.exponent,
+        "points": fit.points.tolist(),
+        "classes": fit.classes,
+        "labels": fit.labels.tolist(),
+    }
+
+
+def from_document(document: object) -> KnnClassifier:
+    """The classifier that `to_document` described, with class indexes for labels."""
+    keys = ("k", "vote", "centre", "exponent", "points", "classes", "labels")
+    if not isinstance(document, dict):
+        raise InputError(f"a kNN model must be an object with the keys {', '.join(keys)}")
+    for key in document:
+        if key not in keys:
+            raise InputError("is not a key of a kNN model", place=str(key), remedy=suggest(str(key), keys))
+    try:
+        for key in keys:
+            if key not in document:
+                raise InputError("is missing", place=key)
+        fit = _read_fit(document)
+    except InputError as error:
+        remedy = error.remedy or "Restore the file, or train the model again."
+        raise InputError(error.cause, place=error.place, remedy=remedy) from None
+    classifier = KnnClassifier(fit.k, fit.vote)
+    classifier._open(fit, np.arange(fit.classes))
+    return classifier
+
+
+def table(classifier: KnnClassifier) -> bytes:
+    """The table for `gc_knn_open`, which takes the same features in Q12."""
+    fit = classifier._fitted()
+    remedy = "Scale the features to about 1 before fitting."
+    if not _knn.MIN_EXPONENT <= fit.exponent <= _knn.MAX_EXPONENT:
+        raise InputError("the features' spread does not suit fixed point", place="exponent", remedy=remedy)
+    if np.abs(fit.centre).max() > min(2.0**19, (2**31 - 1) * 2.0**-fit.exponent):
+        raise InputError("the features lie too far from zero for fixed point", place="centre", remedy=remedy)
+    return pack(fit, np.rint(fit.centre * 2.0**fit.exponent), fit.exponent)
+
+
+def _read_fit(document: dict[str, Any]) -> Fit:
+    centre = _list(document["centre"], 1, _knn.MAX_INPUTS, "centre")
+    for axis, value in enumerate(centre):
+        if type(value) not in (int, float) or not abs(value) <= sys.float_info.max:
+            raise InputError(f"must be a finite number, not {value!r:.40}", place=f"centre[{axis}]")
+    exponent = _whole(document["exponent"], -EXPONENT_LIMIT, EXPONENT_LIMIT, "exponent")
+    points = _list(document["points"], 1, _knn.MAX_POINTS, "points")
+    for row, point in enumerate(points):
+        _whole_list(point, len(centre), -_knn.RADIUS, _knn.RADIUS, f"points[{row}]")
+        if sum(value * value for value in point) > _knn.RADIUS**2:
+            raise InputError(f"lies more than {_knn.RADIUS} steps from the centre", place=f"points[{row}]")
+    classes = _whole(document["classes"], 1, _knn.MAX_CLASSES, "classes")
+    _whole_list(document["labels"], len(points), 0, classes - 1, "labels")
+    k, vote = _settings(document["k"], document["vote"], len(points))
+    labels = np.array(document["labels"], np.intp)
+    return Fit(k, vote, np.array(centre, np.float64), exponent, np.array(points, np.int16), classes, labels)
+
+
+def _whole(value: object, low: int, high: int, place: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not low <= value <= high:
+        raise InputError(f"must be a whole number from {low} to {high}, not {value!r:.40}", place=place)
+    return int(value)
+
+
+def _list(value: object, shortest: int, longest: int, place: str) -> list[Any]:
+    if not isinstance(value, list) or not shortest <= len(value) <= longest:
+        length = longest if shortest == longest else f"{shortest} to {longest}"
+        raise InputError(f"must be a list of {length} items", place=place)
+    return value
+
+
+def _whole_list(values: object, length: int, low: int, high: int, place: str) -> None:
+    for index, value in enumerate(_list(values, length, length, place)):
+        if type(value) is not int or not low <= value <= high:  # Spares naming every sound value's place.
+            _whole(value, low, high, f"{place}[{index}]")
+
+
+def _settings(k: object, vote: object, points: int) -> tuple[int, str]:
+    if not isinstance(vote, str) or vote not in VOTES:
+        raise InputError(f"{vote!r:.40} is not a vote", place="vote", remedy=suggest(str(vote), VOTES))
+    count = _whole(k, 1, _knn.MAX_POINTS, "k")
+    if count > points:
+        raise InputError(f"is {count}, but there are only {points} sample(s)", place="k", remedy="Lower k.")
+    return count, vote
+
+
+def _rows(X: ArrayLike) -> NDArray[np.float64]:
+    if hasattr(X, "toarray"):
+        raise InputError("sparse input is not supported", place="X", remedy="Pass X.toarray().")
+    try:
+        given = np.asarray(X)
+        if given.dtype.kind == "c":
+            raise ValueError("Complex data not supported")
+        rows = np.require(given, np.float64, "A")
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"must be rows of numbers, all of one length ({error})", place="X") from error
+    if rows.ndim != 2:
+        remedy = "Reshape your data: X.reshape(1, -1) is one row, X.reshape(-1, 1) one feature."
+        raise InputError(f"must be a 2-D array, not {rows.ndim}-D", place="X", remedy=remedy)
+    if not np.isfinite(rows).all():
+        row, column = np.argwhere(~np.isfinite(rows))[0]
+        raise InputError("is NaN or infinity", place=f"X[{row}, {column}]", remedy="Drop or fill that row.")
+    return rows
+
+
+def _labels(y: ArrayLike | None, count: int) -> NDArray[Any]:
+    if y is None:
+        raise InputError("this requires y to be passed, but the target y is None")
+    labels = np.asarray(y)
+    if labels.shape == (count, 1):
+        message = "A column-vector y was passed when a 1d array was expected."
+        warnings.warn(message, _sklearn_class("DataConversionWarning", UserWarning), stacklevel=3)
+        labels = labels[:, 0]
+    if labels.shape != (count,):
+        raise InputError(f"has shape {labels.shape}, but X's rows need {count} labels", place="y")
+    return labels
+
+
+def _classes(labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    remedy = "Label every row with a whole number, or every row with a string."
+    try:
+        classes, indexes = np.unique(labels, return_inverse=True)
+    except TypeError as error:
+        raise InputError("mixes kinds of label", place="y", remedy=remedy) from error
+    for label in classes.tolist():
+        if label is None or (isinstance(label, float) and not label.is_integer()):
+            raise InputError(f"holds {label}, a continuous or missing value", place="y", remedy=remedy)
+    return classes, indexes
+
+
+def _column_names(X: object) -> list[str]:
+    names = list(getattr(X, "columns", []))
+    return names if all(isinstance(name, str) for name in names) else []
+
+
+def _sklearn_class(name: str, fallback: type) -> Any:
+    """A caller who can catch scikit-learn's class has imported it already."""
+    return getattr(sys.modules.get("sklearn.exceptions"), name, fallback)

@@ -1,0 +1,136 @@
+"""A model file: a learned detector's features, classes and classifier."""
+
+import importlib
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gaitctl import _tick
+from gaitctl.base.documents import Document, check_format, naming, read_json, write_json
+from gaitctl.base.errors import InputError
+from gaitctl.base.fixed import ONE, Words, pace, packed, padded
+from gaitctl.base.names import DETECTORS, PHASES
+from gaitctl.base.schema import build, key, to_data, within
+from gaitctl.core.features import Track, check_tracks, feature_names, feature_words, scaled_rows
+from gaitctl.detectors.terrain.model import TerrainModel
+
+if TYPE_CHECKING:
+    from gaitctl.detectors.fuzzy.sugeno import Sugeno
+
+FORMAT = 1
+
+# Each learned detector's module has from_document(data) and table(classifier).
+CLASSIFIERS = {
+    "knn": "gaitctl.detectors.knn.classifier",
+    "fuzzy": "gaitctl.detectors.fuzzy.sugeno",
+    "lstm": "gaitctl.detectors.lstm.network",
+    "lda": "gaitctl.detectors.linear",
+    "svm": "gaitctl.detectors.linear",
+    "tree": "gaitctl.detectors.tree.nodes",
+}
+
+
+def classifier_module(detector: str) -> ModuleType:
+    return importlib.import_module(CLASSIFIERS[detector])
+
+
+@dataclass(frozen=True)
+class Model:
+    format: int = key("The file format's number.")
+    detector: str = key("The detector that runs it.", choices=CLASSIFIERS)
+    classes: dict[str, tuple[str, str]] = key("Each class's first and last phase.")
+    features: tuple[Track, ...] = key("The classifier's inputs, in order.")
+    classifier: Any = key("The fitted parameters.")
+    smoothing_s: float = key("The time constant of the filter on the classes' scores.", 0.01, 0, 60)
+    align_imus: bool = key("Find how each six-axis IMU is mounted, and read it in its segment's axes.", False)
+    about: dict[str, Any] = key("How it was made: data, settings and scores.", dict)
+
+    def __post_init__(self) -> None:
+        check_tracks(self.features)
+        if not 0 < len(self.classes) <= _tick.MAX_CLASSES:
+            remedy = f"Use 1 to {_tick.MAX_CLASSES}."
+            raise InputError(f"there are {len(self.classes)}", place="classes", remedy=remedy)
+        for name, (first, last) in self.classes.items():
+            if not name or not name.isprintable():
+                raise InputError(
+                    f"{name!r:.40} is no name", place="classes", remedy="Name each class in plain text."
+                )
+            if first not in PHASES or last not in PHASES[PHASES.index(first) :]:
+                remedy = f"Give two of these, in order: {', '.join(PHASES)}."
+                raise InputError("is not a span of phases", place=f"classes.{name}", remedy=remedy)
+        try:
+            self.scores(np.empty((0, len(self.input_names))))
+        except InputError as error:
+            raise InputError(
+                error.cause, place=within("classifier", error.place), remedy=error.remedy
+            ) from None
+        except ValueError:
+            cause = f"does not suit {len(self.input_names)} features and {len(self.classes)} classes"
+            raise InputError(cause, place="classifier", remedy="Train the model again.") from None
+
+    @cached_property
+    def table(self) -> bytes:
+        """The classifier, as the core reads it."""
+        module = classifier_module(self.detector)
+        table: bytes = module.table(module.from_document(self.classifier))
+        return table
+
+    @property
+    def input_names(self) -> tuple[str, ...]:
+        return feature_names(self.features)
+
+    def predict(self, rows: ArrayLike) -> NDArray[np.str_]:
+        """Each row's class, by the fixed-point kernel, or "" where it has no answer.
+
+        A row holds the unscaled value of each of `input_names`.
+        """
+        scores = self.scores(rows)
+        return np.where(np.isnan(scores[:, 0]), "", np.array(list(self.classes))[scores.argmax(axis=1)])
+
+    def scores(self, rows: ArrayLike) -> NDArray[np.float64]:
+        """Each row's score for each of `classes`, from about 0 to 1; NaN where there is no answer."""
+        features = scaled_rows(rows, self.features)
+        words = [DETECTORS.index(self.detector), 0, -1, *self.words(lambda _: 0)]
+        scores, answered = _tick.scores(packed(words), self.table, features)
+        return np.where(answered[:, None], scores / ONE, np.nan)
+
+    def words(self, signal_number: Callable[[str], int]) -> Words:
+        """As a gc_learned_setup."""
+        spans = (PHASES.index(phase) for span in self.classes.values() for phase in span)
+        return [
+            *feature_words(self.features, signal_number),
+            len(self.classes),
+            *padded(spans, 2 * _tick.MAX_CLASSES),
+            pace(self.smoothing_s),
+        ]
+
+    def save(self, path: Path) -> None:
+        write_json(to_data(self), path)
+
+
+def classless_words(features: Words) -> Words:
+    """The gc_learned_setup of a detector that has no classifier, from its gc_features_setup."""
+    return [*features, 0, *padded((), 2 * _tick.MAX_CLASSES), 0]
+
+
+def model_from(document: Document) -> Model | TerrainModel:
+    check_format(document, FORMAT)
+    return build(TerrainModel, document) if document.get("detector") == "terrain" else build(Model, document)
+
+
+def load_model(path: str | os.PathLike[str]) -> "Model | TerrainModel | Sugeno":
+    """Open a model file, or a Sugeno .fis file. Either has `input_names` and `predict(rows)`."""
+    path = Path(path)
+    if path.suffix.lower() == ".fis":
+        from gaitctl.detectors.fuzzy.fis import read_fis
+
+        return read_fis(path)
+    with naming(path):
+        return model_from(read_json(path))

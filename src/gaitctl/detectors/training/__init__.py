@@ -1,0 +1,1 @@
+"""What the trainers share. Nothing that runs on the leg imports this package."""

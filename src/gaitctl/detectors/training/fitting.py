@@ -1,0 +1,60 @@
+"""The table of trainers.
+
+Each module has `Settings`, a dataclass of schema keys; `PAPER`, the settings of its paper; and
+`fit(data, settings, report)`, which returns a model and tells `report` the share that is done.
+"""
+
+import dataclasses
+import importlib
+from collections.abc import Callable, Mapping
+from types import ModuleType
+from typing import Any
+
+from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.schema import build, to_data
+from gaitctl.detectors.training.data import TrainingData
+
+TRAINERS = {
+    "knn": "gaitctl.detectors.knn.trainer",
+    "fuzzy": "gaitctl.detectors.fuzzy.trainer",
+    "lstm": "gaitctl.detectors.lstm.trainer",
+    "lda": "gaitctl.detectors.lda.trainer",
+    "svm": "gaitctl.detectors.svm.trainer",
+    "tree": "gaitctl.detectors.tree.trainer",
+    "terrain": "gaitctl.detectors.terrain.trainer",
+}
+
+Report = Callable[[float], object]
+
+
+def trainer(detector: str) -> ModuleType:
+    if detector not in TRAINERS:
+        raise InputError(
+            f"'{detector}' cannot be trained", place="--detector", remedy=suggest(detector, TRAINERS)
+        )
+    return importlib.import_module(TRAINERS[detector])
+
+
+def trainer_settings(detector: str, changes: Mapping[str, Any] | None = None, paper: bool = False) -> Any:
+    module = trainer(detector)
+    return build(module.Settings, {**(module.PAPER if paper else {}), **(changes or {})}, "--set")
+
+
+def train_model(
+    detector: str, data: TrainingData, settings: Any = None, report: Report = lambda _: None
+) -> Any:
+    """A Model or, for `terrain`, a TerrainModel."""
+    settings = settings or trainer_settings(detector)
+    model = trainer(detector).fit(data, settings, report)
+    if data.align_imus:
+        if detector == "terrain":
+            raise InputError("is for phase detectors", place="--align", remedy="Leave it out.")
+        model = dataclasses.replace(model, align_imus=True)
+    about = {
+        "recordings": [walk.name for walk in data.walks],
+        "columns": data.columns,
+        "rows": sum(len(walk.truth) for walk in data.walks),
+        "sha256": data.digest,
+        "settings": to_data(settings),
+    }
+    return dataclasses.replace(model, about=about | model.about)

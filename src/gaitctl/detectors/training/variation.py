@@ -1,0 +1,43 @@
+"""Altered copies of recordings, so that a model of one short walk does not depend on its pace or mounting."""
+
+import dataclasses
+import itertools
+
+import numpy as np
+
+from gaitctl.detectors.training.data import TrainingData, Walk
+
+_MOST_COPIES = 16
+_OFFSET_DEG = 20  # at a variation of 1
+
+
+def _varied(walk: Walk, variation: float, rng: np.random.Generator) -> Walk:
+    def factor() -> float:
+        return float((1 + variation) ** rng.uniform(-1, 1))
+
+    speed, reach = factor(), factor() ** 0.5
+    columns = dict(walk.columns)
+    for name, values in walk.columns.items():
+        if name == "time_s":
+            columns[name] = values / speed
+        elif name.endswith("_dps"):
+            columns[name] = values * (speed * reach)
+        elif name.endswith("_deg"):
+            columns[name] = values * reach + variation * _OFFSET_DEG * rng.uniform(-1, 1)
+        elif "fsr_" in name or name.endswith("_n"):
+            # The core undoes a change of gain, so it is the response that is bent.
+            peak = np.nanmax(np.abs(values), initial=1e-9)
+            columns[name] = np.sign(values) * peak * np.abs(values / peak) ** factor()
+    return dataclasses.replace(walk, columns=columns)
+
+
+def with_variations(data: TrainingData, variation: float, enough_rows: int, seed: int) -> TrainingData:
+    """Adds copies until there are enough rows. Many recordings vary enough as they are."""
+    rng, walks = np.random.default_rng(seed), list(data.walks)
+    rows = sum(len(walk.truth) for walk in walks)
+    for _, walk in itertools.product(range(_MOST_COPIES if variation else 0), data.walks):
+        if rows >= enough_rows:
+            break
+        walks.append(_varied(walk, variation, rng))
+        rows += len(walk.truth)
+    return dataclasses.replace(data, walks=walks)

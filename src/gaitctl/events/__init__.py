@@ -1,0 +1,1 @@
+"""Gait events and phase labels, found in a whole recording."""

@@ -1,0 +1,1 @@
+"""Writing results: tables, charts and HTML pages."""

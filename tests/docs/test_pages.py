@@ -1,0 +1,76 @@
+"""The README and the manual: their links lead somewhere, and their `sh` blocks run."""
+
+import os
+import re
+import subprocess
+
+import pytest
+from support import GAITCTL, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+RUN_ELSEWHERE = {
+    "boot.md",  # needs a Pi; tests/hardware runs the installer against a scratch root
+    "c-library.md",  # tests/cross
+    "cross-compiling.md",  # tests/cross
+    "evaluation.md",  # tests/learning, after the next
+    "training.md",
+    "recordings.md",  # tests/recording, on the real files
+}
+PYTHON_RUNS = {"python.md"}  # Other pages' Python needs files that the reader brings.
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.S | re.M)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), flags=re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def script(page):
+    """A block of TOML that begins by naming a file is written to it."""
+    parts = []
+    for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), flags=re.S | re.M):
+        if language == "sh":
+            parts.append(text)
+        elif language == "python" and page.name in PYTHON_RUNS:
+            parts.append(f"python - <<'END'\n{text}END\n")
+        elif named := re.match(r"# ([\w-]+\.toml)\n", text):
+            parts.append(f"cat > {named[1]} <<'END'\n{text}END\n")
+    return "".join(parts)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    assert {str(page.relative_to(ROOT)) for page in PAGES[1:]} <= set(
+        re.findall(r"docs/[\w/-]+\.md", PAGES[0].read_text())
+    )
+
+
+@pytest.mark.docs
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if script(p) and p.name not in RUN_ELSEWHERE], ids=lambda page: page.name
+)
+def test_commands_run_as_shown(page, tmp_path):
+    if page.name == "lstm.md":
+        pytest.importorskip("torch", reason="needs PyTorch")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    environment = os.environ | {"PATH": f"{GAITCTL.parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(
+        ["bash", "-exc", script(page)],
+        cwd=tmp_path,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert done.returncode == 0, done.stderr[-2000:]
