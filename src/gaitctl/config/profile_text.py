@@ -101,7 +101,8 @@ def key_reference() -> str:
     return "\n\n".join(
         [
             "# Profile keys",
-            "`gaitctl profile keys` prints this page from the schema. [Profiles](../guide/profiles.md) explains the file.",
+            "`gaitctl profile keys` prints this page from the schema. "
+            "[Profiles](../guide/profiles.md) explains the file.",
             "`<name>` is a phase. A key under `phase`, `push_off` or `swing` may also follow `terrain.<terrain>.`",
             _table(["Key", "Unit", "Range", "Default", "Meaning"], rows),
             "## Defaults by phase",
