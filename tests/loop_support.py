@@ -57,7 +57,7 @@ class Replayed(Rig):
         said, self.said = self.said, []
         return said
 
-    def facts(self):
+    def metadata(self):
         return self.known
 
     def close(self):

@@ -140,7 +140,7 @@ def run(
     settings = _settings(wired, profile)
     news, batches, seen = [], [], []
     with Session(
-        settings, [chips, chips.wear(presses=presses)], seconds=seconds, virtual=True, on_news=news.append
+        settings, [chips, chips.wear(presses=presses)], seconds=seconds, virtual=True, on_message=news.append
     ) as session:
         early = itertools.islice(session.batches(watch_from_s), watch_from_s > 0)
         batches += [rows.copy() for rows in early]
@@ -223,7 +223,7 @@ def power_cycle(wired, damage=None):
         [chips, BoardRig(wired, chips.host)],
         seconds=4,
         virtual=True,
-        on_news=news.append,
+        on_message=news.append,
     ) as session:
         rows = np.concatenate([rows.copy() for rows in session.batches()])
     return Run(rows, session.controller.channels.of_column, news)

@@ -164,7 +164,7 @@ def test_readings_are_kept_to_the_bit_and_missing_ones_as_missing(tmp_path):
     )
 
 
-def test_calibrations_and_news_are_logged_when_they_come(tmp_path):
+def test_calibrations_and_messages_are_logged_when_they_come(tmp_path):
     rig = Replayed()
     rig.known["bias"] = [1]
     play(
@@ -305,7 +305,7 @@ def test_a_write_that_fails_halfway_is_taken_back_and_repeated(tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (rows["output"]["faults"] >> FAULTS.index("disk-full") & 1).any()
-    assert os.strerror(errno.EFBIG) in running.news[0]
+    assert os.strerror(errno.EFBIG) in running.messages[0]
     assert len(ticks(tmp_path / "a.mcap")) == 2400 and not warnings(tmp_path / "a.mcap")
 
 

@@ -62,7 +62,7 @@ class BoardSource(Source):
         self._rigs = rigs
         self._nodes = next((rig for rig in rigs if isinstance(rig, NodesRig)), None)
         self._tracks = {n.number: NodeTrack(n) for n in self._nodes.link.node.values()} if self._nodes else {}
-        self._session = Session(settings, rigs, detects=False, on_news=tell)
+        self._session = Session(settings, rigs, detects=False, on_message=tell)
         self.columns = self._session.columns
         self._session.hold(True)
         self._waiting = np.empty(0, ROW)

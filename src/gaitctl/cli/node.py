@@ -29,7 +29,7 @@ from gaitctl.runtime.session import Session
 )
 @click.option("--emulate", type=FILE, metavar="DIR", help="Run on emulated chips, in DIR.")
 @click.option("--pair", is_flag=True, help="Make the pairing's key if there is none, show it, and stop.")
-@click.option("--quiet", is_flag=True, help="Print only news and warnings while it runs.")
+@click.option("--quiet", is_flag=True, help="Print only messages and warnings while it runs.")
 def node(settings: Settings, seconds: float, emulate: Path | None, pair: bool, quiet: bool) -> None:
     """Be a sensor node: send samples, or the detected phase, to a receiver."""
     board, link = settings.board, settings.board.link
@@ -59,7 +59,7 @@ def node(settings: Settings, seconds: float, emulate: Path | None, pair: bool, q
             [*rigs, sender],
             seconds=seconds,
             detects=detects,
-            on_news=line.tell,
+            on_message=line.tell,
             on_warning=line.warn,
         )
         sender.start()

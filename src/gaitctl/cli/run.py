@@ -60,10 +60,10 @@ def _log_plan(path: Path | None, cap_mb: float, faults: Faults) -> "LogPlan | No
     return LogPlan(path, round(cap_mb * 1e6), own)
 
 
-def _advise(session: Session, news: FaultMessages, rows: Records) -> None:
+def _advise(session: Session, advice: FaultMessages, rows: Records) -> None:
     """For a board with no real parts. One that has them gives its advice itself, with its LEDs."""
     seen = int(np.bitwise_or.reduce(rows["output"]["faults"])) & PLAUSIBILITY
-    for text in news.follow(seen, rows["time_us"][-1] / 1e6):
+    for text in advice.follow(seen, rows["time_us"][-1] / 1e6):
         session.tell(text)
 
 
@@ -96,7 +96,7 @@ def _do_without_openssl() -> None:
     "--control", type=FILE, metavar="SOCKET", help="Listen for `tune` here, not in the usual folder."
 )
 @click.option("--fast", is_flag=True, help="Run a simulated board on a virtual clock, as fast as it can.")
-@click.option("--quiet", is_flag=True, help="Print only news and warnings while it runs.")
+@click.option("--quiet", is_flag=True, help="Print only messages and warnings while it runs.")
 def run(
     settings: Settings,
     seconds: float,
@@ -128,9 +128,9 @@ def run(
     rigs = rigs_for(board, _emulation(settings, emulate, source, faults))
     named = click.get_current_context().params["profile"]
     profile_path = profile.profile_path(named).absolute() if named else None
-    summary, timing, view, news = Summary(board.rate_hz), Timing(), LiveView(), FaultMessages()
+    summary, timing, view, advice = Summary(board.rate_hz), Timing(), LiveView(), FaultMessages()
     session = Session(
-        settings, rigs, seconds=seconds, virtual=fast, log=plan, on_news=view.tell, on_warning=view.warn
+        settings, rigs, seconds=seconds, virtual=fast, log=plan, on_message=view.tell, on_warning=view.warn
     )
     with ExitStack() as exits:
         exits.callback(view.close)
@@ -143,9 +143,9 @@ def run(
         if shortfall := knee_shortfall(board):
             session.tell(str(shortfall), warning=True)
         for rows in session.batches(_FAST_BATCH_S if fast else BATCH_S):
-            reloader.tend()
+            reloader.poll()
             if not board.wired:
-                _advise(session, news, rows)
+                _advise(session, advice, rows)
             server.serve(rows)
             summary.add(rows)
             timing.add(rows)

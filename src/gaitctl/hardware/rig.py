@@ -124,7 +124,7 @@ class BoardRig(Rig):
             notify(("" if started else "READY=1\n") + f"WATCHDOG=1\nSTATUS={self.attendant.state}")
         return [*(self._news.get() for _ in range(self._news.qsize())), *news]
 
-    def facts(self) -> Mapping[str, Any]:
+    def metadata(self) -> Mapping[str, Any]:
         chips = {
             name: mpu.CHIPS.get(found or 0, found and hex(found)) for name, found in self.identities.items()
         }

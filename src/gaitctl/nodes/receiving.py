@@ -62,7 +62,7 @@ class NodesRig(Rig):
                 del facts["hint"]
         return news
 
-    def facts(self) -> Mapping[str, Any]:
+    def metadata(self) -> Mapping[str, Any]:
         return {"nodes": self._facts}
 
     def summary(self) -> Sequence[str]:

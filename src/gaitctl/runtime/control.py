@@ -174,5 +174,5 @@ class ControlServer:
             "rows": binascii.b2a_base64(rows, newline=False).decode(),
             "held": self._session.held,
             "pending": self._session.pending,
-            "news": list(self._session.news),
+            "news": list(self._session.messages),
         }

@@ -45,8 +45,8 @@ class _Block:
     controller: Controller
     state: bytes
     rows: list[bytes] = field(default_factory=list)
-    news: list[dict[str, Any]] = field(default_factory=list)
-    facts: Mapping[str, Any] = field(default_factory=dict)
+    messages: list[dict[str, Any]] = field(default_factory=list)
+    metadata: Mapping[str, Any] = field(default_factory=dict)
     ticks: range = range(0)
     queued_s: float = 0.0
 
@@ -62,8 +62,8 @@ class LogWriter:
         self._opening = b""
         self._growing: _Block | None = None
         self._waiting: deque[_Block] = deque()
-        self._news: deque[dict[str, Any]] = deque(maxlen=1000)
-        self._facts: Mapping[str, Any] = {}
+        self._messages: deque[dict[str, Any]] = deque(maxlen=1000)
+        self.metadata: Mapping[str, Any] = {}
         self._written: _Block | None = None
         self._tick, self._time_us, self._next_tick = 0, 0, 0
         self._end: dict[str, int] | None = None
@@ -77,7 +77,7 @@ class LogWriter:
 
     def begin_block(self, controller: Controller, state: bytes) -> None:
         self._queue()
-        self._growing = _Block(controller, state, facts=self._facts)
+        self._growing = _Block(controller, state, metadata=self.metadata)
 
     def add(self, rows: Records) -> None:
         if len(rows):
@@ -86,18 +86,15 @@ class LogWriter:
             self._tick, self._time_us = int(rows["tick"][-1]), int(rows["time_us"][-1])
             self._growing.ticks = range(self._tick + 1 - len(rows) - len(self._growing.ticks), self._tick + 1)
 
-    def pass_on(self) -> None:
+    def flush(self) -> None:
         """Have the finished blocks written."""
         if self._virtual:
             self._write_waiting()
         elif self._waiting:
             self._wake.set()
 
-    def tell(self, text: str) -> None:
-        self._news.append({"tick": self._tick, "time_s": self._time_us / 1e6, "text": text})
-
-    def know(self, facts: Mapping[str, Any]) -> None:
-        self._facts = facts
+    def add_message(self, text: str) -> None:
+        self._messages.append({"tick": self._tick, "time_s": self._time_us / 1e6, "text": text})
 
     @property
     def faults(self) -> int:
@@ -119,8 +116,12 @@ class LogWriter:
     def _queue(self, last: bool = False) -> None:
         block, self._growing = self._growing, None
         if block and (last or len(self._waiting) < WAITING_BLOCKS):
-            block.queued_s, block.news, block.facts = self._time_us / 1e6, list(self._news), self._facts
-            self._news.clear()
+            block.queued_s, block.messages, block.metadata = (
+                self._time_us / 1e6,
+                list(self._messages),
+                self.metadata,
+            )
+            self._messages.clear()
             self._waiting.append(block)
 
     def _work(self) -> None:
@@ -162,7 +163,7 @@ class LogWriter:
         first, *others = self._waiting.copy()
         run, most = [first], min(_MOST_TICKS_AT_ONCE, self._plan.cap_bytes // _CAP_BYTES_A_TICK)
         for block in others:
-            alike = block.controller is first.controller and block.facts == first.facts
+            alike = block.controller is first.controller and block.metadata == first.metadata
             if (
                 not alike
                 or block.ticks.start != run[-1].ticks.stop
@@ -186,9 +187,10 @@ class LogWriter:
             parts.append(entry("profile", time_ns, at | {"profile": profile, "setup": setup}))
         if not before or tick != self._next_tick:
             parts.append(entry("state", time_ns, {"tick": tick, "state": blob(block.state)}))
-        if block.facts != (before.facts if before else {}):
-            parts.append(entry("facts", time_ns, {"tick": tick, "facts": block.facts}))
-        parts += [entry("news", time_ns, news) for each in blocks for news in each.news]
+        # The log format calls metadata "facts", and messages "news".
+        if block.metadata != (before.metadata if before else {}):
+            parts.append(entry("facts", time_ns, {"tick": tick, "facts": block.metadata}))
+        parts += [entry("news", time_ns, message) for each in blocks for message in each.messages]
         self._files.write(b"".join((*parts, data)))
         self._written, self._next_tick = block, tick + len(rows)
         self.written_ticks += len(rows)

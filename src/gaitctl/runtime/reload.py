@@ -20,7 +20,7 @@ class Reloader:
         self._results: deque[Profile | InputError] = deque()
         signal.signal(signal.SIGHUP, lambda *_: setattr(self, "_asked", True))
 
-    def tend(self) -> None:
+    def poll(self) -> None:
         if self._asked and not (self._reader and self._reader.is_alive()):
             self._asked = False
             self._reader = threading.Thread(target=self._read, daemon=True)

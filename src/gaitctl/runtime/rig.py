@@ -24,11 +24,11 @@ class Rig(ABC):
         """
 
     def service(self) -> Sequence[str]:
-        """Slow work, some 20 times a second while the loop runs. Returns news for the user and the log."""
+        """Slow work, some 20 times a second while the loop runs. Returns messages for the user and the log."""
         return ()
 
-    def facts(self) -> Mapping[str, Any]:
-        """JSON data for the log, such as the calibration in force. Asked for after each `service`."""
+    def metadata(self) -> Mapping[str, Any]:
+        """JSON data for the log, such as the calibration in force. Read after each `service`."""
         return {}
 
     def summary(self) -> Sequence[str]:

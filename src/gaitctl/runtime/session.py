@@ -1,4 +1,4 @@
-"""One run of the compiled loop on some rigs: starting it, tending it, and ending it in the safe state."""
+"""One run of the compiled loop on some rigs: starting it, servicing it, and ending it in the safe state."""
 
 import copy
 import dataclasses
@@ -32,8 +32,8 @@ _ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT, signal.SIGHUP)
 class Session:
     """A context manager. Inside it the loop runs, and Ctrl-C or SIGTERM ends `batches`.
 
-    With `virtual`, time passes only as batches are taken, and as fast as they are. `on_news` gets
-    what the user should know; `on_warning` what is amiss. Without `detects`, any sensors will do.
+    With `virtual`, time passes only as batches are taken, and as fast as they are. Messages for the user
+    go to `on_message` and `on_warning`. Without `detects`, no detector runs, so any sensors will do.
     """
 
     def __init__(
@@ -45,11 +45,11 @@ class Session:
         virtual: bool = False,
         detects: bool = True,
         log: "LogPlan | None" = None,
-        on_news: Callable[[str], object] = lambda text: None,
+        on_message: Callable[[str], object] = lambda text: None,
         on_warning: Callable[[str], object] = lambda text: None,
     ) -> None:
         self._rigs, self._virtual, self._plan = rigs, virtual, log
-        self._on_news, self._on_warning = on_news, on_warning
+        self._on_message, self._on_warning = on_message, on_warning
         self.columns = tuple(dict.fromkeys(column for rig in rigs for column in rig.columns))
         probed = () if detects else self.columns
         self.controller = Controller(self.columns, settings, probed=probed, logged=self.columns)
@@ -63,7 +63,7 @@ class Session:
         self._log: LogWriter | None = None
         self._log_error = ""
         self.held = False
-        self.news: deque[str] = deque(maxlen=8)
+        self.messages: deque[str] = deque(maxlen=8)
         self.ticks = self.overruns = self.dropped = 0  # final once the session has ended
         self._exits = ExitStack()
 
@@ -86,13 +86,13 @@ class Session:
                     self._finish()
                     raise
             exits.callback(self._finish)
-            refusals = (0, 0) if self._virtual else self._loop.start()
+            errors = (0, 0) if self._virtual else self._loop.start()
             if self._plan:
                 from gaitctl.runtime.log_writer import LogWriter
 
                 has_truth = any(rig.has_truth for rig in self._rigs)
                 self._log = LogWriter(self._plan, self.controller, has_truth, self._virtual)
-            self._warn_of(*refusals)
+            self._warn_if_not_real_time(*errors)
             self._exits = exits.pop_all()
         return self
 
@@ -100,7 +100,7 @@ class Session:
         self._exits.close()
 
     def batches(self, batch_s: float = BATCH_S) -> Iterator[Records]:
-        """The rows (structs.ROW) since the batch before, until the loop ends. None is empty."""
+        """The rows (structs.ROW) since the batch before, until the loop ends. No batch is empty."""
         ended = False
         while not ended:
             if self._virtual:
@@ -108,7 +108,7 @@ class Session:
             ended = self._loop.ended
             rows = self._drain()
             if not ended:
-                self._tend()
+                self._service()
             if len(rows):
                 yield rows
             if not self._virtual and not ended:
@@ -123,7 +123,7 @@ class Session:
         self._loop.command(GC.COMMAND_HOLD * held)
 
     def retune(self, profile: Profile) -> None:
-        """Take the profile up at the next safe point."""
+        """Switch to this profile at the next safe point."""
         settings = dataclasses.replace(self.controller.settings, profile=profile)
         self._numbered[self.newest_number + 1] = Controller(self.columns, settings, logged=self.columns)
         self.newest_number += 1
@@ -140,11 +140,11 @@ class Session:
         return self._number < self.newest_number
 
     def tell(self, text: str, *, warning: bool = False) -> None:
-        """Say something to the user, and in the log."""
-        self.news.append(text)
+        """Give the user a message, and log it."""
+        self.messages.append(text)
         if self._log:
-            self._log.tell(text)
-        (self._on_warning if warning else self._on_news)(text)
+            self._log.add_message(text)
+        (self._on_warning if warning else self._on_message)(text)
 
     def _offer(self) -> None:
         newest = self.newest_number
@@ -165,28 +165,29 @@ class Session:
             start = index
         if self._log:
             self._log.add(rows[start:])
-            self._log.pass_on()
+            self._log.flush()
         if changed:
             self.tell("The new profile is in force.")
         return rows
 
-    def _tend(self) -> None:
+    def _service(self) -> None:
         self._offer()
         for rig in self._rigs:
             for text in rig.service():
                 self.tell(text)
         if self._log:
-            self._log.know(copy.deepcopy({k: v for rig in self._rigs for k, v in rig.facts().items()}))
+            metadata = {key: value for rig in self._rigs for key, value in rig.metadata().items()}
+            self._log.metadata = copy.deepcopy(metadata)
             self._loop.report(self._log.faults)
-            self._warn_of_the_log()
+            self._warn_of_log_error()
 
-    def _warn_of_the_log(self) -> None:
+    def _warn_of_log_error(self) -> None:
         assert self._log and self._plan
         before, self._log_error = self._log_error, self._log.error
         if self._log_error not in ("", before):
             self.tell(f"{self._plan.path} cannot be written: {self._log_error}", warning=True)
 
-    def _warn_of(self, priority_error: int, lock_error: int) -> None:
+    def _warn_if_not_real_time(self, priority_error: int, lock_error: int) -> None:
         for error, what, limit in (
             (priority_error, "real-time priority", "rtprio"),
             (lock_error, "locked memory", "memlock"),
@@ -205,4 +206,4 @@ class Session:
             finally:
                 self._log.close(self.ticks, self.overruns)
             self.dropped = self.ticks - self._log.written_ticks
-            self._warn_of_the_log()
+            self._warn_of_log_error()
