@@ -35,6 +35,18 @@ def refuse_to_overwrite(output: Path, inputs: Iterable[Path]) -> None:
         raise InputError("is an input and would be overwritten", file=output, remedy="Choose another output.")
 
 
+def require_folder(folder: Path) -> None:
+    """Find out before long work, not after it, that its results could not be written."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError("is not a folder that can be written", file=nearest, remedy="Choose another output.")
+
+
+def save_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Write a file so that an error or a power cut leaves either the old one or the whole new one."""

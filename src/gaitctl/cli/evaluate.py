@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from gaitctl.base.errors import InputError, import_extra, suggest
-from gaitctl.base.files import refuse_to_overwrite
+from gaitctl.base.files import refuse_to_overwrite, require_folder
 from gaitctl.base.names import DETECTORS
 from gaitctl.base.schema import to_data
 from gaitctl.cli.labelled import (
@@ -26,7 +26,6 @@ from gaitctl.evaluation.comparison import Tables, compare
 from gaitctl.evaluation.folds import Split, require_two_folds, split
 from gaitctl.evaluation.trial import Bench, Candidate, labels_scheme, setting_names
 from gaitctl.recording import ColumnMapping
-from gaitctl.report.saving import require_folder
 
 _SHOWN = ("accuracy_pct", "accuracy_settled_pct", "unsafe_stances_pct", "swings_freed_pct")
 

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from gaitctl.base.errors import InputError, import_extra, suggest
-from gaitctl.base.files import refuse_to_overwrite
+from gaitctl.base.files import refuse_to_overwrite, require_folder, save_bytes
 from gaitctl.cli.labelled import (
     fitting_options,
     holding_options,
@@ -32,7 +32,7 @@ from gaitctl.evaluation.sweep import Sweep
 from gaitctl.evaluation.tally import Tally
 from gaitctl.evaluation.trial import Bench, Candidate, labels_scheme
 from gaitctl.recording import ColumnMapping
-from gaitctl.report.saving import require_folder, save_bytes, save_json, save_rows
+from gaitctl.report.tables import save_json, write_table
 
 _FILES = ("results.json", "runs.csv", "levels.csv", "levels.svg")
 _MOST_RUNS = 10_000
@@ -211,7 +211,7 @@ def sweep(
             "runs": [{"settings": settings, "figures": figures} for settings, figures in results],
         },
     )
-    save_rows(
+    write_table(
         out_dir / "runs.csv",
         [
             {
@@ -223,7 +223,7 @@ def sweep(
             for number, (settings, figures) in enumerate(results, 1)
         ],
     )
-    save_rows(out_dir / "levels.csv", levels)
+    write_table(out_dir / "levels.csv", levels)
     save_bytes(out_dir / "levels.svg", draw_levels(levels, metric, overall))
     for doubt in doubts:
         warn(doubt)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from gaitctl.base.errors import InputError
-from gaitctl.base.files import refuse_to_overwrite
+from gaitctl.base.files import refuse_to_overwrite, require_folder
 from gaitctl.base.names import MODES
 from gaitctl.base.schema import reference, to_data
 from gaitctl.cli.labelled import fitting_options, parse_settings, read_data
@@ -20,7 +20,6 @@ from gaitctl.detectors.training.fitting import TRAINERS, train_model, trainer, t
 from gaitctl.evaluation.cautions import own_labels
 from gaitctl.evaluation.trial import held_out_score, held_out_terrain
 from gaitctl.recording import ColumnMapping
-from gaitctl.report.saving import require_folder
 
 
 def _list_settings(context: click.Context, _: click.Parameter, detector: str | None) -> None:

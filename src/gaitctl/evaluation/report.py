@@ -6,11 +6,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from gaitctl.base.files import save_bytes
 from gaitctl.evaluation.comparison import Row, Tables
 from gaitctl.evaluation.folds import UNITS
 from gaitctl.evaluation.plots import distinct, draw, where
 from gaitctl.report.page import Html, image, number, table, tag, write_page
-from gaitctl.report.saving import save_bytes, save_json, save_rows
+from gaitctl.report.tables import save_json, write_table
 
 _TABLES = ("figures", "differences", "phases", "confusion", "roc", "cadence", "groups")
 FILES = (
@@ -67,7 +68,7 @@ def _note(text: str) -> Html:
 def write_report(folder: Path, about: Mapping[str, Any], tables: Tables) -> None:
     save_json(folder / "results.json", {**about, **tables})
     for name in _TABLES:
-        save_rows(folder / f"{name}.csv", tables[name])
+        write_table(folder / f"{name}.csv", tables[name])
     drawn = dict(draw(tables))
     for name, svg in drawn.items():
         save_bytes(folder / f"{name}.svg", svg)

@@ -16,7 +16,7 @@ from gaitctl.evaluation.folds import Fold, Split
 from gaitctl.evaluation.tally import Tally
 from gaitctl.evaluation.trial import Bench, Candidate
 from gaitctl.evaluation.workers import Workers
-from gaitctl.report.saving import FORMAT, save_json
+from gaitctl.report.tables import FORMAT, save_json
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from gaitctl.base.files import replacing
+from gaitctl.base.files import save_bytes
 
 _STYLE = Path(__file__).with_name("page.css")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -97,6 +97,5 @@ def write_page(path: Path, title: str, opening: object, sections: Iterable[tuple
         tag("style", Html(_STYLE.read_text(encoding="utf-8"))),
     )
     body = tag("body", tag("h1", title), opening, tag("nav", contents), parts)
-    with replacing(path) as file:
-        document = f"<!DOCTYPE html>\n{tag('html', tag('head', head), body, lang='en')}\n"
-        file.write(document.encode(errors="replace"))
+    document = f"<!DOCTYPE html>\n{tag('html', tag('head', head), body, lang='en')}\n"
+    save_bytes(path, document.encode(errors="replace"))

@@ -1,5 +1,6 @@
-"""Tables as columns, and as CSV files in which no text becomes a spreadsheet's formula."""
+"""Tables of results, and the one writer of their CSV and JSON files."""
 
+import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.files import save_bytes
 from gaitctl.recording import write_csv
 
 Table = dict[str, NDArray[Any]]
 Row = dict[str, Any]
 
+FORMAT = 1
 _FORMULA_STARTS = tuple(
     "=+-@\N{FULLWIDTH EQUALS SIGN}\N{FULLWIDTH PLUS SIGN}\N{FULLWIDTH HYPHEN-MINUS}\N{FULLWIDTH COMMERCIAL AT}"
 )
@@ -42,22 +45,37 @@ def _column(values: Any) -> NDArray[Any]:
     return column.astype(object if is_text(column) else np.float64, copy=False)
 
 
-def write_table(path: Path, table: Mapping[str, NDArray[Any]]) -> None:
-    write_csv(path, [{_inert(name): _cells(column) for name, column in table.items()}])
+def save_json(path: Path, document: Mapping[str, Any]) -> None:
+    save_bytes(path, (json.dumps({"format": FORMAT, **document}, indent=1, allow_nan=False) + "\n").encode())
+
+
+def write_table(path: Path, table: Mapping[str, NDArray[Any]] | list[Row]) -> None:
+    """Write CSV. Columns are rounded and their text is escaped; rows hold finished cells, None for empty.
+
+    No rows make an empty file, so that an earlier run's are not left in their place.
+    """
+    if isinstance(table, Mapping):
+        columns = {_escaped(name): _cells(column) for name, column in table.items()}
+    else:
+        columns = {
+            name: np.array(["" if row.get(name) is None else str(row[name]) for row in table], object)
+            for name in dict.fromkeys(name for row in table for name in row)
+        }
+    write_csv(path, [columns] if columns else [])
 
 
 def _cells(column: NDArray[Any]) -> NDArray[Any]:
     if is_text(column):
-        inert = {text: _inert(text) for text in set(column.tolist())}
-        return np.array([inert[text] for text in column.tolist()], object)
+        escaped = {text: _escaped(text) for text in set(column.tolist())}
+        return np.array([escaped[text] for text in column.tolist()], object)
     # Six figures, but never fewer than four decimals, which a time of day needs.
     scale = 10.0 ** (5 - np.floor(np.log10(np.nan_to_num(np.abs(column)).clip(1e-7, 10))))
     rounded: NDArray[Any] = np.rint(column * scale) / scale + 0.0
     return rounded
 
 
-def _inert(text: str) -> str:
-    """An apostrophe marks text. A spreadsheet that parts cells at semicolons or tabs finds no formula either."""
+def _escaped(text: str) -> str:
+    """Put an apostrophe before what a spreadsheet would run as a formula, whichever delimiter it splits at."""
     for delimiter in ";\t\r\n":
         text = delimiter.join(
             f"'{part}" if part.lstrip(' "').startswith(_FORMULA_STARTS) else part
