@@ -107,6 +107,14 @@ def test_many_more_scripts():
         check_any_script(seed)
 
 
+@pytest.mark.parametrize("mode", ["stair_ascent", "ramp_ascent"])
+def test_a_first_step_uphill_does_not_bend_the_knee_backward(mode):
+    script = [Activity("walk", 1.5, mode=mode, slope_deg=15)]
+    for seed in range(12):
+        wearer = replace(Wearer.random(seed, "normal"), noise=0)
+        assert record(script, rate_hz=100, seed=seed, wearer=wearer)["knee_angle_deg"].min() > -2.1
+
+
 def test_either_leg_leads_and_closes_and_phases_keep_their_order():
     cycle, firsts, lasts = PHASES[2:], set(), set()
     for seed in range(10):

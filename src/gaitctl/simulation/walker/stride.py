@@ -15,6 +15,7 @@ from gaitctl.simulation.walker.wearer import Wearer
 # A cycle runs from one pre-swing to the next, so that speed and terrain change while the foot is up.
 CYCLE = np.arange(OTHER_ON, OTHER_ON + 101.0, 2.0)
 _ROWS = (CYCLE % 100 / 2).astype(int)
+EXTENSION_STOP_DEG = -1.0
 _NATURAL_MPS, _NATURAL_STRIDE_S = 1.3, 1.12
 _PELVIS_SHARE = 0.12  # of a step's length, which comes from the pelvis turning
 _TRUNK_LEAN_DEG = 4.5  # Winter's hip angle is from the trunk; with this his foot lies flat in mid-stance
@@ -79,7 +80,7 @@ class Gait:
             speed_mps *= short
             size = self._level(poses, speed_mps, speed_mps * stride_s / 2, landing, quirks)
             gradient = self._ramp(poses, activity)
-        poses[Pose.KNEE] = np.logaddexp(poses[Pose.KNEE], -1)  # the knee's extension stop
+        poses[Pose.KNEE] = np.logaddexp(poses[Pose.KNEE], EXTENSION_STOP_DEG)
         self._carry(poses, speed_mps, gradient, size, seconds)
         self._out_of_plane(poses, activity.turn_dps, size, quirks, seconds)
         self._load(poses, activity.mode, speed_mps, landing, quirks, seconds)

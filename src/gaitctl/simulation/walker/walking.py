@@ -8,12 +8,13 @@ from gaitctl.simulation.walker.activity import Activity
 from gaitctl.simulation.walker.curves import Floats, ease
 from gaitctl.simulation.walker.mover import Mover, leg, sole
 from gaitctl.simulation.walker.norms import OTHER_OFF, OTHER_ON, TOE_OFF
-from gaitctl.simulation.walker.stride import CYCLE, Cycle, Gait
+from gaitctl.simulation.walker.stride import CYCLE, EXTENSION_STOP_DEG, Cycle, Gait
 from gaitctl.simulation.walker.timeline import SOLE, Impact, Pose, Stride
 
 _LANDED, _SINGLE_SUPPORT, _END = 100, 100 + OTHER_OFF, 100 + OTHER_ON
 _ANGLES = slice(Pose.GROUND)
 _SPEED_STEP_MPS = 0.4  # the most that speed changes from one stride to the next
+_STOP_GIVE_DEG = 1.0  # how far a blend may press the knee into its extension stop
 _JOLT_RISE_S = 0.02  # from an Impact's time to its peak
 
 
@@ -144,13 +145,22 @@ class Walking:
             fading[:, Pose.LOAD] = 0
             fading[:, [Pose.PLANTED, *range(Pose.HEEL, Pose.TOE + 1)]] = 1 - ease(percent, first, 60)[:, None]
         times: Floats = self._timeline.now + np.concatenate([[0], np.cumsum(seconds)])
-        poses += fading * offset
-        # Joints keep the speed they had, for a moment.
-        since = (times - times[0])[:, None]
-        jump = self._timeline.rate - (poses[1] - poses[0]) / seconds[0]
-        poses[:, _ANGLES] += since * np.exp(-since / 0.05) * jump[_ANGLES]
-        self._timeline.extend(times[1:], poses[1:])
+        blended = self._with_momentum(times, seconds[0], poses + fading * offset)
+        if blended[:, Pose.KNEE].min() < EXTENSION_STOP_DEG - _STOP_GIVE_DEG:
+            # The cycle straightens the knee faster than the offset fades, as on a first step uphill.
+            # A cross-fade stays between the two poses, so it cannot bend the knee backward.
+            offsets = np.tile(offset, (len(poses), 1))
+            offsets[:, _ANGLES] = (self._timeline.pose - poses)[:, _ANGLES]
+            blended = self._with_momentum(times, seconds[0], poses + fading * offsets)
+        self._timeline.extend(times[1:], blended[1:])
         return times
+
+    def _with_momentum(self, times: Floats, first_step_s: float, poses: Floats) -> Floats:
+        """Joints keep the speed they had, for a moment."""
+        since = (times - times[0])[:, None]
+        jump = self._timeline.rate - (poses[1] - poses[0]) / first_step_s
+        poses[:, _ANGLES] += since * np.exp(-since / 0.05) * jump[_ANGLES]
+        return poses
 
     def _label_swing(self, pre_swing_s: float, toe_off_s: float, swing_s: float) -> None:
         self._mover.label("pre_swing", must_hold=False, at_s=pre_swing_s)
