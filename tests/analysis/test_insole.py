@@ -4,7 +4,7 @@ from insoles import analyze, block, clock, rolling, save, shape
 from pytest import approx
 from scipy import stats
 
-from gaitctl.analysis.agreement import Agreement
+from gaitctl.analysis.insole import Agreement
 
 
 def board(folder, places):

@@ -14,8 +14,7 @@ import numpy as np
 import pytest
 from support import GAITCTL, gaitctl
 
-from gaitctl.capture.lines import LineFormat
-from gaitctl.capture.stamps import ArrivalStamps, SenderStamps
+from gaitctl.capture.lines import ArrivalStamps, LineFormat, SenderStamps
 from gaitctl.recording import open_recording
 
 COLUMNS = "time_ms,fsr_heel,fsr_toe"

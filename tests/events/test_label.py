@@ -5,7 +5,7 @@ import pytest
 from support import shared
 
 from gaitctl.base.schemes import SCHEMES
-from gaitctl.events.labels import runs
+from gaitctl.events.truth import runs
 from gaitctl.recording import ColumnMapping, open_recording, write_csv
 
 ROW = np.arange(2000) % 100

@@ -11,7 +11,7 @@ from walks import STUMBLE, outputs, walk_of
 
 from gaitctl.evaluation.measures import measure
 from gaitctl.runtime.summary import Summary
-from gaitctl.tuning import traces
+from gaitctl.tuning import views
 
 WALK = walk_of(STUMBLE, rate_hz=200)
 
@@ -50,8 +50,8 @@ def test_analyze_counts_it_and_gives_its_time(logged, tmp_path):
 
 def test_the_tuning_page_gets_it_live_and_from_a_log(logged):
     path, rows = logged
-    assert is_the_stumble(traces.live({"rows": base64.b64encode(rows.tobytes())}, {}, 200)["stumbles_s"])
-    assert is_the_stumble([at_s for at_s, text in traces.logged(path, 0, 99)["events"] if text == "Stumble"])
+    assert is_the_stumble(views.live({"rows": base64.b64encode(rows.tobytes())}, {}, 200)["stumbles_s"])
+    assert is_the_stumble([at_s for at_s, text in views.logged(path, 0, 99)["events"] if text == "Stumble"])
 
 
 def test_evaluation_takes_it_for_no_other_event():

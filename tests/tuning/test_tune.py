@@ -17,7 +17,7 @@ from gaitctl.recording import open_recording
 from gaitctl.runtime.control import is_listening
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.log_replay import LogReplay
-from gaitctl.tuning import form, traces
+from gaitctl.tuning import views
 from gaitctl.tuning.link import Link
 from gaitctl.tuning.server import create_app, is_own_host
 from gaitctl.tuning.workbench import Workbench
@@ -76,7 +76,7 @@ def client_of(leg):
 def damper_reaches(leg, value):
     link = Link(leg.socket)
     until(
-        lambda: traces.live(link.ask("status", after=-1), {}, 200)["damper"] == pytest.approx(value, abs=1e-3)
+        lambda: views.live(link.ask("status", after=-1), {}, 200)["damper"] == pytest.approx(value, abs=1e-3)
     )
 
 
@@ -177,7 +177,7 @@ def test_bad_or_silent_callers_cost_the_controller_nothing(leg):
 
 def test_a_thinned_log_keeps_its_spikes_and_names_its_faults(tmp_path):
     rows = play(session(tmp_path / "a.mcap", 40, faults=(("disk-full", 9),)))
-    whole, part = (traces.logged(tmp_path / "a.mcap", *span) for span in ((0, 99), (5, 6)))
+    whole, part = (views.logged(tmp_path / "a.mcap", *span) for span in ((0, 99), (5, 6)))
     assert len(whole["columns"]["damper"]) <= 1200
     gyro = open_recording(tmp_path / "a.mcap").read()["shank_gyro_z_dps"]
     assert max(whole["columns"]["shank_gyro_z_dps"]) == pytest.approx(gyro.max(), abs=1e-3)
@@ -187,7 +187,7 @@ def test_a_thinned_log_keeps_its_spikes_and_names_its_faults(tmp_path):
 
 def test_release_readiness_is_listed_and_set_like_its_neighbours(leg):
     assert "| `swing.release_readiness` | share | 0 to 1 | 0.5 |" in gaitctl("profile", "keys").stdout
-    (swing,) = (group["controls"] for group in form.groups(SIM) if group["table"] == "swing")
+    (swing,) = (group["controls"] for group in views.groups(SIM) if group["table"] == "swing")
     assert [(c["low"], c["high"]) for c in swing if c["name"] == "release_readiness"] == [(0, 1)]
     client = client_of(leg)
     assert client.get("/api/profile").json["values"]["swing.release_readiness"]["text"] == "0.5"

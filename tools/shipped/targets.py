@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gaitctl.base.names import PHASES, SWING_PHASES
 from gaitctl.base.schemes import SCHEMES, phases_of
 from gaitctl.detectors.training.adam import Floats, class_slope
-from gaitctl.events.labels import runs
+from gaitctl.events.truth import runs
 from tools.shipped.simulated import Columns
 
 CLASSES = ("stand", *PHASES[2:])

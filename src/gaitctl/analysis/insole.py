@@ -1,12 +1,16 @@
-"""Vertical force, centre of pressure and the four phases of an insole (Nascimento and others, 2022)."""
+"""Vertical force, centre of pressure and four phases from an insole, and their agreement with a force plate.
 
+The method is that of Nascimento and others, 2022.
+"""
+
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from gaitctl.base.arrays import Floats, crossings, integral, ratio, resampled
+from gaitctl.base.arrays import Band, Floats, crossings, integral, ratio, resampled
 from gaitctl.base.columns import Chunk
 from gaitctl.base.schemes import SCHEMES
 from gaitctl.config.board import Board
@@ -184,3 +188,47 @@ def _peaks(curves: Floats) -> dict[str, Floats]:
     for name, at in points.items():
         columns |= {f"{name}_force": known * curves[rows, at], f"{name}_at_pct": known * at}
     return columns
+
+
+class Agreement:
+    """Gathers pairs of curves of the same stances, in flat memory."""
+
+    def __init__(self) -> None:
+        self.insole, self.plate = Band(), Band()
+        self._sums = np.zeros(3)
+        self._within = 0.0
+
+    def add(self, insole: Floats, plate: Floats) -> None:
+        pairs = np.stack([insole, plate])
+        pairs = pairs[:, np.isfinite(pairs).all(axis=(0, 2))]
+        if not pairs.size:
+            return
+        self.insole.add(pairs[0])
+        self.plate.add(pairs[1])
+        self._sums += (pairs[0] ** 2).sum(), (pairs[1] ** 2).sum(), (pairs[0] * pairs[1]).sum()
+        self._within += float(((pairs - pairs.mean(axis=(0, 2), keepdims=True)) ** 2).sum())
+
+    def figures(self) -> dict[str, float]:
+        """The coefficient of multiple correlation is the one between protocols (Ferrari and others, 2010).
+
+        It is NaN where the curves differ by more than they vary.
+        """
+        stances, points = self.insole.count, len(self.insole.mean)
+        insole_square, plate_square, product = self._sums / (stances * points)
+        insole, plate = self.insole.mean.mean(), self.plate.mean.mean()
+        square_error = max(insole_square + plate_square - 2 * product, 0)
+        spreads = (insole_square - insole**2) * (plate_square - plate**2)
+        variance = self._within / (stances * (2 * points - 1))
+        unexplained = square_error / 2 / variance if variance else math.inf
+        return {
+            "rmse": math.sqrt(square_error),
+            "pearson_r": (product - insole * plate) / math.sqrt(spreads) if spreads > 0 else math.nan,
+            "cmc": math.sqrt(1 - unexplained) if unexplained <= 1 else math.nan,
+        }
+
+
+def of_shapes(insole: Floats, plate: Floats) -> Agreement:
+    """Of two mean curves, each over its peak, as in the paper. It holds for raw counts too."""
+    agreement = Agreement()
+    agreement.add(insole[None] / insole.max(), plate[None] / plate.max())
+    return agreement

@@ -1,30 +1,43 @@
 """One leg's strides and curves, gathered a few minutes at a time so that memory stays flat."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.analysis import muscles
-from gaitctl.analysis.agreement import Agreement
-from gaitctl.analysis.insole import PHASES, Insole, Loading, places_of
-from gaitctl.analysis.options import Options
-from gaitctl.base.arrays import Band, Floats, resampled
+from gaitctl.analysis.insole import PHASES, Agreement, Insole, Loading, places_of
+from gaitctl.base.arrays import Band, Floats, integral, ratio, resampled
 from gaitctl.base.columns import Chunk, is_text
 from gaitctl.base.errors import InputError
+from gaitctl.config.emg import Emg, Muscle
+from gaitctl.config.force_curves import ForceCurves
+from gaitctl.core.emg import muscle_activity
 from gaitctl.events import contacts
 from gaitctl.events.contacts import Contacts, Strides
 from gaitctl.report.tables import Table, stacked
-from gaitctl.runtime.controller import Controller
+from gaitctl.runtime.controller import Controller, Settings
 
+EVENT_SOURCES = ("force", "controller", "labels")
 UNLABELLED = "unlabelled"
 LEVEL = ("level", UNLABELLED)
 PLATE_COLUMNS = ("truth_force_n", "truth_cop_along_pct", "truth_cop_across_pct")
 _BLOCK_S, _OVERLAP_S, _MARGIN_S = 180.0, 15.0, 3.0
 _NOT_SIGNALS = ("time_s", "stride_pct", "cadence_spm", "truth_stride_pct")
 _MAX_TERRAINS = 50
+EMG_PARTNERS = {"force": "force", "shank_rate": "shank_gyro_z_dps"}
+_ENVELOPE_DELAY_S = np.sqrt(2) / (2 * np.pi * 6)  # of a second-order Butterworth low-pass at 6 Hz
+
+
+@dataclass(frozen=True)
+class Options:
+    settings: Settings = field(default_factory=Settings)
+    events: str | None = None  # One of EVENT_SOURCES, or else the best at hand.
+    detect_terrain: bool = False
+    force_curves: ForceCurves | None = None
+    board_is_given: bool = False  # If not, a log's own board is used.
 
 
 class Leg:
@@ -140,7 +153,7 @@ class Leg:
             if loading.edges is not None:
                 phases, edges = PHASES, loading.edges
         for name in self.muscles:
-            signals[name], self.muscles[name] = muscles.envelope_of(
+            signals[name], self.muscles[name] = _envelope(
                 times, block[name], self._prefix + name, self._options.settings.board.emg
             )
         curves = {
@@ -148,8 +161,8 @@ class Leg:
         }
         _gather(self.curves, terrains, curves)
         for name in self.muscles:
-            measures = muscles.phase_means(times, signals[name], edges, phases)
-            measures |= muscles.correlations(curves[name], curves)
+            measures = _phase_means(times, signals[name], edges, phases)
+            measures |= _correlations(curves[name], curves)
             table |= {f"{name}_{measure}": values for measure, values in measures.items()}
         self._parts.append(table)
 
@@ -212,3 +225,26 @@ def _gather(bands: dict[str, dict[str, Band]], terrains: NDArray[Any], curves: d
     for terrain in dict.fromkeys(terrains.tolist()):
         for name, rows in curves.items():
             bands[terrain][name].add(rows[terrains == terrain])
+
+
+def _envelope(times: Floats, readings: Floats, column: str, settings: Emg) -> tuple[Floats, str]:
+    """The tick's envelope, moved back by its delay, and the form that the readings were taken to have."""
+    form = settings.muscle.get(column, Muscle()).form
+    activity = muscle_activity(times, readings, form=form, mains_hz=settings.mains_hz)
+    return np.interp(times + _ENVELOPE_DELAY_S, times, activity.envelope), activity.form
+
+
+def _phase_means(times: Floats, envelope: Floats, edges: Floats, phases: Sequence[str]) -> dict[str, Floats]:
+    return dict(zip(phases, ratio(integral(times, envelope, edges), np.diff(edges)).T, strict=True))
+
+
+def _correlations(envelopes: Floats, curves: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Pearson's r within each stride."""
+    own = envelopes - envelopes.mean(axis=1, keepdims=True)
+    columns = {}
+    for name, signal in EMG_PARTNERS.items():
+        if signal in curves:
+            other = curves[signal] - curves[signal].mean(axis=1, keepdims=True)
+            sizes = np.linalg.norm(own, axis=1) * np.linalg.norm(other, axis=1)
+            columns[f"r_{name}"] = ratio((own * other).sum(axis=1), sizes)
+    return columns

@@ -10,7 +10,7 @@ from gaitctl import _link
 from gaitctl.base.columns import TIME, Chunk
 from gaitctl.base.errors import InputError
 from gaitctl.base.fixed import MISSING, ONE
-from gaitctl.capture.source import Source
+from gaitctl.capture.recorder import Source
 from gaitctl.config.link import PHASE_COLUMNS, Node, step_of
 from gaitctl.core.structs import ROW
 from gaitctl.nodes.receiving import NodesRig

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from gaitctl.analysis.options import EVENT_SOURCES, Options
+from gaitctl.analysis.leg import EVENT_SOURCES, Options
 from gaitctl.base.errors import InputError, import_extra
 from gaitctl.cli.options import FILE
 from gaitctl.cli.progress import progress, warn
@@ -80,9 +80,8 @@ def analyze(
     """
     for module in ("scipy", "sklearn"):
         import_extra(module, "lab")
-    from gaitctl.analysis.labels import Labels
     from gaitctl.analysis.report import PAGE, refuse_clashes, write_report
-    from gaitctl.analysis.study import Study
+    from gaitctl.analysis.study import Labels, Study
     from gaitctl.config.saved_groups import load_groups
 
     if plates and len(plates) != len(files):

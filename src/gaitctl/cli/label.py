@@ -44,7 +44,7 @@ def label(
     """Copy recordings, adding truth_phase from the force under the foot."""
     import_extra("scipy", "lab")
     import_extra("matplotlib", "lab")
-    from gaitctl.analysis.label_plot import plot_labels
+    from gaitctl.analysis.plots import plot_labels
     from gaitctl.events.force_labels import best_source, label_by_force
 
     sites = load_board(board).sites

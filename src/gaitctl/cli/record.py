@@ -10,10 +10,8 @@ from gaitctl.base.columns import is_known, nearest
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import MODES
 from gaitctl.capture import markers as marking
-from gaitctl.capture.growing import GrowingFile
 from gaitctl.capture.lines import LineFormat, SerialLines
-from gaitctl.capture.recorder import Recorder
-from gaitctl.capture.source import Source
+from gaitctl.capture.recorder import GrowingFile, Recorder, Source
 from gaitctl.cli.live import LiveLine
 from gaitctl.cli.progress import warn
 from gaitctl.hardware.emulation.preload import restart_with_emulator

@@ -73,7 +73,7 @@ def replay(
             for warning in recording.warnings:
                 warn(warning)
             if plot or plot_span:
-                from gaitctl.analysis.replay_plot import plot_replay
+                from gaitctl.analysis.plots import plot_replay
 
                 plot_replay(recording, out, out.with_suffix(".png"), plot_span)
     click.echo(

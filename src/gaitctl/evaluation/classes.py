@@ -10,8 +10,7 @@ from gaitctl.base.fixed import ONE
 from gaitctl.base.schemes import SCHEMES, phases_of
 from gaitctl.core.features import feature_scales
 from gaitctl.evaluation.tally import Tally
-from gaitctl.events.labels import UNKNOWN, classes_of, runs
-from gaitctl.events.truth import SETTLING_S, Columns, Rows, Truth, settled
+from gaitctl.events.truth import SETTLING_S, UNKNOWN, Columns, Rows, Truth, classes_of, runs, settled
 from gaitctl.runtime.controller import Controller
 
 Counts = NDArray[np.int64]

@@ -14,7 +14,7 @@ from gaitctl.base.names import PHASES
 from gaitctl.base.schemes import SCHEMES
 from gaitctl.core.channels import FOREFOOT_BEGINS, HEEL_ENDS, Channels
 from gaitctl.events.contacts import Contacts, Strides, from_force, strides_of
-from gaitctl.events.labels import UNKNOWN, classes_of, runs
+from gaitctl.events.truth import UNKNOWN, classes_of, runs
 
 # These papers divide stance by which end of the foot is down: the heel, both, and then the forefoot.
 _BY_ENDS = ("chapter4", "jeon", "nascimento")

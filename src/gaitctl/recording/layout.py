@@ -8,8 +8,8 @@ from itertools import islice
 from gaitctl import _text
 from gaitctl.base.columns import name_and_unit, recognise, unit_named
 from gaitctl.base.errors import InputError
-from gaitctl.recording.clock import is_stamp
 from gaitctl.recording.lines import decode
+from gaitctl.recording.timing import is_stamp
 
 MAX_COLUMNS = 4096
 OPENING_LINES = 1000

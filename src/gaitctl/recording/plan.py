@@ -9,13 +9,10 @@ from gaitctl.base import columns
 from gaitctl.base.columns import OUTPUTS, TIME, name_and_unit, plain, unit_in_name, units_of
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.names import FSR_SITES
-from gaitctl.recording.clock import is_stamp
 from gaitctl.recording.layout import Layout, filled_width, to_number
-from gaitctl.recording.mapping import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, ColumnMapping, Rule
+from gaitctl.recording.mapping import LOWEST_RATE_HZ, ColumnMapping, Rule
+from gaitctl.recording.timing import LONGEST_STEP_S, SHORTEST_STEP_S, is_stamp
 from gaitctl.recording.tools import Headings, describe
-
-# A clock that runs a tenth fast or slow still passes.
-SHORTEST_STEP_S, LONGEST_STEP_S = 0.9 / HIGHEST_RATE_HZ, 1.1 / LOWEST_RATE_HZ
 
 
 class Origin(NamedTuple):

@@ -6,24 +6,36 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from gaitctl.base.columns import Chunk
 from gaitctl.base.errors import InputError
-from gaitctl.recording.formats import open_source
+from gaitctl.recording.lines import text_blocks
+from gaitctl.recording.log import Log
 from gaitctl.recording.mapping import ColumnMapping
 from gaitctl.recording.plausibility import Plausibility
-
-if TYPE_CHECKING:
-    from gaitctl.recording.log import Log
+from gaitctl.recording.table import Table
+from gaitctl.recording.workbook import sheet_blocks
 
 _SUFFIXES = re.compile(r"(?<=.)(\.(csv|tsv|tab|txt|dat|log|mot|sto|xlsx|xlsm|mcap))?(\.gz)?$", re.IGNORECASE)
 
 
 def name_of(file_name: str) -> str:
     return _SUFFIXES.sub("", file_name, count=1)
+
+
+def _open_source(path: Path, mapping: ColumnMapping) -> Log | Table:
+    """The file's first bytes decide its format."""
+    with path.open("rb") as file:
+        start = file.read(8)
+    if start.startswith(b"\x89MCAP"):
+        return Log(path, ignores_options=mapping != ColumnMapping())
+    if start.startswith(b"PK\x03\x04"):
+        return Table(lambda: sheet_blocks(path, mapping.sheet), mapping, sheet=True)
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is an .xls or password-protected workbook", remedy="Save it as plain .xlsx or CSV.")
+    return Table(lambda: text_blocks(path), mapping)
 
 
 class Recording:
@@ -38,16 +50,16 @@ class Recording:
                 raise InputError("is a folder", remedy=f"Name the recordings in it, as in {path / '*.csv'}.")
             if not stat.S_ISREG(status.st_mode):
                 raise InputError("is a pipe or a device", remedy="Save its data to a file first.")
-            self._source = open_source(path, mapping)
+            self._source = _open_source(path, mapping)
         self.size_bytes = status.st_size
         self.columns = self._source.columns
         self.warnings = list(self._source.warnings)  # Complete once the last row has been read.
         self.fraction_read = 0.0
 
     @property
-    def log(self) -> "Log | None":
+    def log(self) -> Log | None:
         """The file as a controller's log, if it is one."""
-        return cast("Log", self._source) if hasattr(self._source, "heading") else None
+        return self._source if isinstance(self._source, Log) else None
 
     def chunks(self) -> Iterator[Chunk]:
         """Up to a few thousand rows at a time. NaN means that a sensor is invalid or a truth unknown."""

@@ -10,14 +10,12 @@ from numpy.typing import NDArray
 from gaitctl.base.columns import TIME, Chunk, is_sensor, is_text, plain
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import EVENTS, MODES, PHASES
-from gaitctl.recording.clock import Clock
 from gaitctl.recording.layout import DELIMITERS, OPENING_LINES, filled_width, find_layout, split_line
 from gaitctl.recording.lines import Blocks
-from gaitctl.recording.losses import Losses
 from gaitctl.recording.mapping import ColumnMapping
 from gaitctl.recording.plan import make_plan
-from gaitctl.recording.rows import Rows, split_rows
-from gaitctl.recording.timing import Timing
+from gaitctl.recording.rows import Losses, Rows, split_rows
+from gaitctl.recording.timing import Clock, Timing
 
 MAX_TEXT_CELL = 1000
 MAX_VALUE, MAX_TIME_S = 1e9, 1e11

@@ -19,7 +19,7 @@ from gaitctl.base.errors import InputError
 from gaitctl.base.names import MODES, PHASES
 from gaitctl.config.board import board_from
 from gaitctl.simulation.leg import Trial
-from gaitctl.tuning import form, traces
+from gaitctl.tuning import views
 from gaitctl.tuning.draft import edited
 from gaitctl.tuning.link import Link, UnreachableError
 from gaitctl.tuning.workbench import Workbench
@@ -116,7 +116,7 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
     app.config["MAX_CONTENT_LENGTH"] = 1 << 16
     _guard(app, token, host)
     board, channels = board_from(link.description["board"]), link.description["channels"]
-    stride = functools.lru_cache(8)(lambda text, trial: form.stride(text, board, trial))
+    stride = functools.lru_cache(8)(lambda text, trial: views.stride(text, board, trial))
 
     def log_names() -> list[str]:
         return sorted((path.name for path in logs.glob("*.mcap")), reverse=True) if logs else []
@@ -137,7 +137,7 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
 
     @app.get("/api/layout")
     def layout() -> Document:
-        return {"groups": form.groups(board), "panels": traces.panels(channels), "phases": PHASES}
+        return {"groups": views.groups(board), "panels": views.panels(channels), "phases": PHASES}
 
     @app.get("/api/live")
     def live() -> Document:
@@ -149,7 +149,7 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
         passed_on = {name: status[name] for name in ("process", "held", "pending", "news")}
         return passed_on | {
             "revision": workbench.revision,
-            "now": traces.live(status, channels, board.rate_hz),
+            "now": views.live(status, channels, board.rate_hz),
         }
 
     @app.post("/api/hold")
@@ -161,7 +161,7 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
         return {
             "revision": workbench.revision,
             "text": workbench.text,
-            "values": form.values(workbench.text),
+            "values": views.values(workbench.text),
             "file": workbench.path and str(workbench.path),
             "saved": workbench.saved,
             "can_undo": workbench.can_undo,
@@ -172,7 +172,7 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
         in_force, trial = workbench.text, _trial()
         text = edited(in_force, _edits())
         return {
-            "values": form.values(text),
+            "values": views.values(text),
             "edited": stride(text, trial),
             "in_force": stride(in_force, trial),
         }
@@ -196,6 +196,6 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
         if not logs or (name := request.args.get("name", "")) not in log_names():
             abort(404, "There is no such log.")
         span = request.args.get("from", -math.inf, float), request.args.get("to", math.inf, float)
-        return traces.logged(logs / name, *span)
+        return views.logged(logs / name, *span)
 
     return app

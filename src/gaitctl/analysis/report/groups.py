@@ -9,8 +9,7 @@ from gaitctl.analysis.cart import Node, Rule, Tree
 from gaitctl.analysis.clonalg import DISTINCT_SILHOUETTE
 from gaitctl.analysis.groups import INDICATORS, Grouping, curve_from
 from gaitctl.analysis.insole import PHASES
-from gaitctl.analysis.report.foot import Track, draw_foot, track_of
-from gaitctl.analysis.report.parts import Column, figures, note, rows_table, words
+from gaitctl.analysis.report.parts import Column, Track, draw_foot, figures, note, rows_table, track_of, words
 from gaitctl.analysis.study import Study
 from gaitctl.base.arrays import PERCENT, Band, mean
 from gaitctl.report import charts

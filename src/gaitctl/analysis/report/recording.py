@@ -7,10 +7,18 @@ import numpy as np
 from gaitctl.analysis import results
 from gaitctl.analysis.controller_use import DAMPER_BINS, ControllerUse
 from gaitctl.analysis.insole import PHASES
-from gaitctl.analysis.leg import UNLABELLED, Leg
-from gaitctl.analysis.muscles import PARTNERS
-from gaitctl.analysis.report.foot import Track, draw_foot, track_of
-from gaitctl.analysis.report.parts import Column, figures, note, rows_table, terrain_colour, words
+from gaitctl.analysis.leg import EMG_PARTNERS, UNLABELLED, Leg
+from gaitctl.analysis.report.parts import (
+    Column,
+    Track,
+    draw_foot,
+    figures,
+    note,
+    rows_table,
+    terrain_colour,
+    track_of,
+    words,
+)
 from gaitctl.analysis.walk import Walk
 from gaitctl.base.arrays import PERCENT
 from gaitctl.base.names import HOLDS
@@ -168,7 +176,7 @@ def _muscles(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
     phases = PHASES if leg.insole and leg.insole.has_phases else ("stance", "swing")
     paints = dict(
         zip(
-            [*PARTNERS.values(), *leg.muscles],
+            [*EMG_PARTNERS.values(), *leg.muscles],
             ["#b8c0c8", "#4d5660", *map(charts.colour, range(len(leg.muscles)))],
             strict=True,
         )
@@ -197,13 +205,13 @@ def _muscles(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
     rows = [
         {"muscle": words(name.removeprefix("emg_")), "form": form, "terrain": _name(terrain, means)}
         | {phase: 100 * row.get(f"{name}_{phase}", np.nan) / peaks.get(name, np.nan) for phase in phases}
-        | {partner: row.get(f"{name}_r_{partner}", np.nan) for partner in PARTNERS}
+        | {partner: row.get(f"{name}_r_{partner}", np.nan) for partner in EMG_PARTNERS}
         for name, form in leg.muscles.items()
         for terrain, row in means.items()
     ]
     columns: dict[str, Column] = {"Muscle": "muscle", "Recorded as": "form", "Terrain": "terrain"}
     columns |= {f"{words(phase).capitalize()}, %": (phase, 0) for phase in phases}
-    yield rows_table(rows, columns | {f"r with {words(partner)}": (partner, 2) for partner in PARTNERS})
+    yield rows_table(rows, columns | {f"r with {words(partner)}": (partner, 2) for partner in EMG_PARTNERS})
     yield note(
         "Each signal is a percentage of the highest point of its mean stride on any terrain. "
         "Pearson's r is taken within each stride and then averaged."

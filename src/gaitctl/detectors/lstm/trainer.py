@@ -16,7 +16,7 @@ from gaitctl.detectors.lstm import network as lstm
 from gaitctl.detectors.model import FORMAT, Model
 from gaitctl.detectors.training.data import Examples, TrainingData, Walk
 from gaitctl.detectors.training.fitting import Report
-from gaitctl.events.labels import runs
+from gaitctl.events.truth import runs
 
 _SLOT_S = _tick.HISTORY_STEP_US / 1e6
 _MOST_ROWS = 150_000

@@ -15,7 +15,7 @@ from gaitctl.base.schemes import SCHEMES, Span, scheme_of
 from gaitctl.config.board import Board, load_board
 from gaitctl.core.channels import Channels
 from gaitctl.core.features import Track
-from gaitctl.events.labels import UNKNOWN, classes_of, names_in, scheme_used
+from gaitctl.events.truth import UNKNOWN, classes_of, names_in, scheme_used
 from gaitctl.recording import Recording
 from gaitctl.runtime.controller import Controller, Settings
 

@@ -9,7 +9,7 @@ import numpy as np
 from gaitctl.simulation.leg.trial import Trial
 from gaitctl.simulation.walker import Activity, Wearer, norms
 from gaitctl.simulation.walker.curves import Floats, cubic, ease
-from gaitctl.simulation.walker.imus import GRAVITY
+from gaitctl.simulation.walker.sensors import GRAVITY
 from gaitctl.simulation.walker.stride import CYCLE, Gait
 from gaitctl.simulation.walker.timeline import Pose
 

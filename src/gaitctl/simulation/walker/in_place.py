@@ -1,8 +1,7 @@
 """Movements that are not forward steps. Each function appends one round of its movement."""
 
-from gaitctl.simulation.walker.activity import Activity
-from gaitctl.simulation.walker.mover import Changes, Mover, leg, sole
-from gaitctl.simulation.walker.timeline import Impact, Pose
+from gaitctl.simulation.walker.timeline import Changes, Impact, Mover, Pose, leg, sole
+from gaitctl.simulation.walker.wearer import Activity
 
 _LIFTED: Changes = {Pose.LOAD: 0, Pose.PLANTED: 0}
 

@@ -8,10 +8,9 @@ import numpy as np
 
 from gaitctl.base.errors import InputError
 from gaitctl.simulation.walker import in_place
-from gaitctl.simulation.walker.activity import Activity
-from gaitctl.simulation.walker.mover import Mover
+from gaitctl.simulation.walker.timeline import Mover
 from gaitctl.simulation.walker.walking import Walking
-from gaitctl.simulation.walker.wearer import Wearer
+from gaitctl.simulation.walker.wearer import Activity, Wearer
 
 _MOST_LATE_S = 4.0  # an activity that could only begin this long after its end is left out
 

@@ -8,15 +8,22 @@ import numpy as np
 
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import FSR_SITES, IMU_AXES, SEGMENTS
-from gaitctl.simulation.walker.activity import Activity
 from gaitctl.simulation.walker.checks import check_name, check_number, check_seed
 from gaitctl.simulation.walker.curves import Floats, blur, cubic
-from gaitctl.simulation.walker.emg import FORMS, RAW_FROM_HZ, Electrodes
-from gaitctl.simulation.walker.imus import GRAVITY, GRID_HZ, RING_S, read_imus
-from gaitctl.simulation.walker.insole import divider_counts, site_forces
 from gaitctl.simulation.walker.planner import Planner
+from gaitctl.simulation.walker.sensors import (
+    FORMS,
+    GRAVITY,
+    GRID_HZ,
+    RAW_FROM_HZ,
+    RING_S,
+    Electrodes,
+    divider_counts,
+    read_imus,
+    site_forces,
+)
 from gaitctl.simulation.walker.timeline import Pose, Timeline
-from gaitctl.simulation.walker.wearer import Wearer
+from gaitctl.simulation.walker.wearer import Activity, Wearer
 
 Columns = dict[str, np.ndarray]
 

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitctl.simulation.walker import norms, prosthesis
-from gaitctl.simulation.walker.activity import Activity
 from gaitctl.simulation.walker.curves import Floats, ease
 from gaitctl.simulation.walker.norms import OTHER_OFF, OTHER_ON, PERCENT, TOE_OFF, harmonics
 from gaitctl.simulation.walker.timeline import SOLE, Pose
-from gaitctl.simulation.walker.wearer import Wearer
+from gaitctl.simulation.walker.wearer import Activity, Wearer
 
 # A cycle runs from one pre-swing to the next, so that speed and terrain change while the foot is up.
 CYCLE = np.arange(OTHER_ON, OTHER_ON + 101.0, 2.0)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitctl.simulation.walker.curves import Floats, cubic
+from gaitctl.simulation.walker.wearer import Wearer
 
 
 class Pose(IntEnum):
@@ -34,6 +35,7 @@ class Pose(IntEnum):
     LATERAL = 19  # -1 to 1: load moves to the sole's outer edge
 
 
+Changes = dict[Pose, float]
 SOLE = slice(Pose.HEEL, Pose.TOE + 1)
 _POSE_SPACING_S = 0.025
 
@@ -89,7 +91,7 @@ class Timeline:
         self.times = np.concatenate([self.times, times])
         self.poses = np.concatenate([self.poses, poses])
 
-    def move(self, *keys: tuple[float, dict[Pose, float]]) -> None:
+    def move(self, *keys: tuple[float, Changes]) -> None:
         """Go from rest to rest through keyframes: seconds since the last one, and what has changed."""
         times, poses = [self.now], [self.pose]
         for seconds, changes in keys:
@@ -106,3 +108,46 @@ class Timeline:
         self.impacts = [impact for impact in self.impacts if impact.time_s > before_s]
         while len(self.labels) > 1 and self.labels[1].start_s < before_s:
             del self.labels[0]
+
+
+def sole(lean: float) -> Changes:
+    """How a standing foot shares its load, from -1 (on the heel) to 1 (on the toes)."""
+    shares = {
+        Pose.HEEL: (0.97, 0.5, 0.0),
+        Pose.MIDFOOT: (0.03, 0.22, 0.1),
+        Pose.BALL: (0.0, 0.24, 0.66),
+        Pose.TOE: (0.0, 0.04, 0.24),
+    }
+    return {region: float(np.interp(lean, (-1, 0, 1), share)) for region, share in shares.items()}
+
+
+def leg(thigh: float, knee: float, foot: float = 0.0) -> Changes:
+    return {Pose.THIGH: thigh, Pose.KNEE: knee, Pose.FOOT: foot}
+
+
+class Mover:
+    def __init__(self, wearer: Wearer, rng: np.random.Generator) -> None:
+        self.wearer, self.rng = wearer, rng
+        self.activity, self.mode = "stand", "level"
+        self.timeline = Timeline(np.array(list(self.standing().values())))
+
+    def standing(self, *, lean: float = 0.0, load: float = 0.5) -> Changes:
+        """A whole pose at rest, swayed a little from the last."""
+        lean += self.rng.normal(0, 0.1) - self.wearer.heel_rise_pct / 25
+        knee = max(3 + self.wearer.crouch_deg, 1) + self.rng.normal(0, 0.15)
+        return (
+            dict.fromkeys(Pose, 0.0)
+            | leg(0.4 * knee - 1 - 2 * lean, knee)
+            | sole(lean)
+            | {
+                Pose.TRUNK: -self.wearer.crouch_deg - lean,
+                Pose.ROLL: 9 * (load - 0.5),
+                Pose.PLANTED: 1.0,
+                Pose.LOAD: load,
+                Pose.LATERAL: 0.5 * (load - 0.5),
+            }
+        )
+
+    def label(self, phase: str, *, must_hold: bool = True, at_s: float | None = None) -> None:
+        start_s = self.timeline.now if at_s is None else at_s
+        self.timeline.labels.append(Label(start_s, phase, self.activity, self.mode, must_hold))

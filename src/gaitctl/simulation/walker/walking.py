@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from gaitctl.simulation.walker.activity import Activity
 from gaitctl.simulation.walker.curves import Floats, ease
-from gaitctl.simulation.walker.mover import Mover, leg, sole
 from gaitctl.simulation.walker.norms import OTHER_OFF, OTHER_ON, TOE_OFF
 from gaitctl.simulation.walker.stride import CYCLE, EXTENSION_STOP_DEG, Cycle, Gait
-from gaitctl.simulation.walker.timeline import SOLE, Impact, Pose, Stride
+from gaitctl.simulation.walker.timeline import SOLE, Impact, Mover, Pose, Stride, leg, sole
+from gaitctl.simulation.walker.wearer import Activity
 
 _LANDED, _SINGLE_SUPPORT, _END = 100, 100 + OTHER_OFF, 100 + OTHER_ON
 _ANGLES = slice(Pose.GROUND)

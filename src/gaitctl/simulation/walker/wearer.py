@@ -1,12 +1,13 @@
-"""What differs from one wearer, and one fitting of the sensors, to the next."""
+"""The walker's inputs: who walks with which sensors, and what they do."""
 
+import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
 from gaitctl.base.errors import InputError
-from gaitctl.base.names import FSR_SITES, SEGMENTS
+from gaitctl.base.names import FSR_SITES, MODES, SEGMENTS
 from gaitctl.simulation.walker.checks import check_name, check_number, check_seed
 
 # Each style's range for the traits that it changes.
@@ -62,6 +63,8 @@ STYLES = tuple(_STYLES)
 _DRAWN_STYLES = {"normal": 0.7, "slow": 0.1, "shuffling": 0.1, "parkinsonian": 0.1}
 EXTENSION_LEADS_S = (0.08, 0.29)  # how long before heel strike a mechanical knee is straight
 _SITES, _IMU_AXES = len(FSR_SITES), 3 * len(SEGMENTS)
+KINDS = ("stand", "walk", "stumble", "turn", "weight_shift", "rock", "side_step", "back_step", "sit")
+LANDINGS = ("heel", "flat", "forefoot")
 
 
 def _trait(default: float | tuple[float, ...], low: float, high: float) -> Any:
@@ -195,3 +198,33 @@ class Wearer:
     def ball_m(self) -> float:
         """How far ahead of the ankle the foot pivots with its heel up."""
         return 0.085 * self.height_m
+
+
+@dataclass(frozen=True)
+class Activity:
+    """What the wearer does for some seconds. Starting, stopping, sitting down and rising are implied."""
+
+    kind: str
+    seconds: float
+    speed_kmh: float | None = None  # None is the wearer's own pace for the terrain
+    mode: str = "level"
+    landing: str | None = None  # None is the forefoot on stairs, and the heel elsewhere
+    turn_dps: float = 0.0  # positive to the left; a `turn` picks its own when this is 0
+    slope_deg: float = 7.0  # of a ramp
+    rise_m: float = 0.17  # of a stair
+
+    def __post_init__(self) -> None:
+        check_name("kind", self.kind, KINDS)
+        check_name("mode", self.mode, MODES)
+        check_number("seconds", self.seconds, 0, math.inf)
+        check_number("turn_dps", self.turn_dps, -180, 180)
+        check_number("slope_deg", self.slope_deg, 0, 15)
+        check_number("rise_m", self.rise_m, 0.1, 0.22)
+        if self.landing is not None:
+            check_name("landing", self.landing, LANDINGS)
+        if self.speed_kmh is not None and self.kind in ("walk", "stumble"):
+            check_number("speed_kmh", self.speed_kmh, *((0.7, 2.6) if self.on_stairs else (0.5, 9)))
+
+    @property
+    def on_stairs(self) -> bool:
+        return self.mode.startswith("stair")

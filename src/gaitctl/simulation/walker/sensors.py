@@ -1,10 +1,13 @@
-"""What an ideal IMU on each segment feels. Vectors are rows of x, y and z over time."""
+"""What the walker's sensors read: four IMUs, an insole of nine FSRs, and two EMG electrodes.
+
+A vector is three rows (x, y and z) over time.
+"""
 
 import numpy as np
 
-from gaitctl.base.names import SEGMENTS
-from gaitctl.simulation.walker.curves import Floats, blur
-from gaitctl.simulation.walker.timeline import Impact, Pose
+from gaitctl.base.names import FSR_SITES, SEGMENTS
+from gaitctl.simulation.walker.curves import Floats, blur, ease
+from gaitctl.simulation.walker.timeline import SOLE, Impact, Pose, Timeline
 from gaitctl.simulation.walker.wearer import Wearer
 
 GRID_HZ = 500  # motion is worked out at this rate, whatever rate it is read at
@@ -16,6 +19,38 @@ _SHAKE = {"foot": 1.3, "shank": 1.0, "thigh": 0.55, "waist": 0.15}
 _WOBBLE = {"foot": 0.3, "shank": 1.0, "thigh": -0.7, "waist": 0.1}
 _TWIST = {"foot": 0.0, "shank": 1.0, "thigh": 0.8, "waist": 0.5}
 _TURNS_WITH_BODY = {"foot": 0.0, "shank": 0.35, "thigh": 0.6, "waist": 1.0}
+# Each site's share of the heel's, midfoot's, ball's and toes' load, and its side (1 is lateral).
+_SITES = {
+    "heel": (0.36, 0, 0, 0, 0),
+    "heel_lateral": (0.3, 0.04, 0, 0, 1),
+    "heel_medial": (0.34, 0.04, 0, 0, -1),
+    "mid_lateral": (0, 0.56, 0.03, 0, 1),
+    "mid_medial": (0, 0.26, 0.02, 0, -1),
+    "mt1": (0, 0, 0.37, 0.05, -1),
+    "mt3": (0, 0.03, 0.32, 0.05, 0),
+    "mt5": (0, 0.07, 0.26, 0, 1),
+    "toe": (0, 0, 0, 0.9, 0),
+}
+_TABLE = np.array([_SITES[site] for site in FSR_SITES])
+_LINGER = np.exp(-np.arange(0.3 * GRID_HZ) / (0.06 * GRID_HZ))
+_FULL_SCALE = 1023
+COLUMNS = ("emg_tibialis_anterior", "emg_gastrocnemius")
+FORMS = ("raw", "envelope")
+RAW_FROM_HZ = 500
+
+# Each muscle's effort against level walking, and its RMS in millivolts at an effort of 1.
+_EFFORT = {
+    "level": (1.0, 1.0),
+    "ramp_ascent": (1.25, 1.6),
+    "ramp_descent": (0.85, 0.65),
+    "stair_ascent": (1.3, 1.4),
+    "stair_descent": (0.7, 0.6),
+}
+_RMS_MV = np.array([[0.25], [0.3]])
+_LEAD_S = 0.07  # a muscle fires this long before its force shows
+_BLUR_S = 0.018
+_FLOOR_MV, _HUM_MV, _MAINS_HZ = 0.005, 0.01, 50
+_BAND_HZ = (60, 150)
 
 
 def _rate(values: Floats) -> Floats:
@@ -110,3 +145,59 @@ def _velocities(
         "thigh": hip + 0.6 * thigh,
         "waist": np.array([blur(axis, 0.025 * GRID_HZ) for axis in hip]) + trunk,
     }
+
+
+def site_forces(poses: Floats, load_n: Floats, wearer: Wearer) -> Floats:
+    """Newtons at each site, with its gain and its slowness to let go."""
+    shares = (
+        _TABLE[:, :4] @ np.maximum(poses[SOLE], 0) * (1 + _TABLE[:, 4:] * poses[Pose.LATERAL].clip(-1, 1))
+    )
+    forces = shares * (load_n / shares.sum(axis=0)) * np.array(wearer.fsr_gain)[:, None]
+    recent = np.array([np.convolve(force, _LINGER / _LINGER.sum())[: len(force)] for force in forces])
+    return np.asarray(forces + wearer.fsr_hysteresis * np.maximum(recent - forces, 0))
+
+
+def divider_counts(times: Floats, forces: Floats, wearer: Wearer, noise: Floats) -> Floats:
+    """Ten-bit readings of FSRs whose conductance grows with force, over a fixed resistor."""
+    site = np.arange(len(forces))[:, None]
+    drift = wearer.fsr_drift_n * np.sin(np.pi * times / (130 + 37 * ((site + wearer.quirk_seed) % 9))) ** 2
+    pressed = np.minimum(forces + np.array(wearer.fsr_preload_n)[:, None] + drift, wearer.fsr_saturation_n)
+    counts = _FULL_SCALE * pressed / (pressed + wearer.fsr_half_scale_n)
+    return np.asarray(np.rint(counts + noise).clip(0, _FULL_SCALE))
+
+
+class Electrodes:
+    """Keeps the end of each chunk's noise, so that the raw signal has no seam."""
+
+    def __init__(self, form: str, rate_hz: float, wearer: Wearer, seed: int) -> None:
+        self._form, self._wearer, self._rng = form, wearer, np.random.default_rng([seed, 4])
+        lags = np.arange(-20, 21)
+        low, high = (2 * hz / rate_hz * np.sinc(2 * hz * lags / rate_hz) for hz in _BAND_HZ)
+        band = (high - low) * np.hanning(len(lags))
+        self._band = band / np.linalg.norm(band)
+        self._white = self._rng.standard_normal((len(COLUMNS), len(lags) - 1))
+
+    def read(self, timeline: Timeline, grid: Floats, poses: Floats, times: Floats) -> dict[str, Floats]:
+        rms = _RMS_MV * [np.interp(times + _LEAD_S, grid, row) for row in _effort(timeline, grid, poses)]
+        rms = np.hypot(rms, _FLOOR_MV * self._wearer.noise)
+        fresh = self._rng.standard_normal(rms.shape)
+        if self._form == "envelope":
+            values = np.sqrt(2 / np.pi) * rms * np.exp(0.05 * min(self._wearer.noise, 4) * fresh)
+        else:
+            white = np.hstack([self._white, fresh])
+            self._white = white[:, len(times) :]
+            values = rms * [np.convolve(row, self._band, "valid") for row in white]
+            values += _HUM_MV * self._wearer.noise * np.sin(2 * np.pi * _MAINS_HZ * times)
+        return dict(zip(COLUMNS, values, strict=True))
+
+
+def _effort(timeline: Timeline, grid: Floats, poses: Floats) -> list[Floats]:
+    load = np.maximum(poses[Pose.LOAD], 0)
+    pitch_dps = np.gradient(poses[Pose.FOOT], grid)
+    # The shin lowers the foot after the heel lands, and lifts it in swing.
+    lowering = ease(load, 0, 0.25) * ease(poses[Pose.HEEL], 0.7, 0.95)
+    lifting = (1 - ease(load, 0.02, 0.2)) * ease(abs(pitch_dps), 0, 60) * 0.5
+    calf = load * (0.2 * poses[Pose.MIDFOOT] + poses[Pose.BALL] + poses[Pose.TOE]) ** 2 * 1.4
+    rows = np.searchsorted([label.start_s for label in timeline.labels], grid, side="right") - 1
+    terrain = np.array([_EFFORT[label.mode] for label in timeline.labels])[rows.clip(0)].T
+    return [blur(effort, _BLUR_S * GRID_HZ) for effort in terrain * [lowering + lifting, calf]]
