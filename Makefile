@@ -45,8 +45,8 @@ lint: dev lint-c
 # Headers are checked through the sources that include them. Both widths are, since a Pi Zero has 32 bits.
 lint-c:
 ifneq ($(shell command -v $(CPPCHECK)),)
-	$(CPPCHECK) $(CPPCHECK_OPTIONS) --platform=unix64 ext
-	$(CPPCHECK) $(CPPCHECK_OPTIONS) --platform=unix32 ext
+	$(CPPCHECK) $(CPPCHECK_OPTIONS) --platform=unix64 ext src
+	$(CPPCHECK) $(CPPCHECK_OPTIONS) --platform=unix32 ext src
 else ifdef GAITCTL_NO_SKIPS
 	$(error CI allows no skips: $(CPPCHECK) is not installed)
 else

@@ -22,6 +22,7 @@ if get_option('python')
     'src/gaitctl',
     install_dir: package_dir,
     strip_directory: true,
+    exclude_files: detector_sources,
     install_tag: 'python-runtime',
   )
   install_subdir('boards', install_dir: package_dir, install_tag: 'python-runtime')

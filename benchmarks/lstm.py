@@ -6,7 +6,7 @@ from onnx import TensorProto, helper, numpy_helper
 
 from benchmarks.inputs import people
 from benchmarks.measuring import markdown, require, take_turns, timer
-from gaitctl import _lstm
+from gaitctl import _kernels
 from gaitctl.base.columns import is_sensor
 from gaitctl.base.fixed import ONE
 from gaitctl.benchmark.cases import Floats, q12
@@ -73,7 +73,7 @@ def _windows(inputs: int, steps: int) -> Floats:
 
 def _lines(name: str, inputs: int, steps: int, units: int) -> list[list[str]]:
     network, windows = random_network(inputs, steps, units), _windows(inputs, steps)
-    kernel, session = _lstm.Kernel(lstm.table(network)), _session(network)
+    kernel, session = _kernels.Lstm(lstm.table(network)), _session(network)
     ours = q12(windows.reshape(_WINDOWS, -1))
     theirs = (windows - network.means.array[:, None]).transpose(2, 0, 1).astype(np.float32, order="C")
 

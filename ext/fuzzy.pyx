@@ -10,10 +10,7 @@ import numpy as np
 
 cdef extern from "gaitctl/fuzzy.h" nogil:
     enum:
-        GC_FUZZY_MAX_INPUTS
-        GC_FUZZY_MAX_OUTPUTS
-        GC_FUZZY_MAX_RULES
-        GC_FUZZY_STACK_CELLS
+        GC_FUZZY_MAX_INPUTS, GC_FUZZY_MAX_OUTPUTS, GC_FUZZY_STACK_CELLS
 
     ctypedef struct gc_fuzzy:
         uint32_t inputs, outputs, cells
@@ -29,11 +26,6 @@ cdef extern from "gaitctl/fuzzy.h" nogil:
     bint gc_fuzzy_open_wide(gc_fuzzy *fuzzy, const void *table, size_t size)
     bint gc_fuzzy_infer(const gc_fuzzy *fuzzy, const int32_t *features, int32_t *outputs)
     void gc_fuzzy_infer_wide(const gc_fuzzy *, const int32_t *, gc_wide *, gc_fuzzy_result *)
-
-MAX_INPUTS = GC_FUZZY_MAX_INPUTS
-MAX_OUTPUTS = GC_FUZZY_MAX_OUTPUTS
-MAX_RULES = GC_FUZZY_MAX_RULES
-STACK_CELLS = GC_FUZZY_STACK_CELLS
 
 
 cdef inline int32_t quantise(double x, const double *axis, Py_ssize_t length) noexcept nogil:

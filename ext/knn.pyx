@@ -15,8 +15,7 @@ from gaitctl.base.errors import InputError
 
 cdef extern from "gaitctl/knn.h" nogil:
     enum:
-        GC_KNN_MAX_INPUTS, GC_KNN_MAX_CLASSES, GC_KNN_MAX_POINTS, GC_KNN_MAX_COORDINATE
-        GC_KNN_MIN_EXPONENT, GC_KNN_MAX_EXPONENT, GC_KNN_RADIUS, GC_KNN_MAGIC, GC_KNN_LEAF, GC_KNN_FAN
+        GC_KNN_MAX_INPUTS, GC_KNN_MAX_COORDINATE
     ctypedef enum gc_cpu_path:
         GC_CPU_PATHS
     ctypedef struct gc_knn:
@@ -29,16 +28,6 @@ cdef extern from "gaitctl/knn.h" nogil:
     int32_t gc_knn_classify_steps(
         const gc_knn *knn, const int32_t *steps, uint64_t *scratch, int32_t room, uint64_t *weights
     )
-
-MAX_INPUTS = GC_KNN_MAX_INPUTS
-MAX_CLASSES = GC_KNN_MAX_CLASSES
-MAX_POINTS = GC_KNN_MAX_POINTS
-MIN_EXPONENT = GC_KNN_MIN_EXPONENT
-MAX_EXPONENT = GC_KNN_MAX_EXPONENT
-RADIUS = GC_KNN_RADIUS
-MAGIC = GC_KNN_MAGIC
-LEAF = GC_KNN_LEAF
-FAN = GC_KNN_FAN
 
 cdef enum:
     ROWS_BETWEEN_SIGNALS = 4096

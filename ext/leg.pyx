@@ -1,31 +1,15 @@
 """The closed loop: the core's tick drives the model leg, whose sensors feed the tick."""
 
+from core cimport GC_CHANNELS, GC_MISSING, GC_ONE
+from core cimport gc_controller, gc_output, gc_sample, gc_tick, open_controller
 from libc.math cimport INFINITY, M_PI, lrint
-from libc.stdint cimport INT32_MIN, int32_t
+from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
 import numpy as np
 
 include "leg_dynamics.pxi"
 
-
-cdef extern from "gaitctl/tick.h" nogil:
-    enum:
-        GC_CHANNELS, GC_ONE
-    ctypedef struct gc_sample:
-        int32_t dt_us
-        int32_t value[GC_CHANNELS]
-    ctypedef struct gc_impedance:
-        int32_t stiffness, damping, effort
-    ctypedef struct gc_output:
-        int32_t damper, ankle_deg
-        gc_impedance ankle_impedance
-    ctypedef struct gc_setup:
-        pass
-    ctypedef struct gc_controller:
-        pass
-    bint gc_open(gc_controller *controller, const gc_setup *setup, const void *table, size_t size)
-    void gc_tick(gc_controller *controller, const gc_sample *sample, gc_output *output)
 
 cdef double DEGREE = M_PI / 180
 
@@ -115,16 +99,12 @@ def close_loop(
     """
     cdef Py_ssize_t row, i, rows = drives.shape[0], count = FIRST_FSR + sites.shape[0]
     if (
-        <size_t>len(setup) != sizeof(gc_setup) or drives.shape[1] != len(DRIVE_FIELDS) or sites.shape[1] != 4
+        drives.shape[1] != len(DRIVE_FIELDS) or sites.shape[1] != 4
         or channels.shape[0] != count or np.max(channels) >= GC_CHANNELS
     ):
         raise ValueError("the arrays do not fit the model leg")
-    cdef gc_setup unpacked
     cdef gc_controller controller
-    cdef const int32_t[::1] words = np.frombuffer(table + bytes(4), np.int32, len(table) // 4 + 1).copy()
-    memcpy(&unpacked, <const char *>setup, sizeof(unpacked))
-    if not gc_open(&controller, &unpacked, &words[0], len(table)):
-        raise ValueError("the core refuses this set-up")
+    open_controller(&controller, setup, table)
 
     cdef double[:, ::1] states = np.zeros((rows, len(STATE_FIELDS)))
     cdef double[:, ::1] readings = np.zeros((rows, count))
@@ -137,7 +117,7 @@ def close_loop(
     with nogil:
         memset(&sample, 0, sizeof(sample))
         for i in range(GC_CHANNELS):
-            sample.value[i] = INT32_MIN
+            sample.value[i] = GC_MISSING
         for row in range(rows):
             before, drive = state, <const Drive *>&drives[row, 0]
             advance(&build, &state, drive - (row > 0), drive, &command, dt)

@@ -1,6 +1,7 @@
 """The loop and the feed of ext/loop. gaitctl.core.structs describes the rows."""
 
 cimport cython
+from core cimport check_width, gc_controller, gc_profile, gc_state, open_controller, unpack_profile
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.stdlib cimport free, malloc
@@ -15,14 +16,6 @@ cdef extern from "thread.h" nogil:
     const char *GC_IO_CAPSULE
     enum:
         GC_LOOP_RIGS
-    ctypedef struct gc_profile:
-        pass
-    ctypedef struct gc_setup:
-        gc_profile profile
-    ctypedef struct gc_controller:
-        pass
-    ctypedef struct gc_state:
-        pass
     ctypedef struct gc_io:
         pass
     ctypedef struct gc_fifo:
@@ -44,8 +37,6 @@ cdef extern from "thread.h" nogil:
         uint32_t overruns
     ctypedef struct gc_loop_thread:
         int priority_error, lock_error
-    bint gc_open(gc_controller *controller, const gc_setup *setup, const void *table, size_t size)
-    bint gc_profile_ok(const gc_profile *profile)
     uint32_t gc_fifo_count(gc_fifo *ring)
     void *gc_fifo_vacant(gc_fifo *ring)
     void gc_fifo_push(gc_fifo *ring)
@@ -78,12 +69,6 @@ cdef int64_t period_ns(double rate_hz) except -1:
     return round(1e9 / rate_hz)
 
 
-cdef void unpack(gc_setup *setup, bytes words) except *:
-    if <size_t>len(words) != sizeof(gc_setup):
-        raise ValueError(f"the core expects {sizeof(gc_setup)} bytes of set-up, not {len(words)}")
-    memcpy(setup, <const char *>words, sizeof(gc_setup))
-
-
 @cython.no_gc_clear
 cdef class Loop:
     """A gc_loop. On a virtual clock it has no thread, and moves only by `advance`."""
@@ -92,14 +77,12 @@ cdef class Loop:
     cdef gc_loop_thread thread
     cdef bint virtual, threaded
     cdef int64_t virtual_ns
-    cdef const int32_t[::1] table
+    cdef bytes table
     cdef list rigs
 
     def __cinit__(
         self, bytes setup not None, bytes table not None, double rate_hz, double seconds, bint virtual
     ):
-        cdef gc_setup unpacked
-        unpack(&unpacked, setup)
         self.loop = <gc_loop *>malloc(sizeof(gc_loop))
         if not self.loop:
             raise MemoryError
@@ -107,9 +90,8 @@ cdef class Loop:
         self.virtual_ns = 1_000_000_000  # No real monotonic clock reads 0 either.
         cdef gc_clock clock = gc_virtual_clock(&self.virtual_ns) if virtual else gc_monotonic_clock()
         gc_loop_init(self.loop, clock, period_ns(rate_hz), round(min(seconds, 4e9) * 1e9))
-        self.table = np.frombuffer(table + bytes(4), np.int32, len(table) // 4 + 1).copy()
-        if not gc_open(&self.loop.controller, &unpacked, &self.table[0], len(table)):
-            raise ValueError("the core refuses this set-up")
+        self.table = table
+        open_controller(&self.loop.controller, setup, table)
 
     def __dealloc__(self):
         if self.threaded:
@@ -166,11 +148,9 @@ cdef class Loop:
 
     def offer(self, bytes setup not None, uint32_t number):
         """Offer this set-up's profile. False while another is waiting."""
-        cdef gc_setup unpacked
-        unpack(&unpacked, setup)
-        if not gc_profile_ok(&unpacked.profile):
-            raise ValueError("the core refuses this profile")
-        return gc_loop_offer(self.loop, &unpacked.profile, number)
+        cdef gc_profile profile
+        unpack_profile(&profile, setup)
+        return gc_loop_offer(self.loop, &profile, number)
 
     def drain(self):
         """The waiting rows as bytes, and for each mark among them: row index, profile number and state."""
@@ -206,8 +186,7 @@ cdef class Feed:
 
     def push(self, const int32_t[:, ::1] rows not None):
         """Each row is the true phase, then every channel. Returns how many there was room for."""
-        if <size_t>rows.shape[1] * 4 != sizeof(gc_feed_row):
-            raise ValueError(f"the feed expects rows of {sizeof(gc_feed_row) // 4} words")
+        check_width(rows.shape[1], sizeof(gc_feed_row) // 4)
         cdef Py_ssize_t index
         cdef void *slot
         for index in range(rows.shape[0]):

@@ -22,14 +22,12 @@ abi_tables = custom_target(
 extensions = {
   'abi': [core, declare_dependency(sources: abi_tables)],
   'drivers': drivers,
-  'emg': core,
   'fuzzy': core,
-  'gyro': core,
+  'kernels': core,
   'knn': core,
   'leg': core,
   'link': loop,
   'loop': loop,
-  'lstm': core,
   'text': core,
   'tick': core,
 }

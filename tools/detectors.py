@@ -3,7 +3,7 @@
 from gaitctl.base.names import DETECTORS
 from gaitctl.benchmark.cases import Columns
 from gaitctl.detectors.choice import Detector
-from gaitctl.detectors.model import CLASSIFIERS
+from gaitctl.detectors.registry import LEARNED
 from gaitctl.detectors.training.data import LEG_INPUTS, TrainingData, Walk
 from gaitctl.detectors.training.fitting import train_model, trainer_settings
 
@@ -18,7 +18,7 @@ def every_detector(walks: list[Columns]) -> list[Detector]:
     data = TrainingData([Walk(str(n), dict(sensors(w)), w["truth_phase"]) for n, w in enumerate(walks)])
     return [
         Detector(name, train_model(name, data, trainer_settings(name, _HASTE.get(name))))
-        if name in CLASSIFIERS
+        if name in LEARNED
         else Detector(name)
         for name in DETECTORS
     ]

@@ -49,7 +49,7 @@ _SWAPS = {
     "gc_max": ("gc_min",),
 }
 _BINARY_ONLY = ("*", "&")
-_NOT_VALUES = ("GC_Q", "GC_MS", "GC_FOLLOW", "GC_PACE")
+_NOT_VALUES = ("GC_Q", "GC_MS", "GC_LOW_PASS", "GC_CUTOFF")
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,9 @@ class Bench:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         objects = []
-        for index, source in enumerate(sorted((ROOT / "ext/core").rglob("*.c"))):
+        for index, source in enumerate(
+            sorted([*(ROOT / "ext/core").rglob("*.c"), *(ROOT / "src").rglob("*.c")])
+        ):
             objects.append(f"{index}.o")
             self._run(*_CC, "-c", source, "-o", objects[-1])
         self._run("ar", "rcs", "core.a", *objects)

@@ -28,8 +28,8 @@ def read(path: Path) -> None:
 def constants(text: str) -> Iterator[str]:
     for name in re.findall(r'^#define (GC_\w+) +[^"{\n]+$', text, re.M):
         yield f'#ifdef {name}\n    {{"", "{name}", {name}}},\n#endif'
-    for body in re.findall(r"^(?:typedef )?enum \{(.*?)\}", text, re.M | re.S):
-        names = re.findall(r"(?:^|,)\s*(GC_\w+)\s*(?=[=,]|$)", body)
+    for enum, table in re.findall(r"^(?:typedef )?enum \{([^}]*)|^#define GC_\w+_TABLE\(X\)(.*)", text, re.M):
+        names = re.findall(r"(?:^|,)\s*(GC_\w+)\s*(?=[=,]|$)", enum) + re.findall(r"X\((GC_\w+)", table)
         yield from (f'    {{"{names[0]}", "{name}", {name}}},' for name in names)
 
 

@@ -2,11 +2,8 @@ core_sources = files(
   'control/curve.c',
   'control/gait.c',
   'control/profile.c',
-  'detect/auto.c',
   'detect/detector.c',
   'detect/experts.c',
-  'detect/fsr.c',
-  'detect/gyro.c',
   'detect/learned.c',
   'detect/terrain.c',
   'fixed.c',
@@ -56,6 +53,24 @@ core_sources = files(
   'signal/window.c',
   'tick.c',
 )
+
+# The C side of each detector lies in its folder, beside its Python.
+detectors = [
+  'auto',
+  'gyro',
+  'fsr',
+  'knn',
+  'fuzzy',
+  'lda',
+  'svm',
+  'tree',
+  'lstm',
+]
+detector_sources = []
+foreach name : detectors
+  detector_sources += 'detectors' / name / 'detector.c'
+  core_sources += files('../../src/gaitctl' / detector_sources[-1])
+endforeach
 
 core_warnings = ['-Wall', '-Wextra', '-Wpedantic', '-Wconversion', '-Wshadow', '-Wvla']
 

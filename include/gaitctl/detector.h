@@ -12,18 +12,21 @@
 #include "gaitctl/linear.h"
 #include "gaitctl/tree.h"
 
-enum {
-    GC_DETECTOR_AUTO,
-    GC_DETECTOR_GYRO,
-    GC_DETECTOR_FSR,
-    GC_DETECTOR_KNN,
-    GC_DETECTOR_FUZZY,
-    GC_DETECTOR_LDA,
-    GC_DETECTOR_SVM,
-    GC_DETECTOR_TREE,
-    GC_DETECTOR_LSTM,
-    GC_DETECTORS
-};
+/* Each is defined in src/gaitctl/detectors/NAME/detector.c. Exported set-ups hold these numbers, so add a row
+ * only at the end. */
+#define GC_DETECTOR_TABLE(X) \
+    X(GC_DETECTOR_AUTO, gc_auto_method) \
+    X(GC_DETECTOR_GYRO, gc_gyro_method) \
+    X(GC_DETECTOR_FSR, gc_fsr_method) \
+    X(GC_DETECTOR_KNN, gc_knn_method) \
+    X(GC_DETECTOR_FUZZY, gc_fuzzy_method) \
+    X(GC_DETECTOR_LDA, gc_lda_method) \
+    X(GC_DETECTOR_SVM, gc_svm_method) \
+    X(GC_DETECTOR_TREE, gc_tree_method) \
+    X(GC_DETECTOR_LSTM, gc_lstm_method)
+
+#define GC_AS_DETECTOR_NUMBER(number, method) number,
+enum { GC_DETECTOR_TABLE(GC_AS_DETECTOR_NUMBER) GC_DETECTORS };
 
 typedef struct {
     int16_t kind;
@@ -40,6 +43,7 @@ typedef union {
     gc_lstm lstm;
     gc_linear linear;
     gc_tree tree;
+    const int32_t *table; /* for a detector that reads its table directly */
 } gc_model;
 
 /* A zeroed gc_detector is reset. */
@@ -48,7 +52,20 @@ typedef struct {
     gc_gyro gyro;
     gc_fsr_rules fsr;
     gc_learned learned;
+    int32_t state[16]; /* for a detector that has no member of its own here */
 } gc_detector;
+
+/* A learned detector gives `open` and `score`. Any other gives `step`, and `open` if it has a table. */
+typedef struct {
+    bool (*open)(gc_model *model, const gc_learned_setup *setup, const void *table, size_t bytes);
+    /* False when the model has no answer. */
+    bool (*score)(const gc_model *model, const gc_learned_setup *setup, const int32_t *features, int32_t *scores);
+    void (*step)(gc_detector *detector, const gc_detector_setup *setup, const gc_model *model,
+                 const gc_signals *signals, int32_t dt_us, gc_detection *detection);
+} gc_method;
+
+#define GC_AS_DETECTOR_METHOD(number, method) extern const gc_method method;
+GC_DETECTOR_TABLE(GC_AS_DETECTOR_METHOD)
 
 bool gc_detector_open(gc_model *model, const gc_detector_setup *setup, const void *table, size_t bytes);
 

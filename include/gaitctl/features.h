@@ -17,7 +17,7 @@ typedef struct {
     int32_t signal;
     int32_t gain;  /* Q20; the product saturates at 8 */
     int32_t shift; /* its features are that product times 2^shift, up to 2^15 */
-    int32_t pace;  /* GC_PACE of its smoothing */
+    int32_t cutoff;  /* GC_CUTOFF of its smoothing */
 } gc_track;
 
 typedef struct {

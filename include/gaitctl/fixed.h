@@ -50,27 +50,27 @@ static inline int32_t gc_timer_add(int32_t timer_us, int32_t dt_us)
     return gc_min(timer_us + dt_us, GC_LONG_AGO_US);
 }
 
-/* How far a first-order filter moves in one step, in Q24. `pace` is GC_PACE of its time constant,
+/* How far a first-order filter moves in one step, in Q24. `cutoff` is GC_CUTOFF of its time constant,
  * which is at least 1 ms. */
-#define GC_PACE(tau_us) ((int32_t)(((int64_t)1 << 40) / (tau_us)))
+#define GC_CUTOFF(tau_us) ((int32_t)(((int64_t)1 << 40) / (tau_us)))
 
-static inline int32_t gc_pull(int32_t dt_us, int32_t pace)
+static inline int32_t gc_filter_coefficient(int32_t dt_us, int32_t cutoff)
 {
-    int64_t pull = (int64_t)dt_us * pace;
-    return (int32_t)(pull >> 32) < 1 << 8 ? (int32_t)(pull >> 16) : 1 << 24;
+    int64_t coefficient = (int64_t)dt_us * cutoff;
+    return (int32_t)(coefficient >> 32) < 1 << 8 ? (int32_t)(coefficient >> 16) : 1 << 24;
 }
 
 /* One step of that filter. Both values lie within 2^30 of zero. */
-static inline int32_t gc_follow(int32_t state, int32_t target, int32_t pull)
+static inline int32_t gc_low_pass(int32_t state, int32_t target, int32_t coefficient)
 {
-    return state + (int32_t)(((int64_t)(target - state) * pull + (1 << 23)) >> 24);
+    return state + (int32_t)(((int64_t)(target - state) * coefficient + (1 << 23)) >> 24);
 }
 
-#define GC_FOLLOW(state, target, dt_us, tau_ms) \
-    ((state) = gc_follow(state, target, gc_pull(dt_us, GC_PACE(GC_MS(tau_ms)))))
+#define GC_LOW_PASS(state, target, dt_us, tau_ms) \
+    ((state) = gc_low_pass(state, target, gc_filter_coefficient(dt_us, GC_CUTOFF(GC_MS(tau_ms)))))
 
 /* What a rate per second adds up to in dt_us, which is under 0.5 s. */
-static inline int32_t gc_over(int32_t rate, int32_t dt_us)
+static inline int32_t gc_integrate(int32_t rate, int32_t dt_us)
 {
     return (int32_t)(((int64_t)rate * (dt_us * 4295) + ((int64_t)1 << 31)) >> 32);
 }

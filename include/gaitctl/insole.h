@@ -10,7 +10,7 @@ typedef struct {
     int32_t count;
     int32_t place[GC_MAX_FSRS]; /* 0 at the back of the heel, 1 at the tip of the toes */
     int32_t contact_level;      /* the load that counts as contact, 0.01 to 0.5 */
-    int32_t least_peak;         /* in the sensors' unit: noise is never scaled up beyond this */
+    int32_t min_peak;         /* in the sensors' unit: noise is never scaled up beyond this */
 } gc_insole_setup;
 
 enum { GC_MOTION_UNKNOWN, GC_MOTION_STANDING, GC_MOTION_SWINGING, GC_MOTION_AIRBORNE };

@@ -9,7 +9,7 @@ typedef struct {
     gc_features_setup features;
     int32_t class_count;
     gc_span span[GC_MAX_CLASSES];
-    int32_t pace; /* GC_PACE of the scores' smoothing */
+    int32_t cutoff; /* GC_CUTOFF of the scores' smoothing */
 } gc_learned_setup;
 
 /* A zeroed gc_learned is reset. */

@@ -1,11 +1,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-MAX_INPUTS: int
-MAX_OUTPUTS: int
-MAX_RULES: int
-STACK_CELLS: int
-
 class Kernel:
     def __init__(self, table: bytes) -> None: ...
     @property

@@ -3,16 +3,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-MAX_INPUTS: int
-MAX_CLASSES: int
-MAX_POINTS: int
-MIN_EXPONENT: int
-MAX_EXPONENT: int
-RADIUS: int
-MAGIC: int
-LEAF: int
-FAN: int
-
 def paths() -> list[str]: ...
 
 class Kernel:

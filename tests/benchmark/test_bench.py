@@ -10,7 +10,7 @@ from support import gaitctl
 
 from gaitctl.benchmark import program
 from gaitctl.benchmark.cases import simulated_walk, tick_case
-from gaitctl.core.structs import as_words
+from gaitctl.core.structs import as_int32
 from gaitctl.recording import write_csv
 from gaitctl.runtime.controller import Controller
 
@@ -35,7 +35,7 @@ def test_json_has_every_row_with_its_histogram(tmp_path):
 
 def test_the_program_times_the_tick_that_replay_runs(walk):
     controller, digest = Controller(walk), 0xCBF29CE484222325
-    for word in as_words(controller.tick(controller.samples(walk))).view(np.uint32).ravel().tolist():
+    for word in as_int32(controller.tick(controller.samples(walk))).view(np.uint32).ravel().tolist():
         digest = (digest ^ word) * 0x100000001B3 % 2**64
     assert set(program.run([tick_case(walk)], "--digest")["tick"].values()) == {f"{digest:016x}"}
 

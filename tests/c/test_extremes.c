@@ -55,7 +55,7 @@ static void check_gait(const gc_gait *gait, int32_t before, const gc_evidence *e
 
 int main(void)
 {
-    static gc_signals_setup setup = {.insole = {.count = GC_MAX_FSRS, .contact_level = GC_Q(0.06), .least_peak = GC_ONE}};
+    static gc_signals_setup setup = {.insole = {.count = GC_MAX_FSRS, .contact_level = GC_Q(0.06), .min_peak = GC_ONE}};
     static gc_signals signals;
     for (int32_t i = 0; i < GC_MAX_FSRS; i++)
         setup.insole.place[i] = i * GC_ONE / (GC_MAX_FSRS - 1);

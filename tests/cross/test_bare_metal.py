@@ -8,7 +8,7 @@ from support import program, shared
 
 from gaitctl.benchmark.cases import simulated_walk, tick_case
 from gaitctl.benchmark.program import Case, packed
-from gaitctl.core.structs import as_words
+from gaitctl.core.structs import as_int32
 from gaitctl.runtime.controller import Controller, Settings
 from tools import cross
 
@@ -75,6 +75,6 @@ def test_every_detector_gives_the_same_bits_on_a_cortex_m(bare_metal, detectors)
         controller = Controller(walk, Settings(detector))
         samples = controller.samples(walk)
         answers = processor.count(
-            Case("tick", "tick", as_words(samples), controller.table, controller.setup)
+            Case("tick", "tick", as_int32(samples), controller.table, controller.setup)
         ).answers
-        assert np.array_equal(answers, as_words(controller.tick(samples))), detector.name
+        assert np.array_equal(answers, as_int32(controller.tick(samples))), detector.name

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from gaitctl import _tick
+from gaitctl import _kernels
 from gaitctl.base.errors import InputError
 from gaitctl.detectors.network import Network
 from gaitctl.detectors.training.adam import class_slope, fit_network
@@ -39,14 +39,14 @@ def test_weights_that_could_overflow_are_refused_twice():
     table = np.frombuffer(Network((np.full((4, 9), 10),)).table, np.int32).copy()
     table[7:] = 9000 * 0x10001
     with pytest.raises(ValueError, match="refuses"):
-        _tick.network_outputs(table.tobytes(), np.zeros((1, 8), np.int32))
+        _kernels.network_outputs(table.tobytes(), np.zeros((1, 8), np.int32))
 
 
 def test_every_cut_off_table_is_refused():
     table = random_network((3, 4, 4)).table
     for length in range(0, len(table), 4):
         with pytest.raises(ValueError, match="refuses"):
-            _tick.network_outputs(table[:length], np.zeros((1, 3), np.int32))
+            _kernels.network_outputs(table[:length], np.zeros((1, 3), np.int32))
 
 
 def test_fitting_learns_what_no_plane_can_and_repeats():

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import butter, filtfilt, find_peaks
 from walks import outputs, walk_of
 
-from gaitctl._gyro import GyroEvents
+from gaitctl._kernels import GyroEvents
 from gaitctl.base.names import EVENTS
 from gaitctl.detectors.choice import Detector
 from gaitctl.simulation.walker import Activity

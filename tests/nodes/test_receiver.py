@@ -11,7 +11,7 @@ from gaitctl.base.faults import fault_names
 from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.base.names import HOLDS
 from gaitctl.config.link import Link, Node
-from gaitctl.core.structs import SAMPLE, as_words
+from gaitctl.core.structs import SAMPLE, as_int32
 from gaitctl.nodes.links import make_receiver
 from gaitctl.nodes.motion import counts, with_phase
 from gaitctl.nodes.report import VERDICTS, report_on
@@ -54,7 +54,7 @@ class World:
     def run(self, seconds):
         samples = np.zeros(round(seconds * 200), SAMPLE)
         samples["value"], samples["dt_us"] = MISSING, 5000
-        for words in as_words(samples):
+        for words in as_int32(samples):
             if self.now_us % 10_000 == 0:
                 self.sent.append(self.node.sample(self.own_us(self.now_us), self.values(self.now_us)))
                 self.lost += not self.send(self.now_us, self.sent[-1], True)

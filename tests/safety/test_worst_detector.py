@@ -7,9 +7,10 @@ from walks import free, sensors, walk_of
 from gaitctl.base.names import IMU_AXES, PHASES
 from gaitctl.config.profile import profile_from
 from gaitctl.core.features import Track
+from gaitctl.detectors.auto import AutoModel
 from gaitctl.detectors.choice import Detector
 from gaitctl.detectors.network import WEIGHT_ONE, Network
-from gaitctl.detectors.sensor_networks import AutoModel, Expert
+from gaitctl.detectors.sensor_networks import SensorNetwork
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.simulation.walker import Activity, Wearer
 
@@ -18,7 +19,9 @@ WIRES = [f"{segment}_{axis}" for segment in ("foot", "waist") for axis in IMU_AX
 ANSWERED = ("stand", *PHASES[2:])
 STEP, LANDING, SURE = 10, 11, 100.0
 PASS_THROUGH = Network((np.c_[WEIGHT_ONE * np.eye(12, dtype=np.int64), np.zeros(12, np.int64)],))
-PUPPET = AutoModel(1, {"puppet": Expert(tuple(Track(wire, scale=0.1) for wire in WIRES), PASS_THROUGH)})
+PUPPET = AutoModel(
+    1, {"puppet": SensorNetwork(tuple(Track(wire, scale=0.1) for wire in WIRES), PASS_THROUGH)}
+)
 READIEST = profile_from({"format": 1, "swing": {"release_readiness": 1}})
 
 SENSOR_SETS = [("fsr", "shank", "thigh", "knee"), ("knee", "shank"), ("fsr", "shank"), ("fsr",), ("shank",)]

@@ -5,7 +5,7 @@ from typing import Any
 import click
 from joblib import Memory, Parallel, delayed
 
-from gaitctl.detectors.model import CLASSIFIERS
+from gaitctl.detectors.registry import LEARNED
 from gaitctl.evaluation.tally import Tally
 from tools.accuracy import held_out, tables
 from tools.accuracy.amputees import AMPUTEES, amputee_figures
@@ -33,7 +33,7 @@ def _write_tables(data: Path, jobs: int, resume: Path | None) -> None:
     # A learned detector is fitted on all that a set has, not on each of its views.
     views = [view for view in VIEWS if len(view.inputs) > 1]
     work: dict[tuple[str, object], Any] = {("auto", fold): fit_auto(data, fold) for fold in folds}
-    work |= {(name, view): fit_learned(data, view, name) for view in views for name in CLASSIFIERS}
+    work |= {(name, view): fit_learned(data, view, name) for view in views for name in LEARNED}
     work |= {("terrain", fold): fit_learned(data, TERRAIN, "terrain", fold) for fold in folds}
     fitted = dict(zip(work, Parallel(jobs, verbose=10)(work.values()), strict=True))
 
@@ -44,7 +44,7 @@ def _write_tables(data: Path, jobs: int, resume: Path | None) -> None:
             rows[view.name, "auto"] = rounded(Tally.pooled(tallies))
         for name in ("auto", *view.rules)[view.folder in OPEN_SETS :]:
             rows[view.name, name] = as_shipped(data, view, name)
-        for name in CLASSIFIERS if view in views else ():
+        for name in LEARNED if view in views else ():
             rows[view.name, name] = rounded(held_out.learned_tally(fitted[name, view], data, view))
     tallies = [held_out.learned_tally(fitted["terrain", fold], data, TERRAIN, fold) for fold in folds]
     terrains: dict[tuple[str, ...], Figures] = {

@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from gaitctl.base.columns import is_sensor
+from gaitctl.detectors.auto import AutoModel
 from gaitctl.detectors.choice import Detector
-from gaitctl.detectors.sensor_networks import AutoModel
 from gaitctl.detectors.training.data import TrainingData, Walk
 from gaitctl.detectors.training.fitting import train_model
 from gaitctl.evaluation.tally import Tally

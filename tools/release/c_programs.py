@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from gaitctl import load_model
-from gaitctl.detectors.model import classifier_module
 from tools.cross import call
 from tools.release.common import gaitctl
 from tools.release.files import SENSORS, radio_exchange
@@ -27,8 +26,9 @@ _STRICT = ("-std=c11", "-Wall", "-Werror")
 def _constants(checkout: Path) -> str:
     """A program that prints the enumerators of what goes into a tick and comes out."""
     text = re.sub(r"/\*.*?\*/", "", (checkout / "include/gaitctl/sample.h").read_text(), flags=re.S)
+    faults = re.findall(r"X\((GC_\w+)", (checkout / "include/gaitctl/faults.h").read_text())
     found = re.findall(r"[{,]\s*(GC_\w+)", "".join(re.findall(r"enum \{.*?\}", text, re.S)))
-    names = [name for name in ["GC_ONE", "GC_MISSING", *found] if name not in _COUNTS]
+    names = [name for name in ["GC_ONE", "GC_MISSING", *found, *faults] if name not in _COUNTS]
     lines = "".join(f'    printf("{name} %ld\\n", (long){name});\n' for name in names)
     return f"#include <gaitctl/tick.h>\n#include <stdio.h>\n\nint main(void)\n{{\n{lines}}}\n"
 
@@ -43,8 +43,7 @@ def make(checkout: Path, files: Path, folder: Path) -> None:
         gaitctl(f"header {options} --out {folder / name / 'leg.h'}", files)
     for name in ("knn", "fuzzy", "lstm", "lda", "svm", "tree"):
         model: Any = load_model(files / f"models/{name}.json")
-        module = classifier_module(name)
-        (folder / f"{name}.table").write_bytes(module.table(module.from_document(model.classifier)))
+        (folder / f"{name}.table").write_bytes(model.table)
     terrain: Any = load_model(files / "models/terrain.json")
     (folder / "network.table").write_bytes(terrain.experts[0].network.table)
     (folder / "features.q12").write_bytes(np.rint(sample_rows(1, 512) * 40960).astype("<i4").tobytes())

@@ -5,7 +5,7 @@ import click
 from gaitctl.base.documents import write_json
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import to_data
-from gaitctl.detectors.sensor_networks import AutoModel
+from gaitctl.detectors.auto import AutoModel
 from tools.shipped.phases import PLANS, fit_expert
 from tools.shipped.sources import Sources
 from tools.shipped.terrain import fit_terrain

@@ -7,7 +7,7 @@ import numpy as np
 from gaitctl.base.names import FSR_SITES
 from gaitctl.core.features import Track
 from gaitctl.detectors.network import WEIGHT_ONE
-from gaitctl.detectors.sensor_networks import Expert
+from gaitctl.detectors.sensor_networks import SensorNetwork
 from gaitctl.detectors.training.adam import fit_network
 from tools.shipped import targets
 from tools.shipped.examples import Lesson, Variation, examples
@@ -179,7 +179,7 @@ PLANS = {
 }
 
 
-def fit_expert(name: str, sources: Sources, seed: int = 0) -> Expert:
+def fit_expert(name: str, sources: Sources, seed: int = 0) -> SensorNetwork:
     plan = PLANS[name]
 
     def targets_of(source: str, walk: Columns) -> targets.Targets:
@@ -203,4 +203,4 @@ def fit_expert(name: str, sources: Sources, seed: int = 0) -> Expert:
     )
     for answer, log_odds in plan.leanings:
         network.layers[-1][answer, -1] += int(log_odds * WEIGHT_ONE)
-    return Expert(plan.tracks, network, plan.group)
+    return SensorNetwork(plan.tracks, network, plan.group)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from gaitctl.base.names import MODES
 from gaitctl.core.features import Track
-from gaitctl.detectors.sensor_networks import Expert
+from gaitctl.detectors.sensor_networks import SensorNetwork
 from gaitctl.detectors.terrain.model import TerrainModel
 from gaitctl.detectors.terrain.trainer import fit_terrain_network
 from gaitctl.detectors.training.adam import Floats
@@ -61,4 +61,4 @@ def fit_terrain(sources: Sources, seed: int = 0) -> TerrainModel:
     # The walker's stairs are drawn from geometry, so their size is trusted more than their curves.
     noise = np.where(np.arange(inputs.shape[1]) < 4, 0.15, 0.6).astype(np.float32)
     network = fit_terrain_network(inputs, modes, weights / 2, (24, 12), steps=20_000, noise=noise, seed=seed)
-    return TerrainModel(1, "terrain", (Expert(_TRACKS, network),), about=sources.about)
+    return TerrainModel(1, "terrain", (SensorNetwork(_TRACKS, network),), about=sources.about)

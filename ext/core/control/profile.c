@@ -122,8 +122,8 @@ static int32_t push_off_deg(gc_profile_state *state, const gc_push_off *push, co
     state->has_pushed = now->gait->event != GC_HEEL_STRIKE && (state->has_pushed || (state->push && !pushing));
     if (!pushing && !state->push)
         return 0;
-    state->push = pushing ? gc_min(state->push + gc_over(push->rise_per_s, dt_us), GC_ONE)
-                          : gc_max(state->push - gc_over(PUSH_FALL_PER_S, dt_us), 0);
+    state->push = pushing ? gc_min(state->push + gc_integrate(push->rise_per_s, dt_us), GC_ONE)
+                          : gc_max(state->push - gc_integrate(PUSH_FALL_PER_S, dt_us), 0);
     int32_t scale = GC_ONE - gc_mul(push->emg_share, GC_ONE - state->calf);
     return gc_mul(gc_mul(push->strength_deg, state->push), scale);
 }

@@ -2,7 +2,7 @@
 
 bool gc_learned_setup_ok(const gc_learned_setup *setup)
 {
-    if (setup->class_count < 1 || setup->class_count > GC_MAX_CLASSES || setup->pace <= 0)
+    if (setup->class_count < 1 || setup->class_count > GC_MAX_CLASSES || setup->cutoff <= 0)
         return false;
     for (int32_t i = 0; i < setup->class_count; i++) {
         gc_span span = setup->span[i];
@@ -15,9 +15,9 @@ bool gc_learned_setup_ok(const gc_learned_setup *setup)
 void gc_learned_choose(gc_learned *learned, const gc_learned_setup *setup, const int32_t *scores, int32_t dt_us,
                        gc_detection *detection)
 {
-    int32_t best = 0, pull = dt_us ? gc_pull(dt_us, setup->pace) : 1 << 24;
+    int32_t best = 0, coefficient = dt_us ? gc_filter_coefficient(dt_us, setup->cutoff) : 1 << 24;
     for (int32_t i = 0; i < setup->class_count; i++) {
-        learned->score[i] = gc_follow(learned->score[i], gc_clamp(scores[i], -GC_ONE, 2 * GC_ONE), pull);
+        learned->score[i] = gc_low_pass(learned->score[i], gc_clamp(scores[i], -GC_ONE, 2 * GC_ONE), coefficient);
         if (learned->score[i] > learned->score[best])
             best = i;
     }

@@ -14,7 +14,7 @@
 bool gc_terrain_open(gc_experts *experts, const gc_terrain_setup *setup, const void *table, size_t bytes)
 {
     size_t own = (size_t)setup->table_bytes;
-    if (setup->table_bytes < 0 || own > bytes || (own && setup->pace <= 0))
+    if (setup->table_bytes < 0 || own > bytes || (own && setup->cutoff <= 0))
         return false;
     return gc_experts_open(experts, &setup->features, GC_MODES, own ? (const char *)table + bytes - own : NULL, own);
 }
@@ -22,18 +22,18 @@ bool gc_terrain_open(gc_experts *experts, const gc_terrain_setup *setup, const v
 static void watch_for_stumble(gc_terrain_state *terrain, const gc_signals *signals, int32_t dt_us)
 {
     int32_t force_g = gc_signal(signals, GC_SIGNAL_SHANK_FORCE);
-    GC_FOLLOW(terrain->shaking_g, force_g == GC_MISSING ? 0 : force_g, dt_us, SHAKING_MS);
+    GC_LOW_PASS(terrain->shaking_g, force_g == GC_MISSING ? 0 : force_g, dt_us, SHAKING_MS);
     bool upset = terrain->shaking_g > VIOLENT_G || gc_abs(signals->travel.rise_m) > HIGHEST_RISE_M;
     terrain->upset_us = upset ? UPSET_US : gc_max(terrain->upset_us - dt_us, 0);
 }
 
-static void weigh(gc_terrain_state *terrain, const int32_t *answers, int32_t pull)
+static void weigh(gc_terrain_state *terrain, const int32_t *answers, int32_t coefficient)
 {
     int32_t most = answers[0];
     for (int32_t i = 1; i < GC_MODES; i++)
         most = gc_max(most, answers[i]);
     for (int32_t i = 0; i < GC_MODES; i++)
-        terrain->odds[i] = gc_follow(terrain->odds[i], gc_max(answers[i] - most, -SURE), pull);
+        terrain->odds[i] = gc_low_pass(terrain->odds[i], gc_max(answers[i] - most, -SURE), coefficient);
 }
 
 static bool is_stairs(int32_t mode) { return mode == GC_STAIR_ASCENT || mode == GC_STAIR_DESCENT; }
@@ -73,7 +73,7 @@ int32_t gc_terrain_step(gc_terrain_state *terrain, const gc_terrain_setup *setup
     if (terrain->waited_us >= GC_TERRAIN_STEP_US) {
         int32_t answers[GC_MAX_ANSWERS];
         if (gc_experts_ask(experts, &setup->features, &terrain->features, answers)) {
-            weigh(terrain, answers, gc_pull(terrain->waited_us, setup->pace));
+            weigh(terrain, answers, gc_filter_coefficient(terrain->waited_us, setup->cutoff));
             choose(terrain, signals->segment[GC_SHANK].rate.quiet_us < STOPPED_US);
         } else {
             assume_level(terrain);

@@ -22,8 +22,8 @@ static void check_gravity(gc_plausibility *checks, const gc_signals *signals, in
     const int32_t *imu = signals->shank_imu;
     int32_t x = bounded(imu[GC_ACC_X], FORCE_LIMIT), y = bounded(imu[GC_ACC_Y], FORCE_LIMIT);
     int32_t z = bounded(imu[GC_ACC_Z], FORCE_LIMIT);
-    GC_FOLLOW(checks->force_g, (int32_t)gc_sqrt((uint32_t)(x * x + y * y + z * z)), dt_us, GC_GRAVITY_TAU);
-    GC_FOLLOW(checks->lagging_g, checks->force_g, dt_us, GC_GRAVITY_LAG_TAU);
+    GC_LOW_PASS(checks->force_g, (int32_t)gc_sqrt((uint32_t)(x * x + y * y + z * z)), dt_us, GC_GRAVITY_TAU);
+    GC_LOW_PASS(checks->lagging_g, checks->force_g, dt_us, GC_GRAVITY_LAG_TAU);
     /* With two axes, a leg that lies on its side reads too little. */
     bool whole = imu[GC_ACC_Z] != GC_MISSING || signals->shank.in_rhythm;
     bool upside_down = signals->shank.in_rhythm && y < 0;
@@ -45,10 +45,10 @@ static void check_gyro(gc_plausibility *checks, const gc_signals *signals, int32
     if (!checks->has_sway)
         checks->fast_g = checks->slow_g = forward_g;
     checks->has_sway = true;
-    GC_FOLLOW(checks->fast_g, forward_g, dt_us, GC_SWAY_FAST_TAU);
-    GC_FOLLOW(checks->slow_g, forward_g, dt_us, GC_SWAY_SLOW_TAU);
-    GC_FOLLOW(checks->sway_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
-    GC_FOLLOW(checks->turning_dps, fastest_dps, dt_us, GC_ACTIVITY_TAU);
+    GC_LOW_PASS(checks->fast_g, forward_g, dt_us, GC_SWAY_FAST_TAU);
+    GC_LOW_PASS(checks->slow_g, forward_g, dt_us, GC_SWAY_SLOW_TAU);
+    GC_LOW_PASS(checks->sway_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
+    GC_LOW_PASS(checks->turning_dps, fastest_dps, dt_us, GC_ACTIVITY_TAU);
     bool sitting = gc_bend(signals)->bent_us > GC_LONGEST_SWING_US; /* where a heel may tap */
     const gc_insole *foot = gc_foot(signals);
     bool standing = foot->valid && foot->since_us > GC_LONGEST_STANCE_US; /* on a floor that may sway */
@@ -65,8 +65,8 @@ static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
     gc_turn *turn = &checks->turn, *earlier = &checks->earlier;
     int32_t along = checks->forward ? rate : -rate;
     turn->peak_dps = gc_max(turn->peak_dps, along);
-    GC_FOLLOW(turn->lately_dps, along, dt_us, GC_LATELY_TAU);
-    turn->turned_deg = gc_clamp(turn->turned_deg + gc_over(along, dt_us), 0, TURN_LIMIT);
+    GC_LOW_PASS(turn->lately_dps, along, dt_us, GC_LATELY_TAU);
+    turn->turned_deg = gc_clamp(turn->turned_deg + gc_integrate(along, dt_us), 0, TURN_LIMIT);
     turn->lasted_us = gc_timer_add(turn->lasted_us, dt_us);
     bool wide = turn->peak_dps > GC_STRIDE_DPS && turn->turned_deg > GC_STRIDE_DEG;
     bool quick = wide && earlier->turned_deg > GC_STRIDE_DEG &&

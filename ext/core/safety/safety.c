@@ -76,7 +76,7 @@ static int32_t granted_damper(const gc_safety *safety, const gc_limits *limits, 
     if (safety->safe)
         return limits->safe_damper;
     bool may_be_free = safety->released || safety->recovering || safety->resting;
-    int32_t least = gc_max(may_be_free ? 0 : GC_HOLDS, safety->damper - gc_over(limits->damper_fall_per_s, dt_us));
+    int32_t least = gc_max(may_be_free ? 0 : GC_HOLDS, safety->damper - gc_integrate(limits->damper_fall_per_s, dt_us));
     return gc_min(gc_max(wanted, least), commands & GC_COMMAND_DERATE ? limits->safe_damper : limits->max_damper);
 }
 
@@ -102,7 +102,7 @@ void gc_safety_grant(gc_safety *safety, const gc_limits *limits, gc_request requ
         target = to_neutral && !loaded ? 0 : safety->ankle_deg;
         impedance = GC_SAFE_IMPEDANCE;
     }
-    int32_t reach = gc_over(limits->ankle_slew_dps, dt_us);
+    int32_t reach = gc_integrate(limits->ankle_slew_dps, dt_us);
     safety->ankle_deg = gc_clamp(target, safety->ankle_deg - reach, safety->ankle_deg + reach);
     impedance.effort = gc_clamp(impedance.effort, 0, limits->ankle_max_effort);
     safety->ankle_impedance = impedance;

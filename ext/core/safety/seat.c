@@ -24,7 +24,7 @@ void gc_seat_step(gc_seat *seat, const gc_signals *signals, int32_t dt_us)
     const gc_insole *foot = gc_foot(signals);
     int32_t angle = gc_thigh_deg(signals);
     if (angle < GC_UPRIGHT_DEG && foot->contact) {
-        GC_FOLLOW(seat->upright_load, foot->load, dt_us, GC_STANDING_LOAD_TAU);
+        GC_LOW_PASS(seat->upright_load, foot->load, dt_us, GC_STANDING_LOAD_TAU);
         seat->mid_stride = false;
     }
     /* Other sensors give other levels, and the drop would pass for sitting down. */
@@ -33,7 +33,7 @@ void gc_seat_step(gc_seat *seat, const gc_signals *signals, int32_t dt_us)
     /* Nobody sits down in mid-stride, but a landing on a bent knee or a frozen encoder gives a level thigh. */
     seat->mid_stride |= foot->motion == GC_MOTION_AIRBORNE && seat->thigh_deg < GC_SEATED_DEG;
     seat->by_insole = signals->insole.valid;
-    GC_FOLLOW(seat->thigh_deg, angle, dt_us, GC_SEATED_THIGH_TAU);
+    GC_LOW_PASS(seat->thigh_deg, angle, dt_us, GC_SEATED_THIGH_TAU);
 
     /* The thigh turns down as the wearer rises, even with all the weight on the other leg. */
     bool resting = angle > seat->thigh_deg - GC_RISING_DEG && (seat->seated || angle < seat->thigh_deg + GC_RISING_DEG);

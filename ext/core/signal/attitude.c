@@ -15,14 +15,14 @@ static gc_vector left_behind(gc_vector v, gc_vector turn)
 
 static int32_t turned(int32_t rate, int32_t dt_us)
 {
-    return RADIANS(gc_clamp(gc_over(rate * 16, dt_us), GC_Q(-16 * 30), GC_Q(16 * 30))) / 16;
+    return RADIANS(gc_clamp(gc_integrate(rate * 16, dt_us), GC_Q(-16 * 30), GC_Q(16 * 30))) / 16;
 }
 
 static void learn_bias(gc_attitude *attitude, gc_vector gyro, int32_t dt_us)
 {
-    int32_t pull = gc_pull(dt_us, GC_PACE(GC_MS(200)));
-    attitude->lagging_rate = follow(attitude->lagging_rate, gyro, pull);
-    attitude->lagging_force = follow(attitude->lagging_force, attitude->force, pull);
+    int32_t coefficient = gc_filter_coefficient(dt_us, GC_CUTOFF(GC_MS(200)));
+    attitude->lagging_rate = follow(attitude->lagging_rate, gyro, coefficient);
+    attitude->lagging_force = follow(attitude->lagging_force, attitude->force, coefficient);
     bool steady = shorter(minus(gyro, attitude->lagging_rate), GC_Q(5)) && shorter(gyro, BIAS_LIMIT) &&
                   shorter(minus(attitude->force, attitude->lagging_force), GC_Q(0.08));
     attitude->steady_us = steady ? gc_timer_add(attitude->steady_us, dt_us) : 0;
@@ -56,11 +56,11 @@ void gc_attitude_step(gc_attitude *attitude, gc_vector gyro, gc_vector accelerom
 
     /* A wearer's own accelerations cancel over a stride, in axes that do not turn. */
     gc_vector force = raised(attitude->force, FINE_SHIFT - GC_SHIFT);
-    int32_t pull = mean_pull(dt_us, attitude->age_us, attitude->stirred_us ? GC_MS(1000) : GC_MS(400));
-    attitude->felt = follow(left_behind(attitude->felt, turn), force, pull);
+    int32_t coefficient = mean_pull(dt_us, attitude->age_us, attitude->stirred_us ? GC_MS(1000) : GC_MS(400));
+    attitude->felt = follow(left_behind(attitude->felt, turn), force, coefficient);
     attitude->gravity = left_behind(attitude->gravity, turn);
     if (attitude->stirred_us == 0 || (attitude->age_us < GC_MS(1000) && !attitude->rested_us))
         attitude->gravity = attitude->felt;
     else if (attitude->stirred_us >= GC_SETTING_OFF_US)
-        attitude->gravity = follow(attitude->gravity, attitude->felt, pull);
+        attitude->gravity = follow(attitude->gravity, attitude->felt, coefficient);
 }

@@ -89,8 +89,8 @@ static void float_frame(gc_body *body, const view *seen, uint32_t floating, int3
         leader = leader ? leader : &seen[i];
         /* With no compass each heading drifts, so it is drawn back to the leader's. */
         int32_t gain = gc_clamp(seen[i].turning_dps - leader->turning_dps, GC_Q(-1000), GC_Q(1000));
-        imu->heading = gc_clamp(imu->heading + gc_over(RADIANS(gain), dt_us), -HEADING_LIMIT, HEADING_LIMIT);
-        GC_FOLLOW(imu->heading, 0, dt_us, HEADING_MEMORY_MS);
+        imu->heading = gc_clamp(imu->heading + gc_integrate(RADIANS(gain), dt_us), -HEADING_LIMIT, HEADING_LIMIT);
+        GC_LOW_PASS(imu->heading, 0, dt_us, HEADING_MEMORY_MS);
         gc_axes frame = turned_back(seen[i].level, imu->heading);
         if (leader == &seen[GC_WAIST]) {
             const gc_axes *waist = &leader->level;

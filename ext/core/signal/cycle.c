@@ -74,7 +74,7 @@ static void follow_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
         cycle->amplitude = gc_min(cycle->amplitude, GC_USUAL_PEAK_DPS);
         cycle->depth = gc_min(cycle->depth, GC_USUAL_TROUGH_DPS);
     }
-    cycle->roll_deg = gc_clamp(cycle->roll_deg - gc_over(cycle->rate, dt_us), 0, ANGLE_LIMIT);
+    cycle->roll_deg = gc_clamp(cycle->roll_deg - gc_integrate(cycle->rate, dt_us), 0, ANGLE_LIMIT);
 
     /* Landing shakes the shank and rolls it as fast as push-off does. A gyro that has just come back
      * may have missed a landing, though also a toe off. */
@@ -97,12 +97,12 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
     if (!cycle->valid)
         cycle->rate = cycle->smooth = rate->dps;
     cycle->valid = true;
-    GC_FOLLOW(cycle->rate, rate->dps, dt_us, GC_RATE_TAU);
-    GC_FOLLOW(cycle->smooth, rate->dps, dt_us, GC_SMOOTH_RATE_TAU);
+    GC_LOW_PASS(cycle->rate, rate->dps, dt_us, GC_RATE_TAU);
+    GC_LOW_PASS(cycle->smooth, rate->dps, dt_us, GC_SMOOTH_RATE_TAU);
     cycle->since_us = gc_timer_add(cycle->since_us, dt_us);
     bool forward = cycle->rate > 0;
     cycle->forward_us = forward ? gc_timer_add(cycle->forward_us, dt_us) : 0;
-    cycle->sweep_deg = forward ? gc_min(cycle->sweep_deg + gc_over(cycle->rate, dt_us), ANGLE_LIMIT) : 0;
+    cycle->sweep_deg = forward ? gc_min(cycle->sweep_deg + gc_integrate(cycle->rate, dt_us), ANGLE_LIMIT) : 0;
 
     if (!cycle->swinging)
         follow_roll(cycle, rate, dt_us);
@@ -115,5 +115,5 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
 void gc_cycle_follow_run(gc_cycle *cycle, int32_t dt_us)
 {
     bool runs = cycle->smooth < -GC_CREEPING_DPS;
-    cycle->run_deg = runs ? gc_min(cycle->run_deg - gc_over(cycle->smooth, dt_us), ANGLE_LIMIT) : 0;
+    cycle->run_deg = runs ? gc_min(cycle->run_deg - gc_integrate(cycle->smooth, dt_us), ANGLE_LIMIT) : 0;
 }

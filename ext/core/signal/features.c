@@ -25,7 +25,7 @@ bool gc_features_setup_ok(const gc_features_setup *setup)
     }
     for (int32_t i = 0; i < setup->track_count; i++) {
         gc_track track = setup->track[i];
-        if (track.signal < 0 || track.signal >= GC_SIGNALS || track.shift < 0 || track.shift > 15 || track.pace <= 0)
+        if (track.signal < 0 || track.signal >= GC_SIGNALS || track.shift < 0 || track.shift > 15 || track.cutoff <= 0)
             return false;
     }
     for (int32_t i = 0; i < delayed_count(setup); i++) {
@@ -62,7 +62,7 @@ static void begin_track(gc_features *features, const gc_features_setup *setup, i
 bool gc_features_update(gc_features *restrict features, const gc_features_setup *restrict setup,
                         const gc_signals *restrict signals, int32_t dt_us)
 {
-    int32_t before[GC_MAX_TRACKS], pace = 0, pull = 0;
+    int32_t before[GC_MAX_TRACKS], cutoff = 0, coefficient = 0;
     bool complete = true, changed = false;
     if (dt_us >= GC_GAP_US) { /* what came before a gap is no history */
         features->present = 0;
@@ -85,9 +85,9 @@ bool gc_features_update(gc_features *restrict features, const gc_features_setup 
             changed = true;
         }
         before[i] = features->now[i] >> FINE_SHIFT;
-        if (track->pace != pace)
-            pull = gc_pull(dt_us, pace = track->pace);
-        features->now[i] = pull == 1 << 24 ? value : gc_follow(features->now[i], value, pull);
+        if (track->cutoff != cutoff)
+            coefficient = gc_filter_coefficient(dt_us, cutoff = track->cutoff);
+        features->now[i] = coefficient == 1 << 24 ? value : gc_low_pass(features->now[i], value, coefficient);
     }
 
     for (features->since_slot_us += dt_us; features->since_slot_us >= GC_HISTORY_STEP_US;) {

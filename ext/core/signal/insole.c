@@ -10,7 +10,7 @@ bool gc_insole_setup_ok(const gc_insole_setup *setup)
         if (setup->place[i] < 0 || setup->place[i] > GC_ONE)
             return false;
     return setup->contact_level >= GC_Q(0.01) && setup->contact_level <= GC_Q(0.5) &&
-           setup->least_peak >= GC_ONE && setup->least_peak <= GC_READING_LIMIT;
+           setup->min_peak >= GC_ONE && setup->min_peak <= GC_READING_LIMIT;
 }
 
 void gc_insole_reset(gc_insole *insole)
@@ -56,7 +56,7 @@ static bool pressed_in_the_air(gc_insole *insole)
 static bool on_trough_floor(gc_insole *insole, int32_t raw, int32_t dt_us)
 {
     insole->raw_crest = gc_max(insole->raw_crest, raw);
-    GC_FOLLOW(insole->lagging_raw, raw, dt_us, GC_RAW_LAG_TAU);
+    GC_LOW_PASS(insole->lagging_raw, raw, dt_us, GC_RAW_LAG_TAU);
     bool high = raw > gc_mul(insole->raw_crest, GC_TROUGH_ENDS_SHARE);
     bool rising = raw - insole->lagging_raw > gc_mul(insole->raw_crest, GC_TROUGH_RISE_SHARE);
     insole->trough_us = high ? 0 : gc_timer_add(insole->trough_us, dt_us);
@@ -79,7 +79,7 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
         raw_sum += raw[i] = gc_clamp(values[i], 0, GC_READING_LIMIT) >> RAW_SHIFT;
     bool learning = on_trough_floor(insole, raw_sum, dt_us);
     learning |= pressed_in_the_air(insole);
-    int32_t pull = learning ? gc_pull(dt_us, GC_PACE(GC_MS(GC_PRELOAD_TAU))) : 0;
+    int32_t coefficient = learning ? gc_filter_coefficient(dt_us, GC_CUTOFF(GC_MS(GC_PRELOAD_TAU))) : 0;
 
     int32_t total = 0, heel = 0, fore = 0;
     int64_t moment = 0;
@@ -89,7 +89,7 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
             continue;
         fsr->low = gc_min(fsr->low, raw[i]);
         int32_t floor = gc_min(fsr->low, fsr->earlier_low);
-        fsr->baseline = gc_min(gc_follow(fsr->baseline, floor, pull), floor);
+        fsr->baseline = gc_min(gc_low_pass(fsr->baseline, floor, coefficient), floor);
         fsr->above = raw[i] - fsr->baseline;
         raise_peak(&fsr->peak, fsr->above);
         total += fsr->above;
@@ -97,7 +97,7 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
         fore += gc_is_forefoot(setup->place[i]) ? fsr->above : 0;
         moment += (int64_t)fsr->above * setup->place[i];
     }
-    raise_peak(&insole->total_peak, gc_max(total, setup->least_peak >> RAW_SHIFT));
+    raise_peak(&insole->total_peak, gc_max(total, setup->min_peak >> RAW_SHIFT));
     raise_peak(&insole->heel_peak, heel);
     raise_peak(&insole->fore_peak, fore);
 
@@ -201,10 +201,10 @@ void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32
     if (earlier_load - insole->load > GC_DROPOUT_LEVEL && dt_us <= GC_DROPOUT_US)
         insole->steady_us = 0;
     follow_contact(insole, setup->contact_level, dt_us);
-    GC_FOLLOW(insole->lagging_load, insole->load, dt_us, GC_LOAD_LAG_TAU);
+    GC_LOW_PASS(insole->lagging_load, insole->load, dt_us, GC_LOAD_LAG_TAU);
     int32_t heel_or_all = insole->has_ends ? insole->heel : insole->load;
-    GC_FOLLOW(insole->slow_heel, heel_or_all, dt_us, GC_LOAD_SLOW_TAU);
-    GC_FOLLOW(insole->slow_fore, insole->fore, dt_us, GC_LOAD_SLOW_TAU);
+    GC_LOW_PASS(insole->slow_heel, heel_or_all, dt_us, GC_LOAD_SLOW_TAU);
+    GC_LOW_PASS(insole->slow_fore, insole->fore, dt_us, GC_LOAD_SLOW_TAU);
     int32_t moved = gc_abs(heel_or_all - insole->slow_heel) + gc_abs(insole->fore - insole->slow_fore);
     insole->quiet_us = moved > GC_LOAD_MOVES_LEVEL ? 0 : gc_timer_add(insole->quiet_us, dt_us);
 }

@@ -9,12 +9,12 @@ static void follow(gc_knee *knee, int32_t angle, int32_t rate, int32_t dt_us)
     if (!knee->valid) /* it may have been bent for any time */
         *knee = (gc_knee){.valid = true, .bent_us = GC_LONG_AGO_US, .smooth_deg = angle, .trailing_deg = angle};
     knee->angle_deg = angle;
-    GC_FOLLOW(knee->rate_dps, rate, dt_us, GC_KNEE_TAU);
+    GC_LOW_PASS(knee->rate_dps, rate, dt_us, GC_KNEE_TAU);
     knee->bent_us = angle < GC_BENT_DEG ? 0 : gc_timer_add(knee->bent_us, dt_us);
 
     /* The rate of a still knee is noise, so its direction is told by the angle. */
-    GC_FOLLOW(knee->smooth_deg, angle, dt_us, GC_KNEE_TAU);
-    GC_FOLLOW(knee->trailing_deg, angle, dt_us, GC_KNEE_LAG_TAU);
+    GC_LOW_PASS(knee->smooth_deg, angle, dt_us, GC_KNEE_TAU);
+    GC_LOW_PASS(knee->trailing_deg, angle, dt_us, GC_KNEE_LAG_TAU);
     knee->trailing_deg = gc_min(knee->trailing_deg, knee->smooth_deg + GC_STRAIGHTENS_MOST_DEG);
     if (knee->straightening && knee->rate_dps > GC_FLEXING_DPS) /* support is never put off */
         knee->trailing_deg = knee->smooth_deg;
@@ -45,7 +45,7 @@ void gc_knee_estimate(gc_knee *knee, const gc_segment *thigh, const gc_segment *
         return;
     }
     int32_t rate = thigh->rate.dps - shank->rate.dps;
-    int32_t angle = knee->angle_deg + gc_over(rate - GC_KNEE_DRIFT_DPS, dt_us);
+    int32_t angle = knee->angle_deg + gc_integrate(rate - GC_KNEE_DRIFT_DPS, dt_us);
     if (thigh->has_angle && shank->has_angle && gc_min(thigh->rate.quiet_us, shank->rate.quiet_us) > GC_KNEE_RESTS_US)
         angle = gc_wrapped_deg(thigh->angle_deg - shank->angle_deg);
     follow(knee, gc_clamp(angle, 0, ANGLE_LIMIT), rate, dt_us);

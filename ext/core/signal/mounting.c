@@ -72,14 +72,14 @@ void gc_mounting_step(gc_mounting *mounting, int32_t segment, const gc_attitude 
     /* A waist gives a hint only as it sets off, so only then may it forget. */
     if (moving && (segment != GC_WAIST || attitude->stirred_us < GC_SETTING_OFF_US)) {
         mounting->moved_us = gc_timer_add(mounting->moved_us, dt_us);
-        int32_t pull = mean_pull(dt_us, mounting->moved_us, MEMORY_US);
+        int32_t coefficient = mean_pull(dt_us, mounting->moved_us, MEMORY_US);
         gc_vector swing = across(attitude->rate, up), hint = hint_of_right(mounting, segment, attitude, vertical, swing);
-        mounting->rightward = follow(mounting->rightward, hint, pull);
+        mounting->rightward = follow(mounting->rightward, hint, coefficient);
 
         /* Each swing is turned to agree with those before, and weighed by its speed. */
         int32_t speed = gc_min(dot(swing, unit(swing, UPRIGHT)), GC_Q(500));
         swing = scaled(swing, (wide_dot(swing, mounting->hinge) < 0 ? -speed : speed) / 32);
-        mounting->hinge = follow(mounting->hinge, swing, pull);
+        mounting->hinge = follow(mounting->hinge, swing, coefficient);
     }
     gc_vector hinge = mounting->hinge;
     if (wide_dot(hinge, mounting->rightward) < 0)

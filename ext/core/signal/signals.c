@@ -4,7 +4,7 @@ static const gc_insole_setup pylon_setup = {
     .count = 1,
     .place = {GC_Q(0.5)},
     .contact_level = GC_PYLON_CONTACT_LEVEL,
-    .least_peak = GC_PYLON_LEAST_PEAK_N,
+    .min_peak = GC_PYLON_LEAST_PEAK_N,
 };
 
 bool gc_signals_setup_ok(const gc_signals_setup *setup)

@@ -22,8 +22,8 @@ static void add(gc_travel *travel, const int32_t *imu, int32_t dt_us)
     int32_t cosine = series(square, 0), sine = (series(square, 1) * radians) >> GC_SHIFT;
     int32_t acceleration[2] = {(x * cosine - y * sine) >> 4, (x * sine + y * cosine) >> 4};
     for (int32_t i = 0; i < 2; i++) {
-        int32_t gained = gc_over(acceleration[i], dt_us);
-        travel->way[i] += gc_over(travel->speed[i] + gained / 2, dt_us);
+        int32_t gained = gc_integrate(acceleration[i], dt_us);
+        travel->way[i] += gc_integrate(travel->speed[i] + gained / 2, dt_us);
         travel->speed[i] += gained;
     }
 }
@@ -67,7 +67,7 @@ void gc_travel_step(gc_travel *travel, const gc_cycle *cycle, const gc_rate *rat
     if (travel->since_us > LONGEST_STRIDE_US || dt_us >= GC_GAP_US)
         travel->summing = false;
     if (travel->summing) {
-        travel->turned_deg += gc_over((travel->earlier_dps + rate->dps) / 2, dt_us);
+        travel->turned_deg += gc_integrate((travel->earlier_dps + rate->dps) / 2, dt_us);
         travel->turned_deg = gc_clamp(travel->turned_deg, -TURN_LIMIT, TURN_LIMIT);
         add(travel, imu, dt_us);
     }

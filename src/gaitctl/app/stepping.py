@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitctl import _tick
+from gaitctl.base.abi import GC
 from gaitctl.base.columns import is_known, nearest
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.faults import fault_names
@@ -20,13 +20,13 @@ from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.base.names import EVENTS, MODES, PHASES
 from gaitctl.config.board import load_board
 from gaitctl.config.profile import load_profile
-from gaitctl.core.structs import OUTPUT, SAMPLE, as_words
+from gaitctl.core.structs import OUTPUT, SAMPLE, as_int32
 from gaitctl.detectors.choice import choose_detector
 from gaitctl.runtime import controller
 
 NameOrPath = str | os.PathLike[str]
 
-_LIMIT = _tick.READING_LIMIT / ONE
+_LIMIT = GC.READING_LIMIT / ONE
 _LONGEST_STEP_US = 2**30
 
 
@@ -90,7 +90,7 @@ class Controller:
         self._places: dict[str, int | None] = dict.fromkeys(self.columns)
         self._places |= {name: _FIRST_CHANNEL + channel for name, channel in channels.of_column.items()}
         all_missing = dict.fromkeys(self.columns, np.full(1, np.nan)) | {"time_s": np.zeros(1)}
-        self._sample = as_words(channels.samples(all_missing))
+        self._sample = as_int32(channels.samples(all_missing))
         # NumPy's cost per call would exceed the tick's, so a step fills the sample through a memoryview.
         self._cells = self._sample[0].data
         self._blank = self._sample[0].copy().data

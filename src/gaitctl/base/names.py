@@ -24,7 +24,7 @@ FSR_SITES = {
 }
 
 SWING_PHASES = PHASES[PHASES.index("initial_swing") :]
-DETECTORS = ("auto", "gyro", "fsr", "knn", "fuzzy", "lda", "svm", "tree", "lstm")
+DETECTORS = enum_names("GC_DETECTOR_AUTO", prefix="GC_DETECTOR_")
 FSR_SCHEMES = enum_names("GC_FSR_CONTACT", "GC_FSR_SCHEMES", "GC_FSR_")
 
 # A damper command of this or more holds the knee.

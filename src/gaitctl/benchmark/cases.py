@@ -12,7 +12,7 @@ from gaitctl.base.names import PHASES
 from gaitctl.benchmark.networks import random_network
 from gaitctl.benchmark.program import Case
 from gaitctl.core.channels import Channels
-from gaitctl.core.structs import as_words
+from gaitctl.core.structs import as_int32
 from gaitctl.detectors.fuzzy import sugeno
 from gaitctl.detectors.fuzzy.anfis import fit_anfis
 from gaitctl.detectors.knn import classifier as knn
@@ -90,7 +90,7 @@ def gyro_case(walk: Columns) -> Case:
 
 def tick_case(walk: Columns, settings: Settings | None = None, name: str = "tick") -> Case:
     controller = Controller(walk, settings)
-    return Case(name, "tick", as_words(controller.samples(walk)), controller.table, controller.setup)
+    return Case(name, "tick", as_int32(controller.samples(walk)), controller.table, controller.setup)
 
 
 def chosen_tick(settings: Settings, recording: Recording | None) -> Case:
@@ -100,7 +100,7 @@ def chosen_tick(settings: Settings, recording: Recording | None) -> Case:
             return tick_case(simulated_walk(2), settings)
     controller, parts = controller_for(recording, settings), []
     for chunk in recording.chunks():
-        parts.append(as_words(controller.samples(chunk)))
+        parts.append(as_int32(controller.samples(chunk)))
         if sum(map(len, parts)) >= _MOST_ROWS:
             break
     return Case("tick", "tick", np.concatenate(parts), controller.table, controller.setup)

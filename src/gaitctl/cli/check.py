@@ -12,11 +12,11 @@ from gaitctl.config.board import MOST_RATE_HZ, Board, board_from, load_board
 from gaitctl.config.force_curves import ForceCurves, force_curves_from
 from gaitctl.config.profile import Profile, profile_from
 from gaitctl.config.saved_groups import groups_from
+from gaitctl.detectors.budget import highest_rate_hz, require_time_for
 from gaitctl.detectors.choice import open_detector_model
 from gaitctl.detectors.model import Model, load_model
 from gaitctl.detectors.terrain.model import TerrainModel
 from gaitctl.hardware.sensor_sets import knee_shortfall
-from gaitctl.runtime.budget import highest_rate_hz, require_time_for
 
 _MODEL_SUFFIXES = (".json", ".fis")
 

@@ -117,7 +117,7 @@ def run(
     _require(seconds > 0, "--seconds", f"is {seconds}", "Give a number above 0.")
     _require(board.simulation or not fast, "--fast", "real chips cannot be hurried", "Use --board sim.")
     if board.wired and not emulate and settings.detector.model:
-        from gaitctl.runtime.budget import require_time_for
+        from gaitctl.detectors.budget import require_time_for
 
         require_time_for(settings.detector.model, board)
     _do_without_openssl()

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from gaitctl.base.abi import Fields, enum_names
 from gaitctl.base.documents import Document, check_format, locate, naming, read_toml
 from gaitctl.base.errors import InputError, suggest
-from gaitctl.base.fixed import Words, q12
+from gaitctl.base.fixed import q12_fields
 from gaitctl.base.names import FSR_SITES, HOLDS, SEGMENTS
 from gaitctl.base.schema import build, key
 from gaitctl.config import wiring
@@ -33,7 +34,7 @@ MOST_RATE_HZ = 1000
 SHIPPED = Path(__file__).parent.with_name("boards")
 MAX_ADCS, MAX_IMUS = 4, 2
 _SERVO_US = (400, 2600)
-_SAFE_ANKLE = ("hold", "brake", "neutral")
+_SAFE_ANKLE = enum_names("GC_SAFE_ANKLE_HOLD", prefix="GC_SAFE_ANKLE_")
 
 
 @dataclass(frozen=True)
@@ -225,15 +226,18 @@ class Board:
     def sites(self) -> dict[str, float]:
         return FSR_SITES | {name: site.along for name, site in self.site.items()}
 
-    def limit_words(self) -> Words:
+    def limit_fields(self) -> Fields:
         """As a gc_limits."""
         knee, ankle = self.knee or Knee(), self.ankle or Ankle()
-        values = (knee.safe_damper, knee.max_damper, knee.damper_fall_per_s)
-        return [
-            *map(q12, (*values, ankle.min_deg, ankle.max_deg, ankle.slew_dps)),
-            _SAFE_ANKLE.index(ankle.safe_state),
-            q12(ankle.max_effort),
-        ]
+        return {"safe_ankle": _SAFE_ANKLE.index(ankle.safe_state)} | q12_fields(
+            safe_damper=knee.safe_damper,
+            max_damper=knee.max_damper,
+            damper_fall_per_s=knee.damper_fall_per_s,
+            ankle_min_deg=ankle.min_deg,
+            ankle_max_deg=ankle.max_deg,
+            ankle_slew_dps=ankle.slew_dps,
+            ankle_max_effort=ankle.max_effort,
+        )
 
 
 def board_from(document: Document) -> Board:

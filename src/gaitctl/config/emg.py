@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gaitctl import _emg
+from gaitctl.base.abi import GC, Fields, enum_names
 from gaitctl.base.errors import InputError
-from gaitctl.base.fixed import Words, padded, q12
+from gaitctl.base.fixed import q12
 from gaitctl.base.schema import key
 
-FORMS = ("auto", "raw", "envelope")
+FORMS = enum_names("GC_EMG_AUTO", prefix="GC_EMG_")
 MAINS_HZ = (50, 60)
 
 
@@ -37,13 +37,14 @@ class Emg:
             if not is_emg(name):
                 raise InputError("is no EMG column", place=f"muscle.{name}", remedy=f"Write emg_{name}.")
 
-    def words(self, channel_of: Mapping[str, int]) -> Words:
+    def fields(self, channel_of: Mapping[str, int]) -> Fields:
         """As a gc_emg_setup, for those of the columns that are EMG."""
         columns = list(filter(is_emg, channel_of))
-        if len(columns) > _emg.MAX_MUSCLES:
-            raise InputError(f"uses {len(columns)} EMG columns", remedy=f"Use at most {_emg.MAX_MUSCLES}.")
-        words: Words = []
-        for name in columns:
-            muscle = self.muscle.get(name, Muscle())
-            words += [channel_of[name], FORMS.index(muscle.form), q12(muscle.rest), q12(muscle.peak)]
-        return [len(columns), self.mains_hz, *padded(words, 4 * _emg.MAX_MUSCLES)]
+        if len(columns) > GC.MAX_MUSCLES:
+            raise InputError(f"uses {len(columns)} EMG columns", remedy=f"Use at most {GC.MAX_MUSCLES}.")
+        muscles = [(channel_of[name], self.muscle.get(name, Muscle())) for name in columns]
+        setups = [
+            {"channel": channel, "form": FORMS.index(m.form), "rest": q12(m.rest), "peak": q12(m.peak)}
+            for channel, m in muscles
+        ]
+        return {"count": len(setups), "mains_hz": self.mains_hz, "muscle": setups}

@@ -5,12 +5,13 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from gaitctl.base.abi import Fields
 from gaitctl.base.documents import Document, check_format, locate, naming, read_toml
 from gaitctl.base.errors import InputError
-from gaitctl.base.fixed import Words, halves, microseconds, q12
+from gaitctl.base.fixed import microseconds, q12, q12_fields
 from gaitctl.base.names import HOLDS, MODES, PHASES
 from gaitctl.base.schema import build, key
-from gaitctl.config.profile_curve import ABSENT, INPUTS, Curve
+from gaitctl.config.profile_curve import INPUTS, Curve
 
 FORMAT = 1
 SHIPPED = Path(__file__).with_name("profiles")
@@ -36,13 +37,20 @@ class PhaseSetting:
     ankle_effort: float = key("The largest share of full drive that a motor is given.", 1.0, 0, 1)
     blend_s: float = key("Time over which the phase before fades out.", 0.03, 0, 1)
 
-    def words(self) -> Words:
-        curves = (self.damper, self.flexion_damper, self.extension_damper, self.ankle_deg)
-        return [
-            *(word for curve in curves for word in (curve.words() if curve else ABSENT)),
-            *map(q12, (self.ankle_stiffness_per_deg, self.ankle_damping_per_100dps, self.ankle_effort)),
-            microseconds(self.blend_s),
-        ]
+    def fields(self) -> Fields:
+        """As a gc_phase_setting."""
+        return {
+            "damper": self.damper.fields(),
+            "flexion": self.flexion_damper and self.flexion_damper.fields(),
+            "extension": self.extension_damper and self.extension_damper.fields(),
+            "ankle_deg": self.ankle_deg.fields(),
+            "impedance": q12_fields(
+                stiffness=self.ankle_stiffness_per_deg,
+                damping=self.ankle_damping_per_100dps,
+                effort=self.ankle_effort,
+            ),
+            "blend_us": microseconds(self.blend_s),
+        }
 
 
 @dataclass(frozen=True)
@@ -51,9 +59,6 @@ class PushOff:
     onset_pct: float = key("The earliest start, in percent of the stride.", low=30, high=65)
     rise_s: float = key("Time to full strength.", 0.1, 0.02, 0.5)
     emg_share: float = key("Share of the strength that follows the calf's EMG level.", 0.0, 0, 1)
-
-    def words(self) -> Words:
-        return [*map(q12, (self.strength_deg, self.onset_pct, 1 / self.rise_s, self.emg_share))]
 
 
 @dataclass(frozen=True)
@@ -65,12 +70,6 @@ class Swing:
     adapt_range: float = key("How far it may move `flexion_damper`; 0 turns it off.", low=0, high=0.4)
     adapt_per_deg: float = key("How far it moves for each degree that a stride misses.", 0.005, 0.0005, 0.02)
     release_readiness: float = key("How readily the knee is released: 0 is latest and 1 earliest.", 0.5, 0, 1)
-
-    def words(self) -> Words:
-        return [
-            *map(q12, (self.toe_lift_deg, self.target_flexion_deg, self.adapt_range)),
-            halves(q12(self.adapt_per_deg), q12(2 * self.release_readiness - 1)),
-        ]
 
 
 @dataclass(frozen=True)
@@ -101,10 +100,25 @@ class Terrain:
                         remedy=f"Give {HOLDS} or more: the knee must hold until pre-swing.",
                     )
 
-    def terrain_words(self) -> Words:
+    def terrain_fields(self) -> Fields:
         """As a gc_terrain."""
-        phases = (word for name in PHASES for word in self.phase[name].words())
-        return [*phases, *self.push_off.words(), *self.swing.words()]
+        push, swing = self.push_off, self.swing
+        return {
+            "phase": [self.phase[name].fields() for name in PHASES],
+            "push_off": q12_fields(
+                strength_deg=push.strength_deg,
+                onset_pct=push.onset_pct,
+                rise_per_s=1 / push.rise_s,
+                emg_share=push.emg_share,
+            ),
+            "swing": q12_fields(
+                toe_lift_deg=swing.toe_lift_deg,
+                target_deg=swing.target_flexion_deg,
+                adapt_range=swing.adapt_range,
+                adapt_gain=swing.adapt_per_deg,
+                readiness=2 * swing.release_readiness - 1,
+            ),
+        }
 
 
 @dataclass(frozen=True)
@@ -129,10 +143,10 @@ class Profile(Terrain):
             terrain=dict.fromkeys(self.terrain, one),
         )
 
-    def words(self) -> Words:
+    def fields(self) -> Fields:
         """As a gc_profile."""
-        terrains = (word for mode in MODES for word in self.on(mode).terrain_words())
-        return [*terrains, q12(self.shoe.ankle_offset_deg)]
+        terrains = [self.on(mode).terrain_fields() for mode in MODES]
+        return {"terrain": terrains, "ankle_offset_deg": q12(self.shoe.ankle_offset_deg)}
 
 
 def layered(base: Document, changes: Document) -> Document:

@@ -4,18 +4,17 @@ import itertools
 from dataclasses import dataclass
 from typing import Any, Self
 
+from gaitctl.base.abi import GC, Fields
 from gaitctl.base.errors import InputError, suggest
-from gaitctl.base.fixed import Words, padded, q12
+from gaitctl.base.fixed import q12
 from gaitctl.base.schema import Rule, convert
 
-POINTS = 12  # GC_CURVE_POINTS
-# What a curve may run over, in the order of GC_OVER_*.
+# What a curve may run over.
 INPUTS = {
     "progress_pct": Rule("percent of the phase", 0, 100),
     "knee_deg": Rule("knee angle", -10, 140),
     "cadence_spm": Rule("steps a minute", 0, 250),
 }
-ABSENT: Words = [0] * (2 + 2 * POINTS)
 
 
 @dataclass(frozen=True)
@@ -40,9 +39,9 @@ class Curve:
             place = f"{place}.{over}"
         elif not isinstance(value, list):
             return cls(((0.0, convert(value, float, rule, place)),))
-        remedy = f"Give up to {POINTS} pairs [{INPUTS[over].help}, value] in rising order."
+        remedy = f"Give up to {GC.CURVE_POINTS} pairs [{INPUTS[over].help}, value] in rising order."
         paired = isinstance(value, list) and all(isinstance(p, list) and len(p) == 2 for p in value)
-        if not isinstance(value, list) or not paired or not 0 < len(value) <= POINTS:
+        if not isinstance(value, list) or not paired or not 0 < len(value) <= GC.CURVE_POINTS:
             raise InputError("is not a curve", place=place, remedy=remedy)
         points = tuple(
             (convert(at, float, INPUTS[over], f"{place}[{i}]"), convert(y, float, rule, f"{place}[{i}]"))
@@ -62,8 +61,8 @@ class Curve:
         points = [list(point) for point in self.points]
         return points if self.over == "progress_pct" else {self.over: points}
 
-    def words(self) -> Words:
+    def fields(self) -> Fields:
         """As a gc_curve."""
-        at, values = zip(*self.points, strict=True)
-        over = list(INPUTS).index(self.over)
-        return [len(at), over, *padded(map(q12, at), POINTS), *padded(map(q12, values), POINTS)]
+        at, values = ([q12(value) for value in column] for column in zip(*self.points, strict=True))
+        over = getattr(GC, f"OVER_{self.over.partition('_')[0].upper()}")
+        return {"count": len(at), "over": over, "at": at, "value": values}

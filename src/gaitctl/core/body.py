@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from gaitctl.base.fixed import Words
+from gaitctl.base.abi import Fields
 from gaitctl.base.names import IMU_AXES, SEGMENTS
 
 # In the order of a gc_body's.
@@ -29,15 +29,16 @@ def with_whole_imus(signals: Iterable[str]) -> list[str]:
     return names + [column for imu in used for column in imu_columns(imu)]
 
 
-def body_words(channel_of: Mapping[str, int], signals: Iterable[str], align: bool) -> Words:
+def body_fields(channel_of: Mapping[str, int], signals: Iterable[str], align: bool) -> Fields:
     """As a gc_body_setup. Only an IMU with all six axes takes part."""
     names = with_whole_imus(signals)
-    words: Words = []
+    setups = []
     for imu in IMUS:
         columns = imu_columns(imu)
         whole = all(name in channel_of for name in columns)
         # The gait state reads the shank, whatever the model does.
         aligns = whole and align and (columns[0] in names or imu == "shank")
         floats = whole and any(signal in names for signal in body_signals(imu))
-        words += [int(aligns), int(floats), *(channel_of[name] if whole else 0 for name in columns)]
-    return words
+        channels = [channel_of[name] for name in columns] if whole else None
+        setups.append({"aligns": aligns, "floats": floats, "channel": channels})
+    return {"imu": setups}

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl import _tick
+from gaitctl.base.abi import GC, Fields
 from gaitctl.base.errors import InputError
-from gaitctl.base.fixed import MISSING, ONE, Words, padded, q12
+from gaitctl.base.fixed import MISSING, ONE, q12, q12_fields
 from gaitctl.base.names import FSR_SITES
-from gaitctl.core.signals import DERIVED, FIXED_CHANNELS, INSOLE, LOAD, MIDFOOT, lacking
+from gaitctl.core.signals import FIXED_CHANNELS, INSOLE, LOAD, MIDFOOT, SIGNAL_NUMBERS, lacking
 from gaitctl.core.structs import SAMPLE, Records
 
-HEEL_ENDS, FOREFOOT_BEGINS = q12(0.33), q12(0.6)  # gc_is_heel, gc_is_forefoot
+HEEL_ENDS, FOREFOOT_BEGINS = GC.HEEL_ENDS_SHARE, GC.FOREFOOT_BEGINS_SHARE
 # The share of peak load that is contact. A divider's counts rise steeply at small forces.
 _CONTACT_IN_NEWTONS, _CONTACT_IN_COUNTS = 0.06, 0.14
-_LEAST_PEAK = 30
+_MIN_PEAK = 30
 
 
 class Channels:
@@ -29,21 +29,21 @@ class Channels:
         # Counts and newtons cannot be summed, so the insole is the larger group; newtons win a tie.
         groups = ({s: f"fsr_{s}{unit}" for s in sites if f"fsr_{s}{unit}" in names} for unit in ("_n", ""))
         self.fsrs = max(groups, key=len)
-        if len(self.fsrs) > _tick.MAX_FSRS:
-            raise InputError(f"has {len(self.fsrs)} FSRs", remedy=f"Use at most {_tick.MAX_FSRS}.")
+        if len(self.fsrs) > GC.MAX_FSRS:
+            raise InputError(f"has {len(self.fsrs)} FSRs", remedy=f"Use at most {GC.MAX_FSRS}.")
         self.places = [q12(sites[site]) for site in self.fsrs]
         self.unused_fsrs = [
             name
             for name in names
             if name.startswith("fsr_") and name[4:] not in self.fsrs and name[4:-2] not in self.fsrs
         ]
-        self.of_column = {name: _tick.FSR + index for index, name in enumerate(self.fsrs.values())}
+        self.of_column = {name: GC.FSR + index for index, name in enumerate(self.fsrs.values())}
         self.of_column |= {name: FIXED_CHANNELS[name] for name in names if name in FIXED_CHANNELS}
         extras = [n for n in dict.fromkeys(wanted) if n in names and n not in self.of_column]
         extras = [name for name in extras if not name.startswith("fsr_")]
-        if len(extras) > _tick.CHANNELS - _tick.EXTRA:
+        if len(extras) > GC.CHANNELS - GC.EXTRA:
             raise InputError(f"needs {len(extras)} spare channels", remedy="Train on fewer columns.")
-        self.of_column |= {name: _tick.EXTRA + index for index, name in enumerate(extras)}
+        self.of_column |= {name: GC.EXTRA + index for index, name in enumerate(extras)}
 
         self._of_signal = self.of_column | {f"fsr_{s}": self.of_column[name] for s, name in self.fsrs.items()}
         self._present = set(self._of_signal)
@@ -59,15 +59,14 @@ class Channels:
         return lacking(signal, self._present)
 
     def signal_number(self, signal: str) -> int:
-        if signal in DERIVED:
-            return _tick.CHANNELS + list(DERIVED).index(signal)
-        return self._of_signal[signal]
+        return SIGNAL_NUMBERS[signal] if signal in SIGNAL_NUMBERS else self._of_signal[signal]
 
-    def words(self) -> Words:
+    def insole_fields(self) -> Fields:
         """As a gc_insole_setup."""
         newtons = any(name != f"fsr_{site}" for site, name in self.fsrs.items())
         contact = _CONTACT_IN_NEWTONS if newtons else _CONTACT_IN_COUNTS
-        return [len(self.places), *padded(self.places, _tick.MAX_FSRS), q12(contact), q12(_LEAST_PEAK)]
+        levels = q12_fields(contact_level=contact, min_peak=_MIN_PEAK)
+        return {"count": len(self.places), "place": self.places} | levels
 
     def samples(self, chunk: Mapping[str, NDArray[Any]], before_s: float | None = None) -> Records:
         """A chunk as samples. `before_s` is the time of the row before it. NaN is a missing reading."""
@@ -79,7 +78,7 @@ class Channels:
         samples["dt_us"] = np.clip(steps, -1, 2**30)
         values = samples["value"]
         values[:] = MISSING
-        limit = _tick.READING_LIMIT / ONE
+        limit = GC.READING_LIMIT / ONE
         for name, channel in self.of_column.items():
             readings = np.rint(np.clip(chunk[name], -limit, limit) * ONE)
             values[:, channel] = np.where(np.isnan(readings), MISSING, readings)

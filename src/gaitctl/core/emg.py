@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gaitctl import _emg
+from gaitctl import _kernels
+from gaitctl.base.abi import GC, pack
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.config.emg import FORMS, MAINS_HZ
@@ -46,18 +47,23 @@ def muscle_activity(
         raise InputError("is not above rest", place="peak", remedy="Raise it, or leave both out.")
     micros = np.rint(times * 1e6)
     steps = np.diff(micros, prepend=micros[:1]).clip(0, 2**30).astype(np.int32)
-    if form == "raw" and len(steps) > 1 and np.median(steps[1:]) > 1e6 / (_emg.RAW_FROM_HZ - 1):
-        remedy = f"Record at {_emg.RAW_FROM_HZ} Hz at the very least, or use the sensor's envelope."
+    if form == "raw" and len(steps) > 1 and np.median(steps[1:]) > 1e6 / (GC.EMG_RAW_FROM_HZ - 1):
+        remedy = f"Record at {GC.EMG_RAW_FROM_HZ} Hz at the very least, or use the sensor's envelope."
         raise InputError("is sampled too slowly to be raw EMG", remedy=remedy)
 
     valid = np.isfinite(readings)
     scale = 2.0 ** (_LARGEST_BITS - np.frexp(np.abs(readings[valid]).max(initial=max(peak, 1e-30)))[1])
-    words = np.where(valid, np.rint(readings * scale), MISSING).astype(np.int32)
-    limits = int(rest * scale), int(np.ceil(peak * scale))
-    envelope, level, active, raw = _emg.run(words, steps, FORMS.index(form), mains_hz, *limits)
-    if form == "auto":  # With every row at hand, the verdict can hold from the first.
+    scaled = np.where(valid, np.rint(readings * scale), MISSING).astype(np.int32)
+    muscle = {"channel": GC.EXTRA, "rest": int(rest * scale), "peak": int(np.ceil(peak * scale))}
+
+    def run(form: str) -> NDArray[np.int32]:
+        setup = {"count": 1, "mains_hz": int(mains_hz), "muscle": [muscle | {"form": FORMS.index(form)}]}
+        return _kernels.emg(pack("gc_emg_setup", setup), scaled, steps)
+
+    envelope, level, active, raw = run(form)
+    if form == "auto":  # With every row at hand, the form that was found can apply from the first row.
         form = "raw" if 2 * np.count_nonzero(raw[valid]) > np.count_nonzero(valid) else "envelope"
-        envelope, level, active, _ = _emg.run(words, steps, FORMS.index(form), mains_hz, *limits)
+        envelope, level, active, _ = run(form)
     edges, missing = np.diff(active, prepend=0), envelope == MISSING
     return Activity(
         form,

@@ -1,6 +1,5 @@
 """A model's inputs: signals, smoothed and delayed or summed up over set times."""
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,18 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gaitctl import _tick
+from gaitctl.base.abi import GC, Fields
 from gaitctl.base.columns import is_sensor
 from gaitctl.base.errors import InputError, suggest
-from gaitctl.base.fixed import ONE, Words, pace, padded
+from gaitctl.base.fixed import ONE, cutoff
 from gaitctl.base.schema import key
 from gaitctl.core.signals import DERIVED, FIXED_CHANNELS, full_scale
 
-_SLOT_S = _tick.HISTORY_STEP_US / 1e6
-_TRACK_WORDS = 4
+_SLOT_S = GC.HISTORY_STEP_US / 1e6
 # In the core's order, each with the power of the signal's scale that it carries.
 _STATISTICS = {"mean": 1, "range": 1, "variance": 2, "deviation": 1}
-SHORTEST_WINDOW_S, LONGEST_WINDOW_S = 2 * _SLOT_S, _tick.MAX_WINDOW_SLOTS * _SLOT_S
+SHORTEST_WINDOW_S, LONGEST_WINDOW_S = 2 * _SLOT_S, GC.MAX_WINDOW_SLOTS * _SLOT_S
 
 
 def check_whole_steps(times_s: Sequence[float], place: str) -> None:
@@ -32,9 +30,7 @@ class Track:
     """One signal, which gives a feature for each lag and four for each window."""
 
     signal: str = key("A column, an FSR's level (fsr_<site>), or a derived signal.")
-    lags_s: tuple[float, ...] = key(
-        "How long ago, in steps of 0.01.", (0.0,), 0, _tick.MAX_LAG_SLOTS * _SLOT_S
-    )
+    lags_s: tuple[float, ...] = key("How long ago, in steps of 0.01.", (0.0,), 0, GC.MAX_LAG_SLOTS * _SLOT_S)
     scale: float = key("What the signal is multiplied by.", 1.0, 1e-5, 1000)
     smoothing_s: float = key("The time constant of its filter.", 0.005, 0, 60)
     windows_s: tuple[float, ...] = key(
@@ -51,14 +47,14 @@ class Track:
 
 def check_tracks(tracks: Sequence[Track]) -> None:
     count = len(feature_names(tracks))
-    if not 0 < count <= _tick.MAX_FEATURES or len(tracks) > _tick.MAX_TRACKS:
+    if not 0 < count <= GC.MAX_FEATURES or len(tracks) > GC.MAX_TRACKS:
         raise InputError(
             f"has {count} features of {len(tracks)} signals",
             place="features",
-            remedy=f"Use 1 to {_tick.MAX_FEATURES} features of up to {_tick.MAX_TRACKS} signals.",
+            remedy=f"Use 1 to {GC.MAX_FEATURES} features of up to {GC.MAX_TRACKS} signals.",
         )
-    if (windows := sum(len(track.windows_s) for track in tracks)) > _tick.MAX_WINDOWS:
-        raise InputError(f"has {windows} windows", place="features", remedy=f"Use up to {_tick.MAX_WINDOWS}.")
+    if (windows := sum(len(track.windows_s) for track in tracks)) > GC.MAX_WINDOWS:
+        raise InputError(f"has {windows} windows", place="features", remedy=f"Use up to {GC.MAX_WINDOWS}.")
 
 
 def feature_names(tracks: Sequence[Track]) -> tuple[str, ...]:
@@ -105,30 +101,28 @@ def tracks_named(names: Sequence[str]) -> tuple[Track, ...]:
             runs[-1][1].append(float(lag or 0))
         except ValueError:
             runs[-1][1].append(math.nan)
-        if not 0 <= runs[-1][1][-1] <= _tick.MAX_LAG_SLOTS * _SLOT_S:
+        if not 0 <= runs[-1][1][-1] <= GC.MAX_LAG_SLOTS * _SLOT_S:
             raise InputError("has no usable lag", place=name, remedy="Write it like load@0.05, up to 2.5 s.")
     return tuple(Track(signal, tuple(lags)) for signal, lags in runs)
 
 
-def feature_words(tracks: Sequence[Track], signal_number: Callable[[str], int]) -> Words:
-    """As a gc_features_setup."""
-    distinct: dict[tuple[int, ...], int] = {}
-    features: Words = []
-    windows: Words = []
+def feature_fields(tracks: Sequence[Track], signal_number: Callable[[str], int]) -> Fields:
+    """As a gc_features_setup. Tracks that differ only in their lags and windows share one history."""
+    distinct: list[Fields] = []
+    features, windows = [], []
     for track in tracks:
         shift = min(max(math.ceil(math.log2(full_scale(track.signal) * track.scale / 8)), 0), 15)
         gain = round(track.scale * 2 ** (20 - shift))
-        words = signal_number(track.signal), gain, shift, pace(track.smoothing_s)
-        number = distinct.setdefault(words, len(distinct))
-        for lag in track.lags_s:
-            features += [number, round(lag / _SLOT_S)]
-        for window in track.windows_s:
-            windows += [number, round(window / _SLOT_S)]
-    return [
-        len(distinct),
-        len(feature_names(tracks)),
-        len(windows) // 2,
-        *padded(itertools.chain(*distinct), _tick.MAX_TRACKS * _TRACK_WORDS),
-        *padded(features, _tick.MAX_FEATURES * 2),
-        *padded(windows, _tick.MAX_WINDOWS * 2),
-    ]
+        setup = {
+            "signal": signal_number(track.signal),
+            "gain": gain,
+            "shift": shift,
+            "cutoff": cutoff(track.smoothing_s),
+        }
+        if setup not in distinct:
+            distinct.append(setup)
+        number = distinct.index(setup)
+        features += [{"track": number, "lag_slots": round(lag / _SLOT_S)} for lag in track.lags_s]
+        windows += [{"track": number, "slots": round(window / _SLOT_S)} for window in track.windows_s]
+    counts = {"track_count": len(distinct), "count": len(feature_names(tracks)), "window_count": len(windows)}
+    return counts | {"track": distinct, "feature": features, "window": windows}

@@ -19,7 +19,7 @@ Records = NDArray[np.void]
 OutputColumns = dict[str, NDArray[Any] | Coded]
 
 
-def as_words(records: Records) -> NDArray[np.int32]:
+def as_int32(records: Records) -> NDArray[np.int32]:
     return np.ascontiguousarray(records).view(np.int32).reshape(len(records), records.dtype.itemsize // 4)
 
 

@@ -2,19 +2,18 @@
 
 from dataclasses import dataclass
 
-from gaitctl import _tick
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError
-from gaitctl.base.fixed import packed, q12
+from gaitctl.base.fixed import int32_table, q12
 from gaitctl.base.schema import build, key
 
-_WEIGHT_ONE = 1 << 16  # GC_LINEAR_WEIGHT_SHIFT
-MAX_INPUTS = 128  # GC_LINEAR_MAX_INPUTS
+_WEIGHT_ONE = 1 << GC.LINEAR_WEIGHT_SHIFT
 LARGEST = 32_000
 
 
 @dataclass(frozen=True)
 class Planes:
-    classes: int = key("The number of classes.", low=2, high=_tick.MAX_CLASSES)
+    classes: int = key("The number of classes.", low=2, high=GC.MAX_CLASSES)
     weights: tuple[tuple[float, ...], ...] = key(
         "Of the scaled features, for each class (lda) or pair of classes (svm).", low=-LARGEST, high=LARGEST
     )
@@ -29,13 +28,10 @@ class Planes:
             raise InputError(cause, place="biases", remedy=remedy)
 
 
-def from_document(document: object) -> Planes:
-    return build(Planes, document)
-
-
-def table(planes: Planes) -> bytes:
+def table(document: object) -> bytes:
     """The table for `gc_linear_open`."""
-    words = [len(planes.weights[0]), planes.classes]
+    planes = build(Planes, document)
+    values = [len(planes.weights[0]), planes.classes]
     for bias, weights in zip(planes.biases, planes.weights, strict=True):
-        words += [q12(bias), *(round(weight * _WEIGHT_ONE) for weight in weights)]
-    return packed(words)
+        values += [q12(bias), *(round(weight * _WEIGHT_ONE) for weight in weights)]
+    return int32_table(values)

@@ -1,24 +1,24 @@
 """A model file: a learned detector's features, classes and classifier."""
 
-import importlib
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gaitctl import _tick
+from gaitctl import _kernels
+from gaitctl.base.abi import GC, Fields, pack
 from gaitctl.base.documents import Document, check_format, naming, read_json, write_json
 from gaitctl.base.errors import InputError
-from gaitctl.base.fixed import ONE, Words, pace, packed, padded
+from gaitctl.base.fixed import ONE, cutoff
 from gaitctl.base.names import DETECTORS, PHASES
 from gaitctl.base.schema import build, key, to_data, within
-from gaitctl.core.features import Track, check_tracks, feature_names, feature_words, scaled_rows
+from gaitctl.core.features import Track, check_tracks, feature_fields, feature_names, scaled_rows
+from gaitctl.detectors.registry import LEARNED, learned
 from gaitctl.detectors.terrain.model import TerrainModel
 
 if TYPE_CHECKING:
@@ -26,25 +26,11 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 
-# Each learned detector's module has from_document(data) and table(classifier).
-CLASSIFIERS = {
-    "knn": "gaitctl.detectors.knn.classifier",
-    "fuzzy": "gaitctl.detectors.fuzzy.sugeno",
-    "lstm": "gaitctl.detectors.lstm.network",
-    "lda": "gaitctl.detectors.linear",
-    "svm": "gaitctl.detectors.linear",
-    "tree": "gaitctl.detectors.tree.nodes",
-}
-
-
-def classifier_module(detector: str) -> ModuleType:
-    return importlib.import_module(CLASSIFIERS[detector])
-
 
 @dataclass(frozen=True)
 class Model:
     format: int = key("The file format's number.")
-    detector: str = key("The detector that runs it.", choices=CLASSIFIERS)
+    detector: str = key("The detector that runs it.", choices=LEARNED)
     classes: dict[str, tuple[str, str]] = key("Each class's first and last phase.")
     features: tuple[Track, ...] = key("The classifier's inputs, in order.")
     classifier: Any = key("The fitted parameters.")
@@ -54,8 +40,8 @@ class Model:
 
     def __post_init__(self) -> None:
         check_tracks(self.features)
-        if not 0 < len(self.classes) <= _tick.MAX_CLASSES:
-            remedy = f"Use 1 to {_tick.MAX_CLASSES}."
+        if not 0 < len(self.classes) <= GC.MAX_CLASSES:
+            remedy = f"Use 1 to {GC.MAX_CLASSES}."
             raise InputError(f"there are {len(self.classes)}", place="classes", remedy=remedy)
         for name, (first, last) in self.classes.items():
             if not name or not name.isprintable():
@@ -78,9 +64,7 @@ class Model:
     @cached_property
     def table(self) -> bytes:
         """The classifier, as the core reads it."""
-        module = classifier_module(self.detector)
-        table: bytes = module.table(module.from_document(self.classifier))
-        return table
+        return learned(self.detector).table(self.classifier)
 
     @property
     def input_names(self) -> tuple[str, ...]:
@@ -97,27 +81,24 @@ class Model:
     def scores(self, rows: ArrayLike) -> NDArray[np.float64]:
         """Each row's score for each of `classes`, from about 0 to 1; NaN where there is no answer."""
         features = scaled_rows(rows, self.features)
-        words = [DETECTORS.index(self.detector), 0, -1, *self.words(lambda _: 0)]
-        scores, answered = _tick.scores(packed(words), self.table, features)
+        setup = {"kind": DETECTORS.index(self.detector), "reports_stumbles": 0, "fsr": None}
+        packed = pack("gc_detector_setup", setup | {"learned": self.fields(lambda _: 0)})
+        scores, answered = _kernels.scores(packed, self.table, features)
         return np.where(answered[:, None], scores / ONE, np.nan)
 
-    def words(self, signal_number: Callable[[str], int]) -> Words:
+    def fields(self, signal_number: Callable[[str], int]) -> Fields:
         """As a gc_learned_setup."""
-        spans = (PHASES.index(phase) for span in self.classes.values() for phase in span)
-        return [
-            *feature_words(self.features, signal_number),
-            len(self.classes),
-            *padded(spans, 2 * _tick.MAX_CLASSES),
-            pace(self.smoothing_s),
-        ]
+        spans = [{"first": PHASES.index(a), "last": PHASES.index(b)} for a, b in self.classes.values()]
+        features = feature_fields(self.features, signal_number)
+        return {
+            "features": features,
+            "class_count": len(spans),
+            "span": spans,
+            "cutoff": cutoff(self.smoothing_s),
+        }
 
     def save(self, path: Path) -> None:
         write_json(to_data(self), path)
-
-
-def classless_words(features: Words) -> Words:
-    """The gc_learned_setup of a detector that has no classifier, from its gc_features_setup."""
-    return [*features, 0, *padded((), 2 * _tick.MAX_CLASSES), 0]
 
 
 def model_from(document: Document) -> Model | TerrainModel:

@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl import _tick
+from gaitctl import _kernels
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import Rule
 
 WEIGHT_ONE = 1024
-_MOST_LAYERS, _WIDEST, _BLOCK, _INT16_MAX = 4, 128, 4, 32767
+_MOST_LAYERS, _WIDEST, _BLOCK, _INT16_MAX = GC.NETWORK_LAYERS, GC.NETWORK_WIDTH, GC.NETWORK_BLOCK, 32767
 _REMEDY = "Train the model again."
 
 
@@ -61,7 +62,7 @@ class Network:
 
     def run(self, inputs: NDArray[np.int32]) -> NDArray[np.int32]:
         """Q12 rows in and out, by the core's kernel."""
-        return _tick.network_outputs(self.table, inputs)[:, : self.outputs]
+        return _kernels.network_outputs(self.table, inputs)[:, : self.outputs]
 
     @cached_property
     def table(self) -> bytes:

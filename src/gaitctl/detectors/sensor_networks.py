@@ -1,26 +1,25 @@
-"""Networks that answer one question from different sensors (experts.h), and the ones that ship."""
+"""Per-sensor networks: each predicts the same outputs from other sensors. Model files call them `experts`."""
 
-import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from gaitctl.base.documents import check_format, naming, read_json
+from gaitctl.base.abi import Fields
 from gaitctl.base.errors import InputError
-from gaitctl.base.fixed import Words, packed
-from gaitctl.base.schema import build, key
-from gaitctl.core.features import Track, check_tracks, feature_names, feature_words
+from gaitctl.base.fixed import int32_table
+from gaitctl.base.schema import key
+from gaitctl.core.channels import Channels
+from gaitctl.core.features import Track, check_tracks, feature_fields, feature_names
 from gaitctl.detectors.network import Network
 
 SHIPPED = Path(__file__).parent / "shipped"
 
 
 @dataclass(frozen=True)
-class Expert:
+class SensorNetwork:
     features: tuple[Track, ...] = key("The network's inputs, in order.")
     network: Network = key("The fitted parameters.")
-    group: int = key("In each group, only the first expert whose signals are present is asked.", 0, 0, 7)
+    group: int = key("In each group, only the first network whose signals are present is run.", 0, 0, 7)
 
     def __post_init__(self) -> None:
         check_tracks(self.features)
@@ -37,30 +36,15 @@ class Expert:
         return tuple(track.signal for track in self.features)
 
 
-def experts_words(experts: Sequence[Expert], signal_number: Callable[[str], int]) -> Words:
-    """As a gc_features_setup."""
-    return feature_words([track for expert in experts for track in expert.features], signal_number)
+def usable(networks: Iterable[SensorNetwork], channels: Channels) -> list[SensorNetwork]:
+    return [network for network in networks if not any(map(channels.lacking, network.signals))]
 
 
-def experts_table(experts: Sequence[Expert]) -> bytes:
-    table, first = packed([len(experts)]) if experts else b"", 0
-    for expert in experts:
-        table += packed([expert.group, first]) + expert.network.table
-        first += expert.network.inputs
-    return table
-
-
-@dataclass(frozen=True)
-class AutoModel:
-    format: int = key("The file format's number.")
-    experts: dict[str, Expert] = key("By sensor, best first. auto.h lists what each answers.")
-    about: dict[str, Any] = key("What it was fitted on.", dict)
-
-
-@functools.cache
-def shipped_auto() -> AutoModel:
-    path = SHIPPED / "auto.json"
-    with naming(path):
-        document = read_json(path)
-        check_format(document, 1)
-        return build(AutoModel, document)
+def bind_networks(networks: Iterable[SensorNetwork], channels: Channels) -> tuple[Fields, bytes]:
+    """The gc_features_setup and the table of those networks whose signals the channels hold."""
+    kept = usable(networks, channels)
+    table, first = int32_table([len(kept)]) if kept else b"", 0
+    for one in kept:
+        table += int32_table([one.group, first]) + one.network.table
+        first += one.network.inputs
+    return feature_fields([track for one in kept for track in one.features], channels.signal_number), table

@@ -11,9 +11,10 @@ from typing import Any
 
 from gaitctl import _drivers
 from gaitctl.base import faults
+from gaitctl.base.abi import pack
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import replacing
-from gaitctl.base.fixed import microseconds, packed, q12
+from gaitctl.base.fixed import microseconds, q12
 from gaitctl.base.schema import to_data
 from gaitctl.config.board import Board
 from gaitctl.hardware import calibration, mpu
@@ -98,7 +99,7 @@ class BoardRig(Rig):
         self._drivers = _drivers.Drivers(
             sensors.setup,
             actuators | {"guard_fd": self._guard.fd if self._guard else -1},
-            packed(board.limit_words()),
+            pack("gc_limits", board.limit_fields()),
             self._orders(),
             microseconds(1 / board.rate_hz),
             threaded=not host.poll_with,

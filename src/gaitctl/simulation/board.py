@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl import _loop, _tick
+from gaitctl import _loop
+from gaitctl.base.abi import GC
 from gaitctl.base.columns import is_sensor
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.fixed import MISSING, ONE
@@ -66,7 +67,7 @@ class SimulatedRig(Rig):
 
     def _next_rows(self) -> NDArray[np.int32]:
         chunk = next(self._chunks)
-        rows = np.full((len(chunk["time_s"]), 1 + _tick.CHANNELS), MISSING, np.int32)
+        rows = np.full((len(chunk["time_s"]), 1 + GC.CHANNELS), MISSING, np.int32)
         rows[:, 0] = [_TRUTHS.get(phase, -1) for phase in chunk["truth_phase"].tolist()]
         for name in self.columns:
             rows[:, 1 + self._channel_of[name]] = np.rint(chunk[name] * ONE)

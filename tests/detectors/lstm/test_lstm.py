@@ -9,6 +9,7 @@ from imus import EVERYTHING, as_walk, remounted, stroll
 from support import shared
 
 from gaitctl.base.errors import InputError
+from gaitctl.base.schema import to_data
 from gaitctl.base.schemes import SCHEMES
 from gaitctl.benchmark.networks import random_network
 from gaitctl.core.features import Track, feature_scales
@@ -44,7 +45,7 @@ def model(torch):
 def untrained(inputs=3, steps=4, units=5, **options):
     tracks = (Track("shank_gyro_z_dps", tuple(lag / 100 for lag in range(steps))),) * inputs
     network = random_network(inputs, steps, units, classes=4, **options)
-    return Model(FORMAT, "lstm", SCHEMES["contact"], tracks, lstm.to_document(network))
+    return Model(FORMAT, "lstm", SCHEMES["contact"], tracks, to_data(network))
 
 
 def float_scores(torch, model, features):

@@ -11,7 +11,7 @@ from gaitctl.base.names import MODES
 from gaitctl.core.features import Track
 from gaitctl.detectors.choice import Detector
 from gaitctl.detectors.network import Network
-from gaitctl.detectors.sensor_networks import Expert
+from gaitctl.detectors.sensor_networks import SensorNetwork
 from gaitctl.detectors.terrain.model import TerrainModel
 from gaitctl.evaluation.measures import measure
 from gaitctl.evaluation.tally import Tally
@@ -43,7 +43,7 @@ def test_the_shipped_model_tells_five_terrains_and_the_knee_holds_on_each():
 @pytest.mark.parametrize("wrong", MODES[1:])
 def test_a_wrong_terrain_never_frees_the_knee_early(wrong):
     layer = np.array([[0, 9000 * (mode == wrong)] for mode in MODES])
-    stubborn = TerrainModel(1, "terrain", (Expert((Track("load"),), Network((layer,))),))
+    stubborn = TerrainModel(1, "terrain", (SensorNetwork((Track("load"),), Network((layer,))),))
     walk = walk_of()
     result = outputs(walk, detector=Detector(terrain=stubborn))
     assert set(result["mode"][100:]) == {wrong}
@@ -77,7 +77,7 @@ def test_stairs_are_found_after_a_trip_and_kept_through_one(mode):
 
 def test_a_tread_that_is_always_violent_only_delays_the_stairs():
     layer = np.array([[0, 9000 * (mode == "stair_descent")] for mode in MODES])
-    insists = TerrainModel(1, "terrain", (Expert((Track("load"),), Network((layer,))),))
+    insists = TerrainModel(1, "terrain", (SensorNetwork((Track("load"),), Network((layer,))),))
     walk = walk_of((Activity("walk", 12),))
     heavy = walk | {"shank_acc_y_g": walk["shank_acc_y_g"] + 6}
     stairs = outputs(heavy, detector=Detector(terrain=insists))["mode"] == "stair_descent"

@@ -1,64 +1,91 @@
 """A zero- or first-order Sugeno fuzzy system, and its form as JSON data."""
 
+import json
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gaitctl._fuzzy import MAX_INPUTS, MAX_OUTPUTS, MAX_RULES, STACK_CELLS, Kernel
+from gaitctl._fuzzy import Kernel
+from gaitctl.base import schema
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.schema import key
 from gaitctl.detectors.fuzzy.membership import AND_METHODS, HEDGES, LARGEST, OR_METHODS, check_set
 from gaitctl.detectors.fuzzy.table import Predictor, q12_table
+
+
+def _real(value: object, _rule: schema.Rule, place: str) -> float:
+    number = isinstance(value, float) or (type(value) is int and abs(value) <= LARGEST)
+    _require(number or value in ("inf", "-inf"), "must be a number", place)
+    return float(cast(float, value))
+
+
+if TYPE_CHECKING:
+    Real = float
+else:
+    Real = type(
+        "Real", (float,), {"parse": _real}
+    )  # A number that, unlike others in a file, may be infinite.
 
 
 @dataclass(frozen=True)
 class Term:
     """An input's fuzzy set, or an output's `constant` or `linear` consequent, as in a .fis file."""
 
-    name: str
-    shape: str
-    parameters: tuple[float, ...]
+    name: str = key("The term's name.")
+    shape: str = key("Its membership function, or its kind of consequent.")
+    parameters: tuple[Real, ...] = key("As in a .fis file.")
 
 
 @dataclass(frozen=True)
 class Variable:
-    name: str
-    range: tuple[float, float]  # As declared. Nothing is clipped to it.
-    terms: tuple[Term, ...]
+    name: str = key("The variable's name.")
+    range: tuple[Real, Real] = key("As declared. Nothing is clipped to it.")
+    terms: tuple[Term, ...] = key("Its fuzzy sets or consequents.")
 
 
 @dataclass(frozen=True)
 class Clause:
-    term: int  # Counted from 0.
-    negated: bool = False
-    hedge: str = ""
+    term: int = key("Counted from 0.")
+    negated: bool = key("Whether the clause says 'is not'.", False)
+    hedge: str = key("Such as 'very'.", "")
+
+    @classmethod
+    def parse(cls, value: object, _rule: schema.Rule, place: str) -> "Clause | None":
+        return (
+            None
+            if value is None
+            else schema.build(cls, {"term": value} if type(value) is int else value, place)
+        )
+
+    def to_data(self) -> object:
+        return self.term if self == Clause(self.term) else vars(self)
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A clause for each input and each output, or None for one that the rule leaves out."""
-
-    premises: tuple[Clause | None, ...]
-    conclusions: tuple[Clause | None, ...]
-    weight: float = 1.0
-    connective: str = "and"
+    premises: tuple[Clause | None, ...] = key("A clause for each input, or null for one that is left out.")
+    conclusions: tuple[Clause | None, ...] = key("The same for each output.")
+    weight: Real = key("What the firing strength is multiplied by.", 1.0)
+    connective: str = key("'and' or 'or'.", "and")
 
 
 @dataclass(frozen=True)
 class Sugeno:
     """A Sugeno system. Making an inconsistent one raises InputError."""
 
-    name: str
-    inputs: tuple[Variable, ...]
-    outputs: tuple[Variable, ...]
-    rules: tuple[Rule, ...]
-    and_method: str = "prod"
-    or_method: str = "probor"
-    defuzzifier: str = "wtaver"
+    name: str = key("The system's name.")
+    inputs: tuple[Variable, ...] = key("The inputs, in order.")
+    outputs: tuple[Variable, ...] = key("The outputs, in order.")
+    rules: tuple[Rule, ...] = key("The rules.")
+    and_method: str = key("As in a .fis file.", "prod")
+    or_method: str = key("As in a .fis file.", "probor")
+    defuzzifier: str = key("As in a .fis file.", "wtaver")
 
     def __post_init__(self) -> None:
         _check_system(self)
@@ -108,9 +135,9 @@ class Sugeno:
 def table(system: Sugeno) -> bytes:
     """The table that `gc_fuzzy_open` takes, for Q12 features and outputs."""
     packed = q12_table(system)
-    if (cells := Kernel(packed).cells) > STACK_CELLS:
+    if (cells := Kernel(packed).cells) > GC.FUZZY_STACK_CELLS:
         raise InputError(
-            f"the fuzzy system needs {cells} intermediate degrees; the controller holds {STACK_CELLS}",
+            f"the fuzzy system needs {cells} intermediate degrees; the controller holds {GC.FUZZY_STACK_CELLS}",
             remedy="Use fewer sets or rules.",
         )
     return packed
@@ -153,9 +180,9 @@ def _check_system(system: Sugeno) -> None:
     _check_choice(system.or_method, OR_METHODS, "OR method")
     _check_choice(system.defuzzifier, ("wtaver", "wtsum"), "defuzzifier")
     for kind, items, most in (
-        ("inputs", system.inputs, MAX_INPUTS),
-        ("outputs", system.outputs, MAX_OUTPUTS),
-        ("rules", system.rules, MAX_RULES),
+        ("inputs", system.inputs, GC.FUZZY_MAX_INPUTS),
+        ("outputs", system.outputs, GC.FUZZY_MAX_OUTPUTS),
+        ("rules", system.rules, GC.FUZZY_MAX_RULES),
     ):
         _require(1 <= len(items) <= most, f"there are {len(items)}, and there must be 1 to {most}", kind)
     for kind, variables in (("input", system.inputs), ("output", system.outputs)):
@@ -176,63 +203,12 @@ def _check_system(system: Sugeno) -> None:
         _require(0 <= rule.weight <= LARGEST, f"the weight cannot be {rule.weight}", place)
 
 
-# The type of each field in a document. A list of one type is a list of any length.
-_SCHEMA: dict[type, dict[str, Any]] = {
-    Sugeno: {
-        "name": str,
-        "inputs": [Variable],
-        "outputs": [Variable],
-        "rules": [Rule],
-        "and_method": str,
-        "or_method": str,
-        "defuzzifier": str,
-    },
-    Variable: {"name": str, "range": [float], "terms": [Term]},
-    Term: {"name": str, "shape": str, "parameters": [float]},
-    Rule: {"premises": [Clause], "conclusions": [Clause], "weight": float, "connective": str},
-    Clause: {"term": int, "negated": bool, "hedge": str},
-}
-_JSON_NAMES = {str: "text", int: "a whole number", bool: "true or false"}
-
-
-def _encode(value: Any) -> Any:
-    if isinstance(value, Clause) and value == Clause(value.term):
-        return value.term
-    if type(value) in _SCHEMA:
-        return {key: _encode(getattr(value, key)) for key in _SCHEMA[type(value)]}
-    if isinstance(value, tuple):
-        return [_encode(item) for item in value]
-    return str(value) if isinstance(value, float) and math.isinf(value) else value
-
-
-def _decode(value: Any, kind: Any, place: str) -> Any:
-    if isinstance(kind, list):
-        _require(isinstance(value, list), "must be a list", place)
-        return tuple(_decode(item, kind[0], f"{place}[{index}]") for index, item in enumerate(value))
-    if kind is Clause and (value is None or type(value) is int):
-        return None if value is None else Clause(value)
-    if kind is float:
-        number = isinstance(value, float) or (type(value) is int and abs(value) <= LARGEST)
-        _require(number or value in ("inf", "-inf"), "must be a number", place)
-        return float(value)
-    if kind in _JSON_NAMES:
-        _require(type(value) is kind, f"must be {_JSON_NAMES[kind]}", place)
-        return value
-    _require(isinstance(value, dict), "must be an object", place)
-    schema, prefix = _SCHEMA[kind], f"{place}." if place else ""
-    for key in value:
-        _check_choice(str(key), schema, "key", place)
-    for key in schema:
-        _require(key in value, "is missing", prefix + key)
-    return kind(**{key: _decode(value[key], schema[key], prefix + key) for key in schema})
-
-
 def to_document(system: Sugeno) -> dict[str, Any]:
     """Strict JSON data: infinities are the texts "inf" and "-inf", and a plain clause is its term."""
-    document: dict[str, Any] = _encode(system)
+    text = json.dumps(schema.to_data(system))
+    document: dict[str, Any] = json.loads(text, parse_constant=lambda name: str(float(name)))
     return document
 
 
 def from_document(document: object) -> Sugeno:
-    system: Sugeno = _decode(document, Sugeno, "")
-    return system
+    return schema.build(Sugeno, document)

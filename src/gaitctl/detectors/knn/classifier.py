@@ -2,13 +2,16 @@
 
 import sys
 import warnings
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gaitctl import _knn
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.schema import build, key
 from gaitctl.detectors.knn.table import EXPONENT_LIMIT, VOTES, Fit, pack, to_grid
 
 
@@ -40,9 +43,9 @@ class KnnClassifier:
                 f"has 0 {empty}(s) (shape={rows.shape}) while a minimum of 1 is required.", place="X"
             )
         classes, labels = _classes(_labels(y, len(rows)))
-        _whole(len(rows), 1, _knn.MAX_POINTS, "the number of rows")
-        _whole(rows.shape[1], 1, _knn.MAX_INPUTS, "the number of features")
-        _whole(len(classes), 1, _knn.MAX_CLASSES, "the number of classes")
+        _whole(len(rows), 1, GC.KNN_MAX_POINTS, "the number of rows")
+        _whole(rows.shape[1], 1, GC.KNN_MAX_INPUTS, "the number of features")
+        _whole(len(classes), 1, GC.KNN_MAX_CLASSES, "the number of classes")
         k, vote = _settings(self.k, self.vote, len(rows))
         self._open(Fit(k, vote, *to_grid(rows), len(classes), labels), classes)
         vars(self).pop("feature_names_in_", None)
@@ -137,24 +140,50 @@ def to_document(classifier: KnnClassifier) -> dict[str, Any]:
     }
 
 
+@dataclass(frozen=True)
+class _Stored:
+    k: int = key("The number of neighbours.", low=1, high=GC.KNN_MAX_POINTS)
+    vote: str = key("How neighbours are weighed.", choices=VOTES)
+    centre: tuple[float, ...] = key("The grid's centre.")
+    exponent: int = key(
+        "A step of the grid is 2 to the minus this.", low=-EXPONENT_LIMIT, high=EXPONENT_LIMIT
+    )
+    points: tuple[tuple[int, ...], ...] = key(
+        "In steps from the centre.", low=-GC.KNN_RADIUS, high=GC.KNN_RADIUS
+    )
+    classes: int = key("The number of classes.", low=1, high=GC.KNN_MAX_CLASSES)
+    labels: tuple[int, ...] = key("Each point's class, from 0.", low=0, high=GC.KNN_MAX_CLASSES - 1)
+
+    def __post_init__(self) -> None:
+        def require(condition: bool, place: str, cause: str) -> None:
+            if not condition:
+                raise InputError(cause, place=place, remedy="Restore the file, or train the model again.")
+
+        inputs, count = len(self.centre), len(self.points)
+        require(0 < inputs <= GC.KNN_MAX_INPUTS, "centre", f"must have 1 to {GC.KNN_MAX_INPUTS} items")
+        require(0 < count <= GC.KNN_MAX_POINTS, "points", f"must have 1 to {GC.KNN_MAX_POINTS} items")
+        require(len(self.labels) == count, "labels", f"must have {count} items")
+        for row, (point, label) in enumerate(zip(self.points, self.labels, strict=True)):
+            near = len(point) == inputs and sum(x * x for x in point) <= GC.KNN_RADIUS**2
+            require(
+                near,
+                f"points[{row}]",
+                f"must be {inputs} numbers, within {GC.KNN_RADIUS} steps of the centre",
+            )
+            require(
+                label < self.classes, f"labels[{row}]", f"is {label}, but there are {self.classes} classes"
+            )
+        _settings(self.k, self.vote, count)
+
+
 def from_document(document: object) -> KnnClassifier:
     """The classifier that `to_document` described, with class indexes for labels."""
-    keys = ("k", "vote", "centre", "exponent", "points", "classes", "labels")
-    if not isinstance(document, dict):
-        raise InputError(f"a kNN model must be an object with the keys {', '.join(keys)}")
-    for key in document:
-        if key not in keys:
-            raise InputError("is not a key of a kNN model", place=str(key), remedy=suggest(str(key), keys))
-    try:
-        for key in keys:
-            if key not in document:
-                raise InputError("is missing", place=key)
-        fit = _read_fit(document)
-    except InputError as error:
-        remedy = error.remedy or "Restore the file, or train the model again."
-        raise InputError(error.cause, place=error.place, remedy=remedy) from None
-    classifier = KnnClassifier(fit.k, fit.vote)
-    classifier._open(fit, np.arange(fit.classes))
+    s = build(_Stored, document)
+    points, labels = np.array(s.points, np.int16), np.array(s.labels, np.intp)
+    classifier = KnnClassifier(s.k, s.vote)
+    classifier._open(
+        Fit(s.k, s.vote, np.array(s.centre), s.exponent, points, s.classes, labels), np.arange(s.classes)
+    )
     return classifier
 
 
@@ -162,29 +191,11 @@ def table(classifier: KnnClassifier) -> bytes:
     """The table for `gc_knn_open`, which takes the same features in Q12."""
     fit = classifier._fitted()
     remedy = "Scale the features to about 1 before fitting."
-    if not _knn.MIN_EXPONENT <= fit.exponent <= _knn.MAX_EXPONENT:
+    if not GC.KNN_MIN_EXPONENT <= fit.exponent <= GC.KNN_MAX_EXPONENT:
         raise InputError("the features' spread does not suit fixed point", place="exponent", remedy=remedy)
     if np.abs(fit.centre).max() > min(2.0**19, (2**31 - 1) * 2.0**-fit.exponent):
         raise InputError("the features lie too far from zero for fixed point", place="centre", remedy=remedy)
     return pack(fit, np.rint(fit.centre * 2.0**fit.exponent), fit.exponent)
-
-
-def _read_fit(document: dict[str, Any]) -> Fit:
-    centre = _list(document["centre"], 1, _knn.MAX_INPUTS, "centre")
-    for axis, value in enumerate(centre):
-        if type(value) not in (int, float) or not abs(value) <= sys.float_info.max:
-            raise InputError(f"must be a finite number, not {value!r:.40}", place=f"centre[{axis}]")
-    exponent = _whole(document["exponent"], -EXPONENT_LIMIT, EXPONENT_LIMIT, "exponent")
-    points = _list(document["points"], 1, _knn.MAX_POINTS, "points")
-    for row, point in enumerate(points):
-        _whole_list(point, len(centre), -_knn.RADIUS, _knn.RADIUS, f"points[{row}]")
-        if sum(value * value for value in point) > _knn.RADIUS**2:
-            raise InputError(f"lies more than {_knn.RADIUS} steps from the centre", place=f"points[{row}]")
-    classes = _whole(document["classes"], 1, _knn.MAX_CLASSES, "classes")
-    _whole_list(document["labels"], len(points), 0, classes - 1, "labels")
-    k, vote = _settings(document["k"], document["vote"], len(points))
-    labels = np.array(document["labels"], np.intp)
-    return Fit(k, vote, np.array(centre, np.float64), exponent, np.array(points, np.int16), classes, labels)
 
 
 def _whole(value: object, low: int, high: int, place: str) -> int:
@@ -193,23 +204,10 @@ def _whole(value: object, low: int, high: int, place: str) -> int:
     return int(value)
 
 
-def _list(value: object, shortest: int, longest: int, place: str) -> list[Any]:
-    if not isinstance(value, list) or not shortest <= len(value) <= longest:
-        length = longest if shortest == longest else f"{shortest} to {longest}"
-        raise InputError(f"must be a list of {length} items", place=place)
-    return value
-
-
-def _whole_list(values: object, length: int, low: int, high: int, place: str) -> None:
-    for index, value in enumerate(_list(values, length, length, place)):
-        if type(value) is not int or not low <= value <= high:  # Spares naming every sound value's place.
-            _whole(value, low, high, f"{place}[{index}]")
-
-
 def _settings(k: object, vote: object, points: int) -> tuple[int, str]:
     if not isinstance(vote, str) or vote not in VOTES:
         raise InputError(f"{vote!r:.40} is not a vote", place="vote", remedy=suggest(str(vote), VOTES))
-    count = _whole(k, 1, _knn.MAX_POINTS, "k")
+    count = _whole(k, 1, GC.KNN_MAX_POINTS, "k")
     if count > points:
         raise InputError(f"is {count}, but there are only {points} sample(s)", place="k", remedy="Lower k.")
     return count, vote

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl._knn import FAN, LEAF, MAGIC, RADIUS
+from gaitctl.base.abi import GC, enum_names
 
-VOTES = ("paper", "uniform", "inverse")
+VOTES = enum_names("GC_KNN_PAPER", "GC_KNN_VOTES", "GC_KNN_")
 # Twice 2**exponent, and its inverse, stay ordinary floats.
 EXPONENT_LIMIT = 1020
 
@@ -38,7 +38,7 @@ def to_grid(rows: NDArray[np.float64]) -> tuple[NDArray[np.float64], int, NDArra
     exponent = 12
     if largest:
         radius = float(np.linalg.norm(offsets / largest, axis=1).max())
-        room = RADIUS - math.sqrt(rows.shape[1])  # Rounding moves a point up to a step on each axis.
+        room = GC.KNN_RADIUS - math.sqrt(rows.shape[1])  # Rounding moves a point up to a step on each axis.
         exponent = min(math.floor(math.log2(room / radius) - math.log2(largest)), EXPONENT_LIMIT)
     centre -= np.fmod(centre, 2.0**-exponent)
     steps = (rows / 2 - centre / 2) * 2.0 ** (exponent + 1)
@@ -53,14 +53,14 @@ def pack(fit: Fit, origin: NDArray[Any], exponent: int) -> bytes:
     entries = np.empty(count, np.int64)
     entries[rows] = np.arange(count) << 8 | labels[rows]
     points = np.pad(points[rows], ((0, 0), (0, inputs % 2))).astype("<i2", order="C")
-    leaves = _lanes(np.column_stack([rows, points.view("<u4")]), LEAF)
-    header = [MAGIC, inputs, fit.classes, count, fit.k, VOTES.index(fit.vote), exponent]
+    leaves = _lanes(np.column_stack([rows, points.view("<u4")]), GC.KNN_LEAF)
+    header = [GC.KNN_MAGIC, inputs, fit.classes, count, fit.k, VOTES.index(fit.vote), exponent]
     sections = [np.array(header), origin.astype(np.int64), entries, leaves]
-    low, high, width = points, points, LEAF
-    while width == LEAF or len(low) > FAN:
+    low, high, width = points, points, GC.KNN_LEAF
+    while width == GC.KNN_LEAF or len(low) > GC.KNN_FAN:
         starts = np.arange(0, len(low), width)
-        low, high, width = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts), FAN
-        sections.append(np.stack([_lanes(side.view("<u4"), FAN) for side in (low, high)], axis=2))
+        low, high, width = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts), GC.KNN_FAN
+        sections.append(np.stack([_lanes(side.view("<u4"), GC.KNN_FAN) for side in (low, high)], axis=2))
     return b"".join(section.astype("<u4").tobytes() for section in sections)
 
 
@@ -79,11 +79,11 @@ def _lanes(words: NDArray[Any], width: int) -> NDArray[Any]:
 
 def _tree_order(points: NDArray[np.int16], rows: NDArray[np.intp]) -> NDArray[np.intp]:
     """Halve along the most spread axis, between whole subtrees, down to the leaves."""
-    if len(rows) <= LEAF:
+    if len(rows) <= GC.KNN_LEAF:
         return np.sort(rows)
-    subtree = LEAF
-    while subtree * FAN < len(rows):
-        subtree *= FAN
+    subtree = GC.KNN_LEAF
+    while subtree * GC.KNN_FAN < len(rows):
+        subtree *= GC.KNN_FAN
     cut = math.ceil(len(rows) / subtree) // 2 * subtree
     # Integer sums and a stable sort give the same table on every machine.
     part = points[rows].astype(np.int64)

@@ -1,1 +1,6 @@
-"""The lda detector."""
+"""The lda detector: linear discriminant analysis."""
+
+from gaitctl.detectors.linear import table
+from gaitctl.detectors.registry import Learned
+
+METHOD = Learned(table=table, instructions=lambda _, size: 2.25 * size)

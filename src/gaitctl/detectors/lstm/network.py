@@ -6,12 +6,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl import _lstm
+from gaitctl.base.abi import GC, enum_names
 from gaitctl.base.errors import InputError
 from gaitctl.base.fixed import ONE
-from gaitctl.base.schema import Rule, build, key, to_data
+from gaitctl.base.schema import Rule, build, key
 
-ACTIVATIONS = ("tanh", "leaky_relu")  # in the order of gc_lstm_activation
+ACTIVATIONS = enum_names("GC_LSTM_TANH", "GC_LSTM_ACTIVATIONS", "GC_LSTM_")
 LEAK = 0.25
 INPUT_LIMIT = 8  # in deviations from the mean
 _GATES = 4
@@ -50,7 +50,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class Network:
-    steps: int = key("The window's length, in steps.", low=1, high=_lstm.MAX_STEPS)
+    steps: int = key("The window's length, in steps.", low=1, high=GC.LSTM_MAX_STEPS)
     activation: str = key("What lies between the last layer and the head.", choices=ACTIVATIONS)
     means: Numbers = key("What is taken from each scaled input.", low=-1e5, high=1e5)
     layers: tuple[tuple[Cell, Cell], ...] = key("Each layer's forward and backward cell.")
@@ -87,15 +87,15 @@ class Network:
 
 
 def padded_units(units: int) -> int:
-    return units + -units % _lstm.GROUP
+    return units + -units % GC.LSTM_GROUP
 
 
 def check_size(inputs: int, steps: int, units: int, layers: int) -> None:
     for name, count, most in (
-        ("layers", layers, _lstm.MAX_LAYERS),
-        ("inputs", inputs, _lstm.MAX_INPUTS),
-        ("units", units, _lstm.MAX_UNITS),
-        ("units times steps", padded_units(units) * steps, _lstm.MAX_UNIT_STEPS),
+        ("layers", layers, GC.LSTM_MAX_LAYERS),
+        ("inputs", inputs, GC.LSTM_MAX_INPUTS),
+        ("units", units, GC.LSTM_MAX_UNITS),
+        ("units times steps", padded_units(units) * steps, GC.LSTM_MAX_UNIT_STEPS),
     ):
         if not 0 < count <= most:
             raise InputError(f"the network has {count} {name}", remedy=f"Use 1 to {most}.")
@@ -103,10 +103,6 @@ def check_size(inputs: int, steps: int, units: int, layers: int) -> None:
 
 def from_document(data: object) -> Network:
     return build(Network, data)
-
-
-def to_document(network: Network) -> Any:
-    return to_data(network)
 
 
 def _spread(array: NDArray[np.float64], axis: int, units: int) -> NDArray[np.float64]:
@@ -117,7 +113,7 @@ def _spread(array: NDArray[np.float64], axis: int, units: int) -> NDArray[np.flo
     return np.moveaxis(widened.reshape(*runs.shape[:-1], -1), -1, axis)
 
 
-def _cell_words(cell: Cell, units: int, first: bool) -> NDArray[np.int32]:
+def _cell_table(cell: Cell, units: int, first: bool) -> NDArray[np.int32]:
     on_input = cell.input.array
     on_input = (
         np.pad(on_input, ((0, 0), (0, on_input.shape[1] % 2))) if first else _spread(on_input, 1, units)
@@ -133,8 +129,8 @@ def _cell_words(cell: Cell, units: int, first: bool) -> NDArray[np.int32]:
         bias = np.rint(rows[:, 0] * ONE * 2**bits) + 2**shift // 2
         if abs(weights).max() < 2**15 and (abs(weights) @ largest + abs(bias)).max() < 2**31:
             break
-    words = np.column_stack([bias.astype("<i4"), weights.astype("<i2", order="C").view("<i4")])
-    return np.append(np.int32(shift), words.reshape(-1, _lstm.GROUP, words.shape[1]).swapaxes(1, 2))
+    table = np.column_stack([bias.astype("<i4"), weights.astype("<i2", order="C").view("<i4")])
+    return np.append(np.int32(shift), table.reshape(-1, GC.LSTM_GROUP, table.shape[1]).swapaxes(1, 2))
 
 
 def table(network: Network) -> bytes:
@@ -142,10 +138,10 @@ def table(network: Network) -> bytes:
     units, classes = network.units, network.head_bias.array.size
     sizes = [network.inputs, network.steps, padded_units(units), len(network.layers), classes]
     parts = [
-        np.array([_lstm.MAGIC, *sizes, ACTIVATIONS.index(network.activation)]),
+        np.array([GC.LSTM_MAGIC, *sizes, ACTIVATIONS.index(network.activation)]),
         network.means.array * ONE,
         *(
-            _cell_words(cell, units, not depth)
+            _cell_table(cell, units, not depth)
             for depth, layer in enumerate(network.layers)
             for cell in layer
         ),

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitctl import _lstm, _tick
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError, import_extra
-from gaitctl.base.schema import key
+from gaitctl.base.schema import key, to_data
 from gaitctl.base.schemes import SCHEMES
 from gaitctl.core.body import IMUS, body_signals, imu_columns
 from gaitctl.core.features import Track, check_tracks
@@ -18,7 +18,7 @@ from gaitctl.detectors.training.data import Examples, TrainingData, Walk
 from gaitctl.detectors.training.fitting import Report
 from gaitctl.events.truth import runs
 
-_SLOT_S = _tick.HISTORY_STEP_US / 1e6
+_SLOT_S = GC.HISTORY_STEP_US / 1e6
 _MOST_ROWS = 150_000
 _LOADS = ("load", "heel_load", "forefoot_load", "stance_progress", "swing_progress")
 _RHYTHMS = ("shank_rate", "shank_roll_progress", "shank_swing_progress")
@@ -34,14 +34,14 @@ class Settings:
         choices=("sagittal", "body"),
     )
     align: bool = key("Find how each six-axis IMU is mounted, from standing and walking.", True)
-    window_s: float = key("How far back the window reaches.", 0.6, 0, _tick.MAX_LAG_SLOTS * _SLOT_S)
-    steps: int = key("The window's length, in steps.", 10, 1, _lstm.MAX_STEPS)
+    window_s: float = key("How far back the window reaches.", 0.6, 0, GC.MAX_LAG_SLOTS * _SLOT_S)
+    steps: int = key("The window's length, in steps.", 10, 1, GC.LSTM_MAX_STEPS)
     spacing: str = key(
         "Steps that widen into the past, or even ones.", "widening", choices=("widening", "even")
     )
     overlap: float = key("The share of the window that a new phase must fill to be its label.", 0.0, 0, 1)
-    units: int = key("Hidden units in each direction.", 24, 1, _lstm.MAX_UNITS)
-    layers: int = key("Bidirectional layers.", 1, 1, _lstm.MAX_LAYERS)
+    units: int = key("Hidden units in each direction.", 24, 1, GC.LSTM_MAX_UNITS)
+    layers: int = key("Bidirectional layers.", 1, 1, GC.LSTM_MAX_LAYERS)
     activation: str = key("What follows the last layer.", "leaky_relu", choices=lstm.ACTIVATIONS)
     dropout: float = key("The share of outputs dropped in training.", 0.1, 0, 0.95)
     noise: float = key("Added noise, as a share of each input's peak beyond its mean.", 0.03, 0, 1)
@@ -161,5 +161,5 @@ def fit(data: TrainingData, settings: Settings, report: Report) -> Model:
         dataclasses.replace(track, scale=track.scale / deviation)
         for track, deviation in zip(tracks, deviations.tolist(), strict=True)
     )
-    document = lstm.to_document(network)
+    document = to_data(network)
     return Model(FORMAT, "lstm", examples.classes, tuple(scaled), document, 0.005, align_imus=settings.align)

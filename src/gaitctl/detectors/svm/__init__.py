@@ -1,1 +1,6 @@
-"""The svm detector."""
+"""The svm detector: a linear support vector machine for each pair of classes."""
+
+from gaitctl.detectors.linear import table
+from gaitctl.detectors.registry import Learned
+
+METHOD = Learned(table=table, instructions=lambda _, size: 2.25 * size)

@@ -14,14 +14,14 @@ from gaitctl.base.errors import InputError
 from gaitctl.base.names import MODES
 from gaitctl.base.schema import build, key, to_data
 from gaitctl.core.features import check_tracks, feature_names, scaled_rows
-from gaitctl.detectors.sensor_networks import SHIPPED, Expert
+from gaitctl.detectors.sensor_networks import SHIPPED, SensorNetwork
 
 
 @dataclass(frozen=True)
 class TerrainModel:
     format: int = key("The file format's number.")
     detector: str = key("What the model is for.", choices=("terrain",))
-    experts: tuple[Expert, ...] = key("Best first. Each gives the log odds of the five terrains.")
+    experts: tuple[SensorNetwork, ...] = key("Best first. Each gives the log odds of the five terrains.")
     smoothing_s: float = key("The time constant of the filter on the log odds.", 0.3, 0, 60)
     about: dict[str, Any] = key("How it was made: data, settings and scores.", dict)
 

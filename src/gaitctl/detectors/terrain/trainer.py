@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl import _tick
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.names import MODES
 from gaitctl.base.schema import key
@@ -15,7 +15,7 @@ from gaitctl.core.features import Track
 from gaitctl.core.signals import full_scale
 from gaitctl.detectors.model import FORMAT
 from gaitctl.detectors.network import WEIGHT_ONE, Network
-from gaitctl.detectors.sensor_networks import Expert
+from gaitctl.detectors.sensor_networks import SensorNetwork
 from gaitctl.detectors.terrain.model import TerrainModel
 from gaitctl.detectors.training.adam import Floats, class_slope, fit_network
 from gaitctl.detectors.training.data import TrainingData, Walk
@@ -75,8 +75,8 @@ def _tracks(data: TrainingData, history_s: float) -> tuple[Track, ...]:
     room = (_MOST_FEATURES - len(tracks) - len(signals)) / sum(shares[name] for name in signals)
     for name in signals:
         count = min(1 + int(room * shares[name]), 30)
-        slots = np.linspace(0, history_s * 1e6 / _tick.HISTORY_STEP_US, count, endpoint=False).round()
-        lags_s = tuple(round(slot * _tick.HISTORY_STEP_US / 1e6, 2) for slot in np.unique(slots).tolist())
+        slots = np.linspace(0, history_s * 1e6 / GC.HISTORY_STEP_US, count, endpoint=False).round()
+        lags_s = tuple(round(slot * GC.HISTORY_STEP_US / 1e6, 2) for slot in np.unique(slots).tolist())
         tracks.append(Track(name, lags_s, 8 / full_scale(name), round(history_s / count / 3, 3)))
     return tuple(tracks)
 
@@ -120,4 +120,4 @@ def fit(data: TrainingData, settings: Settings, report: Report) -> TerrainModel:
         seed=settings.seed,
         report=report,
     )
-    return TerrainModel(FORMAT, "terrain", (Expert(tracks, network),), settings.smoothing_s)
+    return TerrainModel(FORMAT, "terrain", (SensorNetwork(tracks, network),), settings.smoothing_s)

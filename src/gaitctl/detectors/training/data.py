@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +12,13 @@ from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError
 from gaitctl.base.schemes import SCHEMES, Span, scheme_of
 from gaitctl.config.board import Board, load_board
+from gaitctl.config.profile import load_profile
 from gaitctl.core.channels import Channels
 from gaitctl.core.features import Track
+from gaitctl.core.tick import Tick
+from gaitctl.detectors.choice import NO_DETECTOR
 from gaitctl.events.truth import UNKNOWN, classes_of, names_in, scheme_used
 from gaitctl.recording import Recording
-from gaitctl.runtime.controller import Controller, Settings
 
 # What a prosthesis carries. A model that leant on more could not run on the leg.
 LEG_INPUTS = ("fsr", "shank", "thigh", "knee")
@@ -108,10 +109,6 @@ class TrainingData:
         names = ("time_s", *self.columns)
         return replace(self, walks=[replace(w, columns={n: w.columns[n] for n in names}) for w in self.walks])
 
-    @cached_property
-    def _settings(self) -> Settings:
-        return Settings(board=self.board)
-
     def channels(self) -> Channels:
         return Channels(self.columns, self.board.sites, self.columns)
 
@@ -130,9 +127,9 @@ class TrainingData:
     def features(self, walk: Walk, tracks: Sequence[Track]) -> tuple[Floats, NDArray[np.bool_]]:
         """Every row's scaled features, and which rows have them all."""
         signals = [track.signal for track in tracks]
-        controller = Controller(self.columns, self._settings, probed=signals, align_imus=self.align_imus)
+        tick = Tick(self.columns, self.board, load_profile(), NO_DETECTOR.bind, signals, self.align_imus)
         parts = [
-            controller.features({n: v[at : at + _ROWS_AT_ONCE] for n, v in walk.columns.items()}, tracks)
+            tick.features({n: v[at : at + _ROWS_AT_ONCE] for n, v in walk.columns.items()}, tracks)
             for at in range(0, len(walk.truth), _ROWS_AT_ONCE)
         ]
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])

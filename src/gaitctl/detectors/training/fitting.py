@@ -1,6 +1,6 @@
-"""The table of trainers.
+"""Fitting a model with a detector's trainer.
 
-Each module has `Settings`, a dataclass of schema keys; `PAPER`, the settings of its paper; and
+Each trainer.py has `Settings`, a dataclass of schema keys; `PAPER`, the settings of its paper; and
 `fit(data, settings, report)`, which returns a model and tells `report` the share that is done.
 """
 
@@ -12,17 +12,10 @@ from typing import Any
 
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.schema import build, to_data
+from gaitctl.detectors.registry import LEARNED
 from gaitctl.detectors.training.data import TrainingData
 
-TRAINERS = {
-    "knn": "gaitctl.detectors.knn.trainer",
-    "fuzzy": "gaitctl.detectors.fuzzy.trainer",
-    "lstm": "gaitctl.detectors.lstm.trainer",
-    "lda": "gaitctl.detectors.lda.trainer",
-    "svm": "gaitctl.detectors.svm.trainer",
-    "tree": "gaitctl.detectors.tree.trainer",
-    "terrain": "gaitctl.detectors.terrain.trainer",
-}
+TRAINERS = (*LEARNED, "terrain")
 
 Report = Callable[[float], object]
 
@@ -32,7 +25,7 @@ def trainer(detector: str) -> ModuleType:
         raise InputError(
             f"'{detector}' cannot be trained", place="--detector", remedy=suggest(detector, TRAINERS)
         )
-    return importlib.import_module(TRAINERS[detector])
+    return importlib.import_module(f"gaitctl.detectors.{detector}.trainer")
 
 
 def trainer_settings(detector: str, changes: Mapping[str, Any] | None = None, paper: bool = False) -> Any:

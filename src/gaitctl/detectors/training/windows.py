@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl import _tick
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import key, to_data
 from gaitctl.base.schemes import SCHEMES
@@ -37,8 +37,8 @@ class WindowSettings:
 
     def __post_init__(self) -> None:
         check_whole_steps(self.windows_s, "windows_s")
-        if not 0 < len(self.windows_s) <= _tick.MAX_WINDOWS:
-            remedy = f"Give 1 to {_tick.MAX_WINDOWS}."
+        if not 0 < len(self.windows_s) <= GC.MAX_WINDOWS:
+            remedy = f"Give 1 to {GC.MAX_WINDOWS}."
             raise InputError(f"has {len(self.windows_s)} items", place="windows_s", remedy=remedy)
 
 
@@ -53,7 +53,7 @@ def window_tracks(data: TrainingData, settings: WindowSettings) -> list[Track]:
     if not settings.history and set(_PAPER_SIGNALS) <= set(measured):
         ranked = ranked[: len(_PAPER_SIGNALS)]
     delayed = sum(len(track.lags_s) for track in usual) if settings.history else 0
-    room = min(_tick.MAX_WINDOWS, (linear.MAX_INPUTS - delayed) // 4)
+    room = min(GC.MAX_WINDOWS, (GC.LINEAR_MAX_INPUTS - delayed) // 4)
     windowed = ranked[: max(room // len(settings.windows_s), 1)]
     return [
         Track(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gaitctl import _tick
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import import_extra
 from gaitctl.base.schema import key
 from gaitctl.detectors.model import Model
@@ -17,7 +17,7 @@ from gaitctl.detectors.tree.nodes import Split, Tree
 
 @dataclass(frozen=True)
 class Settings(WindowSettings):
-    splits: int = key("The most splits.", 100, 1, _tick.MAX_SPLITS)
+    splits: int = key("The most splits.", 100, 1, GC.TREE_MAX_SPLITS)
     leaf_pct: float = key("The least share of rows in a leaf, so that one odd stride gets none.", 1.0, 0, 50)
 
 

@@ -1,4 +1,4 @@
-#include "gaitctl/fsr.h"
+#include "gaitctl/detector.h"
 
 static const gc_span spans[] = {
     [GC_FSR_SWING] = {GC_INITIAL_SWING, GC_TERMINAL_SWING},
@@ -43,3 +43,12 @@ void gc_fsr_step(gc_fsr_rules *rules, const gc_fsr_setup *setup, const gc_insole
     if (foot->contact && !detailed)
         detection->span.last = GC_PRE_SWING;
 }
+
+static void step(gc_detector *detector, const gc_detector_setup *setup, const gc_model *model,
+                 const gc_signals *signals, int32_t dt_us, gc_detection *detection)
+{
+    (void)model, (void)dt_us;
+    gc_fsr_step(&detector->fsr, &setup->fsr, gc_foot(signals), detection);
+}
+
+const gc_method gc_fsr_method = {.step = step};

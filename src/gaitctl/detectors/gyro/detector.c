@@ -1,4 +1,4 @@
-#include "gaitctl/gyro.h"
+#include "gaitctl/detector.h"
 
 /* The rate has a trough in push-off, a peak in mid-swing and a dip at heel strike. The toe leaves
  * as the rate climbs out of the trough; the heel lands as its fall into the dip levels off. */
@@ -65,3 +65,12 @@ int32_t gc_gyro_step(gc_gyro *gyro, const gc_cycle *shank, int32_t dt_us, gc_det
     };
     return event;
 }
+
+static void step(gc_detector *detector, const gc_detector_setup *setup, const gc_model *model,
+                 const gc_signals *signals, int32_t dt_us, gc_detection *detection)
+{
+    (void)setup, (void)model;
+    gc_gyro_step(&detector->gyro, &signals->shank, dt_us, detection);
+}
+
+const gc_method gc_gyro_method = {.step = step};

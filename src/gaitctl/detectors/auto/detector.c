@@ -1,4 +1,4 @@
-#include "gaitctl/auto.h"
+#include "gaitctl/detector.h"
 
 #define TURN GC_Q(360)
 
@@ -15,15 +15,15 @@ static int32_t best_phase(const gc_auto *state)
 static void follow_stride(gc_auto *state, bool walking, int32_t dt_us)
 {
     int32_t told = gc_atan2(state->answer[GC_AUTO_STRIDE_Y], state->answer[GC_AUTO_STRIDE_X]);
-    int32_t advance = gc_over(state->pace_dps, dt_us);
+    int32_t advance = gc_integrate(state->pace_dps, dt_us);
     int32_t error = gc_wrapped_deg(told - gc_wrapped_deg(state->stride_deg + advance));
     if (!walking || gc_abs(error) > TURN / 4) {
         state->stride_deg = told;
         state->pace_dps = TURN;
         return;
     }
-    state->pace_dps = gc_clamp(state->pace_dps + gc_over(20 * error, dt_us), TURN / 4, 2 * TURN);
-    advance += gc_follow(0, error, gc_pull(dt_us, GC_PACE(GC_MS(40))));
+    state->pace_dps = gc_clamp(state->pace_dps + gc_integrate(20 * error, dt_us), TURN / 4, 2 * TURN);
+    advance += gc_low_pass(0, error, gc_filter_coefficient(dt_us, GC_CUTOFF(GC_MS(40))));
     state->stride_deg = gc_wrapped_deg(state->stride_deg + gc_max(advance, 0));
 }
 
@@ -36,9 +36,9 @@ void gc_auto_step(gc_auto *state, const gc_experts *experts, const gc_features_s
         *detection = (gc_detection){0};
         return;
     }
-    int32_t pull = dt_us ? gc_pull(dt_us, GC_PACE(GC_MS(5))) : 1 << 24;
+    int32_t coefficient = dt_us ? gc_filter_coefficient(dt_us, GC_CUTOFF(GC_MS(5))) : 1 << 24;
     for (int32_t i = 0; i < GC_AUTO_ANSWERS; i++)
-        state->answer[i] = gc_follow(state->answer[i], answers[i], pull);
+        state->answer[i] = gc_low_pass(state->answer[i], answers[i], coefficient);
 
     int32_t phase = best_phase(state);
     follow_stride(state, phase != GC_STAND, dt_us);
@@ -52,3 +52,18 @@ void gc_auto_step(gc_auto *state, const gc_experts *experts, const gc_features_s
         .stride_pct = gc_mul(state->stride_deg + (state->stride_deg < 0 ? TURN : 0), GC_Q(100 / 360.0)),
     };
 }
+
+static bool open_model(gc_model *model, const gc_learned_setup *setup, const void *table, size_t bytes)
+{
+    return gc_experts_open(&model->experts, &setup->features, GC_AUTO_ANSWERS, table, bytes);
+}
+
+static void step(gc_detector *detector, const gc_detector_setup *setup, const gc_model *model,
+                 const gc_signals *signals, int32_t dt_us, gc_detection *detection)
+{
+    gc_features *features = &detector->learned.features;
+    gc_features_update(features, &setup->learned.features, signals, dt_us);
+    gc_auto_step(&detector->fusion, &model->experts, &setup->learned.features, features, dt_us, detection);
+}
+
+const gc_method gc_auto_method = {.open = open_model, .step = step};

@@ -3,8 +3,8 @@
 from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
 from gaitctl.core.body import IMUS, body_signals, with_whole_imus
-from gaitctl.detectors.lstm import network as lstm
 from gaitctl.detectors.model import Model
+from gaitctl.detectors.registry import learned
 
 # The rest of a period belongs to the buses, the log and the system.
 _TICK_SHARE = 0.5
@@ -12,18 +12,6 @@ _TICK_SHARE = 0.5
 _BARE_TICK = 27_000
 _TRACK, _FEATURE, _WINDOW = 150, 50, 1000
 _ALIGNED_IMU, _FLOATING_IMU = 3000, 2500
-# For each word of a table, when all of it is read. A kNN usually skips most of its own.
-_TABLE_WORD = {"knn": 4, "fuzzy": 8, "lda": 9, "svm": 9, "tree": 3}
-_LSTM_WORD, _LSTM_UNIT, _LSTM_CELL = 3.2, 220, 300
-
-
-def _classifier_instructions(model: Model) -> float:
-    words = len(model.table) // 4
-    if model.detector != "lstm":
-        return _TABLE_WORD[model.detector] * words
-    network = lstm.from_document(model.classifier)
-    cell = _LSTM_UNIT * lstm.padded_units(network.units) + _LSTM_CELL
-    return network.steps * (_LSTM_WORD * words + 2 * len(network.layers) * cell)
 
 
 def tick_instructions(model: Model) -> int:
@@ -33,7 +21,8 @@ def tick_instructions(model: Model) -> int:
     floating = sum(not set(body_signals(imu)).isdisjoint(signals) for imu in IMUS)
     features = sum(_TRACK + _WINDOW * len(track.windows_s) for track in model.features)
     features += _FEATURE * len(model.input_names) + _ALIGNED_IMU * aligned + _FLOATING_IMU * floating
-    return round(_BARE_TICK + features + _classifier_instructions(model))
+    classifier = learned(model.detector).instructions(model.classifier, len(model.table))
+    return round(_BARE_TICK + features + classifier)
 
 
 def highest_rate_hz(model: Model, board: Board) -> int:

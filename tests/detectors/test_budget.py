@@ -1,24 +1,24 @@
 import pytest
 from imus import EVERYTHING, as_walk, stroll
 
+from gaitctl.base.schema import to_data
 from gaitctl.base.schemes import SCHEMES
 from gaitctl.benchmark.networks import random_network
 from gaitctl.config.board import SHIPPED, load_board
 from gaitctl.core.body import IMUS, body_signals
 from gaitctl.core.features import Track
+from gaitctl.detectors.budget import highest_rate_hz, tick_instructions
 from gaitctl.detectors.choice import Detector
-from gaitctl.detectors.lstm import network as lstm
 from gaitctl.detectors.model import FORMAT, Model
 from gaitctl.detectors.training.data import TrainingData
 from gaitctl.detectors.training.fitting import train_model, trainer_settings
-from gaitctl.runtime.budget import highest_rate_hz, tick_instructions
 from gaitctl.runtime.controller import Settings
 
 
 def sized(inputs, units, layers=1):
     lags = trainer_settings("lstm").lags_s
     signals = [signal for imu in IMUS for signal in body_signals(imu)][:inputs]
-    network = lstm.to_document(random_network(inputs, len(lags), units, layers, classes=4))
+    network = to_data(random_network(inputs, len(lags), units, layers, classes=4))
     tracks = tuple(Track(signal, lags) for signal in signals)
     return Model(FORMAT, "lstm", SCHEMES["contact"], tracks, network, align_imus=True)
 
