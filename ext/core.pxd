@@ -1,6 +1,6 @@
 """The core's C types and functions, for every extension module. A struct lists only the fields in use."""
 
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint32_t
 from libc.string cimport memcpy
 
 
@@ -10,11 +10,12 @@ cdef extern from "gaitctl/tick.h" nogil:
 
     ctypedef struct gc_sample:
         int32_t dt_us
+        uint32_t faults
         int32_t value[GC_CHANNELS]
     ctypedef struct gc_impedance:
         int32_t stiffness, damping, effort
     ctypedef struct gc_output:
-        int32_t damper, ankle_deg
+        int32_t phase, label, damper, ankle_deg
         gc_impedance ankle_impedance
     ctypedef struct gc_signals:
         pass

@@ -3,9 +3,15 @@
 A rig talks to a link's process over a socket, in datagrams of a time in microseconds and a packet.
 """
 
+from core cimport GC_CHANNELS, GC_MISSING, GC_ONE, check_width, gc_output, gc_sample, unpack
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+from rigs cimport (
+    GC_IO_CAPSULE, flag, gc_fifo, gc_fifo_init, gc_fifo_oldest, gc_fifo_pop, gc_fifo_push, gc_fifo_vacant,
+    gc_io,
+)
 
 
 cdef extern from "<sys/socket.h>" nogil:
@@ -15,38 +21,20 @@ cdef extern from "<sys/socket.h>" nogil:
     ssize_t send(int fd, const void *data, size_t size, int flags)
 
 cdef extern from "gaitctl/receiver.h" nogil:
-    ctypedef bint flag "bool"
     enum:
         GC_PACKET_BYTES, GC_KEY_BYTES, GC_MAX_NODES, GC_PACKET_VALUES, GC_PACKET_LIMIT, GC_PACKET_MISSING
-        GC_FRAME_BYTES, GC_ADDRESS_BYTES, GC_VERDICTS, GC_TOOK_STALE, GC_CHANNELS, GC_MISSING, GC_ONE
+        GC_FRAME_BYTES, GC_ADDRESS_BYTES, GC_TOOK_STALE, GC_HOLDS
         GC_NODE_PHASE, GC_NODE_RELEASE, GC_FAULT_LINK_LOST, GC_FAULT_LINK_DEVICE
-    ctypedef struct gc_sample:
-        uint32_t faults
-        int32_t value[GC_CHANNELS]
     ctypedef struct gc_node:
         pass
     ctypedef struct gc_unframer:
         uint8_t packet[GC_PACKET_BYTES]
-    ctypedef struct gc_node_clock:
-        int32_t drift
     ctypedef struct gc_peer_setup:
-        int32_t count
-        uint32_t layout
-        int32_t delay_us
-        int32_t channel[GC_PACKET_VALUES]
-        int32_t step[GC_PACKET_VALUES]
-    ctypedef struct gc_peer_counts:
-        int64_t verdicts[GC_VERDICTS]
-        int64_t lost, restarts, outages, delay_sum_us, delay_max_us, uses, age_sum_us, age_max_us
+        pass
     ctypedef struct gc_peer:
-        gc_peer_counts counts
-        gc_node_clock clock
         int64_t measured_us
-        int32_t period_us
-        flag live
         int16_t value[GC_PACKET_VALUES]
     ctypedef struct gc_receiver:
-        int64_t strays
         gc_peer peer[GC_MAX_NODES]
     uint32_t gc_layout(const char *columns)
     uint8_t gc_node_of(const uint8_t *packet)
@@ -55,52 +43,23 @@ cdef extern from "gaitctl/receiver.h" nogil:
     uint8_t gc_unframe(gc_unframer *unframer, uint8_t byte)
     void gc_node_open(gc_node *node, uint8_t number, const uint8_t *key, const char *columns)
     uint8_t gc_node_sample(gc_node *node, uint32_t time_us, const int16_t *values, uint8_t count, uint8_t *)
-    uint8_t gc_node_hear(gc_node *, const uint8_t *, size_t, uint32_t heard_us, uint32_t now_us, uint8_t *)
+    uint8_t gc_node_hear(gc_node *, const uint8_t *, size_t, uint32_t received_us, uint32_t now_us, uint8_t *)
     flag gc_node_connected(gc_node *node, uint32_t now_us)
     flag gc_receiver_open(gc_receiver *, const uint8_t *key, uint64_t seed, const gc_peer_setup *setups)
     int32_t gc_receiver_take(gc_receiver *receiver, const uint8_t *packet, size_t size, int64_t arrival_us)
     uint8_t gc_receiver_call(gc_receiver *receiver, int64_t now_us, uint8_t *packet)
     void gc_receiver_read(gc_receiver *receiver, int64_t now_us, gc_sample *sample)
 
-cdef extern from "io.h" nogil:
-    const char *GC_IO_CAPSULE
-    enum:
-        GC_HOLDS
-    ctypedef struct gc_output:
-        int32_t phase, label, damper
-    ctypedef struct gc_io:
-        void *context
-        flag (*read)(void *context, int64_t now_ns, gc_sample *sample) noexcept nogil
-        void (*write)(void *context, int64_t now_ns, const gc_output *output) noexcept nogil
-
-cdef extern from "fifo.h" nogil:
-    ctypedef struct gc_fifo:
-        pass
-    void gc_fifo_init(gc_fifo *ring, void *slots, size_t slot_bytes, uint32_t capacity)
-    void *gc_fifo_vacant(gc_fifo *ring)
-    void gc_fifo_push(gc_fifo *ring)
-    void *gc_fifo_oldest(gc_fifo *ring)
-    void gc_fifo_pop(gc_fifo *ring)
-
-cdef extern from "<time.h>" nogil:
-    enum:
-        CLOCK_MONOTONIC
-    cdef struct timespec:
-        int64_t tv_sec, tv_nsec
-    int clock_gettime(int clock, timespec *time)
-
 cdef enum:
     STAMP = 8
-    MOST_A_TICK = 24  # from each link, however much it offers
+    MOST_PER_TICK = 24  # from each link, however much it offers
     HISTORY = 4096
-
-MAX_NODES, VALUES, LIMIT, MISSING = GC_MAX_NODES, GC_PACKET_VALUES, GC_PACKET_LIMIT, GC_PACKET_MISSING
 
 ctypedef struct Datagram:
     int64_t time_us
     uint8_t packet[GC_PACKET_BYTES]
 
-ctypedef struct Taken:
+ctypedef struct Received:
     int64_t measured_us
     int32_t number
     int16_t value[GC_PACKET_VALUES]
@@ -142,6 +101,10 @@ def radio_address(bytes key not None, uint8_t number):
     return address[:GC_ADDRESS_BYTES]
 
 
+def layout_of(str columns not None):
+    return gc_layout(columns.encode())
+
+
 def node_of(bytes packet not None):
     return gc_node_of(packet)
 
@@ -166,7 +129,7 @@ cdef class Unframer:
 
 cdef int32_t take(Receiving *rig, const uint8_t *packet, size_t size, int64_t arrival_us) noexcept nogil:
     cdef int32_t verdict = gc_receiver_take(&rig.core, packet, size, arrival_us)
-    cdef Taken *taken = <Taken *>gc_fifo_vacant(&rig.history)
+    cdef Received *taken = <Received *>gc_fifo_vacant(&rig.history)
     if verdict <= GC_TOOK_STALE and taken:
         taken.number = gc_node_of(packet)
         taken.measured_us = rig.core.peer[taken.number - 1].measured_us
@@ -184,7 +147,7 @@ cdef flag receive(void *context, int64_t now_ns, gc_sample *sample) noexcept nog
     if not rig.start_us:
         rig.start_us = now_us
     for link in range(rig.socket_count):
-        for _ in range(MOST_A_TICK):
+        for _ in range(MOST_PER_TICK):
             size = recv(rig.sockets[link], &datagram, sizeof(datagram), MSG_DONTWAIT)
             if size < STAMP:
                 break
@@ -199,27 +162,22 @@ cdef flag receive(void *context, int64_t now_ns, gc_sample *sample) noexcept nog
 
 
 cdef class Receiver:
-    """`nodes` gives for each number: its columns joined by commas, delay_us, channels and Q12 steps."""
+    """`nodes` has a gc_peer_setup for each number in use."""
 
     cdef Receiving rig
-    cdef Taken slots[HISTORY]
+    cdef Received slots[HISTORY]
     cdef gc_io io
 
     def __cinit__(self, bytes key not None, uint64_t seed, dict nodes not None):
         cdef gc_peer_setup setups[GC_MAX_NODES]
-        cdef gc_peer_setup *setup
         for index in range(GC_MAX_NODES):
-            columns, delay_us, channels, steps = nodes.get(index + 1, ("", 0, (), ()))
-            setup = &setups[index]
-            setup.count, setup.layout, setup.delay_us = len(channels), gc_layout(columns.encode()), delay_us
-            setup.channel = [*channels] + [0] * (GC_PACKET_VALUES - len(channels))
-            setup.step = [*steps] + [0] * (GC_PACKET_VALUES - len(steps))
+            unpack(&setups[index], sizeof(gc_peer_setup), nodes.get(index + 1, bytes(sizeof(gc_peer_setup))))
         if not gc_receiver_open(&self.rig.core, key_bytes(key), seed, setups):
             raise ValueError("the core refuses these nodes")
-        gc_fifo_init(&self.rig.history, self.slots, sizeof(Taken), HISTORY)
+        gc_fifo_init(&self.rig.history, self.slots, sizeof(Received), HISTORY)
 
     def capsule(self, dict socket_of not None):
-        """From now on only the loop may take, call and read."""
+        """From now on only the loop may use `take`, `request` and `read`."""
         self.rig.socket_of = [socket_of.get(index + 1, -1) for index in range(GC_MAX_NODES)]
         sockets = sorted({socket for socket in self.rig.socket_of if socket >= 0})
         self.rig.sockets = sockets + [-1] * (GC_MAX_NODES - len(sockets))
@@ -230,47 +188,40 @@ cdef class Receiver:
     def take(self, bytes packet not None, int64_t arrival_us):
         return take(&self.rig, packet, len(packet), arrival_us)
 
-    def call(self, int64_t now_us):
+    def request(self, int64_t now_us):
         cdef uint8_t packet[GC_PACKET_BYTES]
         return packet[:gc_receiver_call(&self.rig.core, now_us, packet)]
 
-    def read(self, int64_t now_us, int32_t[::1] words=None):
-        """Returns the faults. `words` is a gc_sample to read into."""
+    def read(self, int64_t now_us, int32_t[::1] values=None):
+        """Returns the faults. `values` is a gc_sample to read into."""
         cdef gc_sample unused
         cdef gc_sample *sample = &unused
         unused.faults = 0
-        if words is not None:
-            if <size_t>words.shape[0] * 4 != sizeof(gc_sample):
-                raise ValueError(f"the core expects {sizeof(gc_sample) // 4} words")
-            sample = <gc_sample *>&words[0]
+        if values is not None:
+            check_width(values.shape[0], sizeof(gc_sample) // 4)
+            sample = <gc_sample *>&values[0]
         gc_receiver_read(&self.rig.core, now_us, sample)
         return sample.faults
 
     def history(self):
-        """Each sample taken since the last asking: node, time of measuring, values. It keeps 4,096."""
-        cdef Taken *taken
+        """Each sample taken since the last call: node, time of measuring, values. It keeps 4,096."""
+        cdef Received *taken
         samples = []
         while True:
-            taken = <Taken *>gc_fifo_oldest(&self.rig.history)
+            taken = <Received *>gc_fifo_oldest(&self.rig.history)
             if not taken:
                 return samples
             samples.append((taken.number, taken.measured_us, taken.value))
             gc_fifo_pop(&self.rig.history)
 
     def peer(self, int number):
-        """Its counts. While the loop runs, they may be a packet apart from each other."""
+        """A copy of its gc_peer. While the loop runs, the fields may be a packet apart from each other."""
         if not 1 <= number <= GC_MAX_NODES:
             raise ValueError(f"there is no node {number}")
-        cdef gc_peer *peer = &self.rig.core.peer[number - 1]
-        counts = <dict>peer.counts
-        return counts | {"live": peer.live, "drift": peer.clock.drift / 2.0**24, "period_us": peer.period_us}
+        return (<const char *>&self.rig.core.peer[number - 1])[:sizeof(gc_peer)]
 
     def report(self, bint device_fault):
         self.rig.device_fault = device_fault
-
-    @property
-    def strays(self):
-        return self.rig.core.strays
 
     @property
     def start_us(self):
@@ -285,7 +236,7 @@ cdef int16_t counts_of(int32_t value, int32_t step) noexcept nogil:
     return (value + (step if value > 0 else -step) // 2) // step
 
 
-cdef flag gather(void *context, int64_t now_ns, gc_sample *sample) noexcept nogil:
+cdef flag read_node(void *context, int64_t now_ns, gc_sample *sample) noexcept nogil:
     cdef Sending *rig = <Sending *>context
     cdef int index
     if not rig.start_us:
@@ -300,18 +251,18 @@ cdef flag gather(void *context, int64_t now_ns, gc_sample *sample) noexcept nogi
     return True
 
 
-cdef void answer_a_call(Sending *rig) noexcept nogil:
-    cdef Datagram heard, answer
+cdef void answer_requests(Sending *rig) noexcept nogil:
+    cdef Datagram received, answer
     cdef timespec now
     cdef ssize_t size
     cdef int _
-    for _ in range(MOST_A_TICK):
-        size = recv(rig.socket, &heard, sizeof(heard), MSG_DONTWAIT)
+    for _ in range(MOST_PER_TICK):
+        size = recv(rig.socket, &received, sizeof(received), MSG_DONTWAIT)
         if size < STAMP:
             return
         clock_gettime(CLOCK_MONOTONIC, &now)
         size = gc_node_hear(
-            &rig.core, heard.packet, size - STAMP, heard.time_us - rig.start_us,
+            &rig.core, received.packet, size - STAMP, received.time_us - rig.start_us,
             <int64_t>now.tv_sec * 1000000 + now.tv_nsec // 1000 - rig.start_us, answer.packet,
         )
         post(rig.socket, &answer, size)
@@ -334,7 +285,7 @@ cdef void transmit(void *context, int64_t now_ns, const gc_output *output) noexc
             gc_node_sample(&rig.core, now_us - rig.start_us, rig.value, rig.count, datagram.packet),
         )
         rig.sent += 1
-    answer_a_call(rig)
+    answer_requests(rig)
 
 
 cdef class Node:
@@ -351,7 +302,7 @@ cdef class Node:
         self.rig.channel = [*channels] + [0] * (GC_PACKET_VALUES - len(channels))
         self.rig.step = [*steps] + [1] * (GC_PACKET_VALUES - len(steps))
         self.rig.socket, self.rig.count, self.rig.period_us = socket, len(channels), round(1e6 / rate_hz)
-        self.io.context, self.io.read, self.io.write = &self.rig, gather, transmit
+        self.io.context, self.io.read, self.io.write = &self.rig, read_node, transmit
         return PyCapsule_New(&self.io, GC_IO_CAPSULE, NULL)
 
     def sample(self, int64_t time_us, values):
@@ -360,10 +311,10 @@ cdef class Node:
         padded = [*values] + [0] * (GC_PACKET_VALUES - len(values))
         return packet[:gc_node_sample(&self.rig.core, time_us, padded, len(values), packet)]
 
-    def hear(self, bytes heard not None, int64_t now_us):
-        """The answer to send, which is empty unless that was a call to this node."""
+    def hear(self, bytes received not None, int64_t now_us):
+        """The answer to send, which is empty unless that was a request to this node."""
         cdef uint8_t packet[GC_PACKET_BYTES]
-        return packet[:gc_node_hear(&self.rig.core, heard, len(heard), now_us, now_us, packet)]
+        return packet[:gc_node_hear(&self.rig.core, received, len(received), now_us, now_us, packet)]
 
     def report(self, bint device_fault):
         self.rig.device_fault = device_fault

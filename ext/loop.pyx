@@ -6,6 +6,9 @@ from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
+from rigs cimport (
+    GC_IO_CAPSULE, gc_fifo, gc_fifo_count, gc_fifo_oldest, gc_fifo_pop, gc_fifo_push, gc_fifo_vacant, gc_io,
+)
 
 import os
 
@@ -13,13 +16,8 @@ import numpy as np
 
 
 cdef extern from "thread.h" nogil:
-    const char *GC_IO_CAPSULE
     enum:
         GC_LOOP_RIGS
-    ctypedef struct gc_io:
-        pass
-    ctypedef struct gc_fifo:
-        pass
     ctypedef struct gc_clock:
         pass
     ctypedef struct gc_row:
@@ -37,11 +35,6 @@ cdef extern from "thread.h" nogil:
         uint32_t overruns
     ctypedef struct gc_loop_thread:
         int priority_error, lock_error
-    uint32_t gc_fifo_count(gc_fifo *ring)
-    void *gc_fifo_vacant(gc_fifo *ring)
-    void gc_fifo_push(gc_fifo *ring)
-    void *gc_fifo_oldest(gc_fifo *ring)
-    void gc_fifo_pop(gc_fifo *ring)
     gc_clock gc_virtual_clock(int64_t *time_ns)
     gc_clock gc_monotonic_clock()
     void gc_loop_init(gc_loop *loop, gc_clock clock, int64_t period_ns, int64_t duration_ns)

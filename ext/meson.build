@@ -6,10 +6,10 @@ cython_directives = [
   '-Xinitializedcheck=False',
 ]
 
+subdir('devices')
 subdir('drivers')
 subdir('emulator')
 subdir('guard')
-subdir('air')
 
 abi_tables = custom_target(
   input: ['abi/describe.py', 'abi/abi.h'],

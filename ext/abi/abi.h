@@ -3,6 +3,8 @@
 #define GAITCTL_ABI_H
 
 #include "../drivers/board.h"
+#include "../emulator/control.h"
+#include "../guard/guard.h"
 #include "../loop/feed.h"
 #include "../loop/loop.h"
 #include "gaitctl/receiver.h"

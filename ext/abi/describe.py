@@ -10,7 +10,8 @@ from pathlib import Path
 
 header, out, depfile, *folders = map(Path, sys.argv[1:])
 texts: dict[Path, str] = {}
-plain = {"bool", "float", *(f"{sign}int{bits}_t" for sign in ("", "u") for bits in (8, 16, 32, 64))}
+plain = {"bool", "char", "float", "double"}
+plain |= {f"{sign}int{bits}_t" for sign in ("", "u") for bits in (8, 16, 32, 64)}
 
 
 def read(path: Path) -> None:

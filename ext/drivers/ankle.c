@@ -3,8 +3,8 @@
 #include <math.h>
 
 #define BEHIND_DEG 5.0f
-#define BIDDEN_DEG 3.0f
-#define HEADWAY_DEG 1.5f
+#define COMMANDED_DEG 3.0f
+#define PROGRESS_DEG 1.5f
 #define RATE_S 0.005f
 
 void gc_ankle_watch(gc_ankle *ankle, const gc_ankle_setup *setup, float angle_deg, int32_t dt_us, gc_sample *sample)
@@ -27,14 +27,14 @@ void gc_ankle_watch(gc_ankle *ankle, const gc_ankle_setup *setup, float angle_de
     sample->commands |= setup->is_motor && !known ? GC_COMMAND_CUT_ANKLE : 0u;
 }
 
-/* Moving the wrong way is no headway, so a motor that is wired backwards is stopped too. `effort` is
+/* Moving the wrong way is no progress, so a motor that is wired backwards is stopped too. `effort` is
  * the share of what it may use: a motor that is meant to be soft may well stay behind. */
 static void look_for_stall(gc_ankle *ankle, float effort, int32_t dt_us)
 {
     float error_deg = ankle->goal_deg - ankle->angle_deg, moved_deg = ankle->angle_deg - ankle->anchor_deg;
-    bool bidden = fabsf(ankle->goal_deg - ankle->anchor_goal_deg) > BIDDEN_DEG && fabsf(error_deg) > HEADWAY_DEG;
-    bool straining = (effort > 0.5f && fabsf(error_deg) > BEHIND_DEG) || (effort > 0.25f && bidden);
-    if (fabsf(moved_deg) > HEADWAY_DEG) {
+    bool commanded = fabsf(ankle->goal_deg - ankle->anchor_goal_deg) > COMMANDED_DEG && fabsf(error_deg) > PROGRESS_DEG;
+    bool straining = (effort > 0.5f && fabsf(error_deg) > BEHIND_DEG) || (effort > 0.25f && commanded);
+    if (fabsf(moved_deg) > PROGRESS_DEG) {
         ankle->anchor_deg = ankle->angle_deg;
         ankle->anchor_goal_deg = ankle->goal_deg;
         if (!straining || moved_deg * error_deg > 0) {
@@ -55,7 +55,7 @@ gc_ankle_drive gc_ankle_move(gc_ankle *ankle, const gc_ankle_setup *setup, const
     float low_deg = gc_real(limits->ankle_min_deg), high_deg = gc_real(limits->ankle_max_deg);
     bool driven = drive == GC_ANKLE_DRIVEN, was_driven = ankle->driven;
     ankle->driven = driven;
-    /* Braked, a servo is told to stay where it was: following the encoder would let it sag. */
+    /* A braked servo keeps its goal. If the goal followed the encoder, the ankle would sag. */
     if (ankle->known && (driven != was_driven || drive == GC_ANKLE_OFF))
         ankle->goal_deg = gc_limit(ankle->angle_deg, low_deg, high_deg);
     if (driven) {

@@ -3,9 +3,9 @@
 #define GAITCTL_ANKLE_H
 
 #include "gaitctl/safety.h"
-#include "vouch.h"
+#include "health.h"
 
-#define GC_STALL_US GC_MS(300)       /* of straining without headway */
+#define GC_STALL_US GC_MS(300)       /* of straining without progress */
 #define GC_STALL_REST_US GC_MS(3000) /* braked, before it is tried again */
 
 typedef struct {

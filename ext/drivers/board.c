@@ -40,10 +40,10 @@ static uint32_t watch_guard(gc_board *board)
     return gone || board->unanswered_us > UNANSWERED_US ? GC_FAULT_GUARD_LOST : 0;
 }
 
-static void tell_guard(const gc_board *board, char news)
+static void tell_guard(const gc_board *board, char message)
 {
     if (board->setup.guard_fd >= 0)
-        send(board->setup.guard_fd, &news, 1, MSG_DONTWAIT | MSG_NOSIGNAL);
+        send(board->setup.guard_fd, &message, 1, MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
 static bool read_board(void *context, int64_t now_ns, gc_sample *sample)
@@ -53,9 +53,9 @@ static bool read_board(void *context, int64_t now_ns, gc_sample *sample)
     int32_t dt_us = board->dt_us = gc_clamp(sample->dt_us, 0, GC_GAP_US);
     gc_feedback feedback = gc_board_sense(board, sample);
 
-    uint32_t faults = gc_doubt(&board->punctual, dt_us >= LATE_US ? GC_FAULT_LATE_TICK : 0, dt_us);
-    faults |= gc_doubt(&board->guard, watch_guard(board), dt_us);
-    faults |= gc_doubt(&board->pwm, board->written ? 0 : GC_FAULT_PWM_LOST, dt_us);
+    uint32_t faults = gc_debounce_fault(&board->timing, dt_us >= LATE_US ? GC_FAULT_LATE_TICK : 0, dt_us);
+    faults |= gc_debounce_fault(&board->guard, watch_guard(board), dt_us);
+    faults |= gc_debounce_fault(&board->pwm, board->written ? 0 : GC_FAULT_PWM_LOST, dt_us);
     faults |= watch_battery(board, feedback.battery_v);
     if (board->setup.pwm[GC_KNEE].fd >= 0)
         faults |= gc_coil_watch(&board->coil, &board->setup.coil, feedback.coil_a, dt_us);
@@ -63,24 +63,24 @@ static bool read_board(void *context, int64_t now_ns, gc_sample *sample)
         gc_ankle_watch(&board->ankle, &board->setup.ankle, feedback.ankle_deg, dt_us, sample);
 
     sample->faults |= faults;
-    sample->commands |= board->orders.commands | (faults & NEEDS_SAFE_STATE ? GC_COMMAND_HOLD : 0u) |
+    sample->commands |= board->commands.flags | (faults & NEEDS_SAFE_STATE ? GC_COMMAND_HOLD : 0u) |
                         (faults & GC_FAULT_COIL_HOT ? GC_COMMAND_DERATE : 0u) |
                         (faults & GC_FAULT_BATTERY_CRITICAL ? GC_COMMAND_SPARE_ANKLE : 0u);
-    board->commands = sample->commands;
+    board->sample_commands = sample->commands;
     return true;
 }
 
 /* On the bench, the safety layer is asked for the jog in place of the profile. */
 static gc_output jogged(gc_board *board, gc_output output)
 {
-    const gc_orders *orders = &board->orders;
+    const gc_board_commands *commands = &board->commands;
     gc_safety *bench = &board->bench;
     board->jog_age_us = gc_timer_add(board->jog_age_us, board->dt_us);
-    bool trouble = board->loaded || board->jog_age_us > GC_JOG_LAPSE_US || (board->commands & GC_COMMAND_HOLD);
-    gc_request request = {.damper = orders->jog_damper, .ankle_deg = orders->jog_ankle_deg, .impedance = GC_SAFE_IMPEDANCE};
-    request.impedance.effort = orders->jog_effort;
-    gc_safety_judge_bench(bench, trouble, board->dt_us);
-    gc_safety_grant(bench, &board->limits, request, board->loaded, board->commands, board->dt_us);
+    bool fault_active = board->loaded || board->jog_age_us > GC_JOG_LAPSE_US || (board->sample_commands & GC_COMMAND_HOLD);
+    gc_request request = {.damper = commands->jog_damper, .ankle_deg = commands->jog_ankle_deg, .impedance = GC_SAFE_IMPEDANCE};
+    request.impedance.effort = commands->jog_effort;
+    gc_safety_judge_bench(bench, fault_active, board->dt_us);
+    gc_safety_grant(bench, &board->setup.limits, request, board->loaded, board->sample_commands, board->dt_us);
     output.damper = bench->damper;
     output.ankle_deg = bench->ankle_deg;
     output.ankle_drive = bench->ankle_drive;
@@ -101,10 +101,10 @@ static void actuate(gc_board *board, const gc_output *output)
     float supply_v = plausible ? board->battery_v : setup->supply_v;
     float damper = gc_coil_duty(&board->coil, &setup->coil, gc_real(output->damper), supply_v);
     bool damper_written = write_pwm(&setup->pwm[GC_KNEE], damper);
-    gc_ankle_drive ankle = gc_ankle_move(&board->ankle, &setup->ankle, &board->limits, output->ankle_drive,
+    gc_ankle_drive ankle = gc_ankle_move(&board->ankle, &setup->ankle, &board->setup.limits, output->ankle_drive,
                                          output->ankle_deg, output->ankle_impedance, board->dt_us);
 
-    /* An actuator that is out of reach stops the heartbeat, and so is left to the external circuit. */
+    /* If an output cannot be written, the heartbeat stops, so that the external cut-off takes over. */
     board->beat ^= damper_written && board->written;
     uint32_t levels = (board->beat ? setup->heartbeat_line : 0) | (ankle.direction ? setup->direction_line : 0);
     bool steered = gc_write_lines(setup->lines_fd, setup->heartbeat_line | setup->direction_line, levels);
@@ -123,8 +123,8 @@ static void add_to_report(gc_board *board, const gc_output *output)
     if (report->ticks == UNCOUNTED_TICKS)
         return;
     report->ticks++;
-    for (int32_t i = 0; i < GC_PROBES; i++) {
-        float value = board->probe[i];
+    for (int32_t i = 0; i < GC_SLOTS; i++) {
+        float value = board->raw[i];
         if (isnan(value))
             continue;
         bool first = report->count[i]++ == 0;
@@ -138,7 +138,7 @@ static void write_board(void *context, int64_t now_ns, const gc_output *decided)
 {
     (void)now_ns;
     gc_board *board = context;
-    gc_output output = board->orders.jog_serial ? jogged(board, *decided) : *decided;
+    gc_output output = board->commands.jog_serial ? jogged(board, *decided) : *decided;
     actuate(board, &output);
     tell_guard(board, GC_GUARD_BEAT);
 
@@ -146,9 +146,9 @@ static void write_board(void *context, int64_t now_ns, const gc_output *decided)
     if (pthread_mutex_trylock(&board->lock))
         return;
     add_to_report(board, &output);
-    if (board->posted.jog_serial != board->orders.jog_serial)
+    if (board->posted.jog_serial != board->commands.jog_serial)
         board->jog_age_us = 0;
-    board->orders = board->posted;
+    board->commands = board->posted;
     pthread_mutex_unlock(&board->lock);
 }
 
@@ -157,7 +157,7 @@ static void stop_board(void *context)
     const gc_board *board = context;
     gc_write_duty(board->setup.pwm[GC_KNEE].fd, board->setup.holding_ns);
     gc_write_duty(board->setup.pwm[GC_ANKLE].fd, 0);
-    tell_guard(board, GC_GUARD_FAREWELL);
+    tell_guard(board, GC_GUARD_QUIT);
 }
 
 gc_io gc_board_io(gc_board *board)
@@ -165,19 +165,18 @@ gc_io gc_board_io(gc_board *board)
     return (gc_io){.context = board, .read = read_board, .write = write_board, .stop = stop_board};
 }
 
-int gc_board_open(gc_board *board, const gc_board_setup *setup, const gc_limits *limits, const gc_orders *orders)
+int gc_board_open(gc_board *board, const gc_board_setup *setup, const gc_board_commands *commands)
 {
     *board = (gc_board){
         .setup = *setup,
-        .limits = *limits,
         .lock = PTHREAD_MUTEX_INITIALIZER,
-        .posted = *orders,
-        .orders = *orders,
+        .posted = *commands,
+        .commands = *commands,
         .battery_v = NAN,
         .written = true,
     };
     gc_coil_reset(&board->coil, &setup->coil);
-    gc_safety_reset(&board->bench, limits);
+    gc_safety_reset(&board->bench, &setup->limits);
     int error = 0;
     for (int32_t i = 0; i < setup->bus_count && !error; i++)
         error = gc_i2c_open(&board->bus[i], &setup->bus[i], setup->period_us, setup->threaded);
@@ -197,10 +196,10 @@ void gc_board_poll(void *context)
         gc_i2c_poll(&board->bus[i]);
 }
 
-void gc_board_order(gc_board *board, const gc_orders *orders)
+void gc_board_command(gc_board *board, const gc_board_commands *commands)
 {
     pthread_mutex_lock(&board->lock);
-    board->posted = *orders;
+    board->posted = *commands;
     pthread_mutex_unlock(&board->lock);
 }
 

@@ -7,7 +7,6 @@
 #include "ankle.h"
 #include "coil.h"
 #include "i2c.h"
-#include "spi.h"
 
 #define GC_ADCS 4
 #define GC_ANALOGS (GC_ADCS * GC_ADC_CHANNELS)
@@ -17,19 +16,26 @@
 
 enum { GC_KNEE, GC_ANKLE, GC_JOINTS };
 
-/* Readings as the chips give them, for calibration and diagnosis. */
+/* Each raw reading has a slot, through which calibration and diagnosis see it as the chip gave it. */
 enum {
-    GC_PROBE_ADC = 0, /* counts; eight to an ADC */
-    GC_PROBE_IMU = GC_PROBE_ADC + GC_ANALOGS, /* six to an IMU, in the chip's axes */
-    GC_PROBE_ENCODER = GC_PROBE_IMU + GC_IMUS * GC_IMU_AXES,
-    GC_PROBES = GC_PROBE_ENCODER + GC_JOINTS
+    GC_SLOT_ADC = 0, /* counts; eight to an ADC */
+    GC_SLOT_IMU = GC_SLOT_ADC + GC_ANALOGS, /* six to an IMU, in the chip's axes */
+    GC_SLOT_ENCODER = GC_SLOT_IMU + GC_IMUS * GC_IMU_AXES,
+    GC_SLOTS = GC_SLOT_ENCODER + GC_JOINTS
 };
 
 /* Throughout, a `channel` is an index in gc_sample.value, and -1 stands for "none". */
 typedef struct {
-    int32_t probe, channel;
+    gc_chip chip;
+    uint32_t channels;   /* a bit for each that is read */
+    int32_t half_supply; /* a channel that is wired to half of the reference */
+    uint32_t not_all_zero; /* without one: channels that all read zero only if the chip is gone */
+} gc_adc;
+
+typedef struct {
+    int32_t slot, channel;
     float scale, offset; /* from counts */
-    int32_t low, high;   /* the healthy counts, and the faults of less and of more */
+    int32_t low, high;   /* the healthy counts; below or above them is a fault */
     uint32_t low_fault, high_fault;
     float loaded_above; /* the value that shows weight on the leg; infinite if none does */
 } gc_analog;
@@ -39,7 +45,8 @@ typedef struct {
 } gc_imu;
 
 typedef struct {
-    int32_t spi_fd, bus, chip, channel;
+    gc_chip spi; /* or else, on I2C: */
+    int32_t bus, chip, channel;
     float zero_deg, sign, low_deg, high_deg; /* beyond those, its magnet has slipped */
 } gc_encoder;
 
@@ -50,6 +57,7 @@ typedef struct {
 typedef struct {
     int32_t period_us;
     bool threaded;
+    gc_limits limits;
     int32_t adc_count, analog_count, bus_count, imu_count;
     gc_adc adc[GC_ADCS];
     gc_analog analog[GC_ANALOGS];
@@ -70,65 +78,64 @@ typedef struct {
 } gc_board_setup;
 
 typedef struct {
-    float bias_dps[3], turn[3][3]; /* from the chip's axes to the segment's */
-} gc_fitting;
+    float bias_dps[3], rotation[3][3]; /* from the chip's axes to the segment's */
+} gc_imu_correction;
 
 /* From Python. */
 typedef struct {
-    uint32_t commands;
-    gc_fitting fitting[GC_IMUS];
+    uint32_t flags; /* GC_COMMAND_ bits */
+    gc_imu_correction correction[GC_IMUS];
     uint32_t jog_serial; /* 0 unless on the bench */
     int32_t jog_damper, jog_ankle_deg, jog_effort;
-} gc_orders;
+} gc_board_commands;
 
-/* To Python: all since the last report was taken. */
+/* To Python: everything since the last report was taken. */
 typedef struct {
     int32_t ticks;
     uint32_t faults_seen, faults; /* at any tick, and at the last */
     bool loaded;                  /* at any tick, there was or may have been weight on the leg */
     float damper, ankle_deg;      /* as granted at the last tick */
-    int32_t count[GC_PROBES];
-    float sum[GC_PROBES], least[GC_PROBES], most[GC_PROBES];
+    int32_t count[GC_SLOTS];
+    float sum[GC_SLOTS], least[GC_SLOTS], most[GC_SLOTS];
 } gc_report;
 
 typedef struct {
     gc_board_setup setup;
-    gc_limits limits;
     gc_i2c bus[GC_I2C_BUSES];
 
     /* Shared. The tick only ever tries the lock. */
     pthread_mutex_t lock;
-    gc_orders posted;
+    gc_board_commands posted;
     gc_report report;
 
     /* The tick's own. */
-    gc_orders orders;
-    float probe[GC_PROBES];
-    gc_vouch adc[GC_ADCS], analog[GC_ANALOGS], imu[GC_IMUS], encoder[GC_JOINTS], pwm, guard, punctual;
+    gc_board_commands commands;
+    float raw[GC_SLOTS];
+    gc_health adc[GC_ADCS], analog[GC_ANALOGS], imu[GC_IMUS], encoder[GC_JOINTS], pwm, guard, timing;
     gc_coil coil;
     gc_ankle ankle;
     float battery_v;
     uint32_t battery_fault;
     bool loaded, written, beat;
     int32_t dt_us, unanswered_us, jog_age_us;
-    uint32_t commands, unreported;
+    uint32_t sample_commands, unreported;
     gc_safety bench;
 } gc_board;
 
 /* Returns 0 or an errno. Close it either way. */
-int gc_board_open(gc_board *board, const gc_board_setup *setup, const gc_limits *limits, const gc_orders *orders);
+int gc_board_open(gc_board *board, const gc_board_setup *setup, const gc_board_commands *commands);
 void gc_board_close(gc_board *board);
 gc_io gc_board_io(gc_board *board);
 
 /* These two are for one other thread. */
-void gc_board_order(gc_board *board, const gc_orders *orders);
+void gc_board_command(gc_board *board, const gc_board_commands *commands);
 void gc_board_take_report(gc_board *board, gc_report *report);
 
 /* The I2C threads' work, for a board on a virtual clock, which has none. */
 void gc_board_poll(void *board);
 
-/* Reads every sensor into `sample` and `probe`. Returns the measured values that the board itself
- * acts on; NaN where one is not to be had. */
+/* Reads every sensor into `sample` and `raw`. Returns the measured values that the board itself
+ * acts on; NaN where one is missing. */
 typedef struct {
     float battery_v, coil_a, ankle_deg;
 } gc_feedback;

@@ -9,7 +9,7 @@
 #define HOT 1.1f
 #define COOLED 1.03f
 
-/* After a restart the coil may be warm, and guessing so errs towards more current. */
+/* After a restart the coil may be warm. Assuming that it is errs towards more current. */
 void gc_coil_reset(gc_coil *coil, const gc_coil_setup *setup) { *coil = (gc_coil){.ohm = setup->hot_ohm, .heat = 1}; }
 
 static uint32_t wiring_fault(gc_coil *coil, const gc_coil_setup *setup, float measured_a, int32_t dt_us)
@@ -21,11 +21,11 @@ static uint32_t wiring_fault(gc_coil *coil, const gc_coil_setup *setup, float me
     return coil->weak_us >= WEAK_US ? GC_FAULT_COIL_OPEN : coil->strong_us >= STRONG_US ? GC_FAULT_COIL_SHORT : 0;
 }
 
-/* The resistance is the regulator's integral: it holds at every current, so a step lands at once. */
+/* The learned resistance is the regulator's integral term. It is valid at every current, so a step needs no settling. */
 static void learn_resistance(gc_coil *coil, const gc_coil_setup *setup, float measured_a, int32_t dt_us)
 {
     bool settled = fabsf(coil->wanted_a - coil->expected_a) < 0.05f * coil->wanted_a;
-    if (isnan(measured_a) || coil->vouch.fault) {
+    if (isnan(measured_a) || coil->health.fault) {
         float by_heat = setup->cold_ohm + (setup->hot_ohm - setup->cold_ohm) * fminf((float)coil->heat, HOT);
         coil->ohm = gc_lag(coil->ohm, by_heat, dt_us, 1);
     } else if (settled && coil->wanted_a > 0.3f * setup->full_a && measured_a > 0.5f * coil->wanted_a) {
@@ -37,7 +37,7 @@ static void learn_resistance(gc_coil *coil, const gc_coil_setup *setup, float me
 uint32_t gc_coil_watch(gc_coil *coil, const gc_coil_setup *setup, float measured_a, int32_t dt_us)
 {
     coil->expected_a = gc_lag(coil->expected_a, coil->wanted_a, dt_us, FOLLOWS_S);
-    uint32_t fault = gc_doubt(&coil->vouch, wiring_fault(coil, setup, measured_a, dt_us), dt_us);
+    uint32_t fault = gc_debounce_fault(&coil->health, wiring_fault(coil, setup, measured_a, dt_us), dt_us);
     learn_resistance(coil, setup, measured_a, dt_us);
 
     /* A sensor that reads too little must not hide heat. */

@@ -2,7 +2,7 @@
 #ifndef GAITCTL_COIL_H
 #define GAITCTL_COIL_H
 
-#include "vouch.h"
+#include "health.h"
 
 typedef struct {
     bool regulated; /* by its driver */
@@ -15,7 +15,7 @@ typedef struct {
     double heat; /* 1 after long at the continuous current; a float would lose a tick's share */
     bool hot;
     int32_t weak_us, strong_us;
-    gc_vouch vouch;
+    gc_health health;
 } gc_coil;
 
 void gc_coil_reset(gc_coil *coil, const gc_coil_setup *setup);

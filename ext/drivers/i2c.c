@@ -2,109 +2,87 @@
 #include "i2c.h"
 
 #include <errno.h>
-#include <linux/i2c-dev.h>
-#include <linux/i2c.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <time.h>
 
-enum { GYRO_CONFIG = 0x1B, ACCEL_XOUT_H = 0x3B, PWR_MGMT_1 = 0x6B, WHO_AM_I = 0x75, DEVICE_RESET = 0x80 };
-enum { AS5600_STATUS = 0x0B, MAGNET_FOUND = 0x20 };
-
-#define RESET_US GC_MS(100)
-#define GYRO_START_US GC_MS(80)
-#define FROZEN_US GC_MS(15) /* noise changes some bit of a live chip's burst every millisecond */
+#define FROZEN_US GC_MS(15) /* noise changes some bit of a live IMU's burst about every millisecond */
 #define STACK_BYTES (256 * 1024)
 
-/* Each returns the fault that a failed transfer would be on an IMU, or 0. */
-static uint32_t transfer(int fd, struct i2c_msg *messages, uint32_t count)
+static uint32_t imu_fault(int error) { return !error ? 0 : error == ETIMEDOUT ? GC_FAULT_IMU_HANG : GC_FAULT_IMU_NACK; }
+
+/* Writes the steps up to the next wait. If one fails, they are all tried again at the next poll. */
+static uint32_t set_up_imu(const gc_i2c_chip *imu, gc_imu_state *state)
 {
-    struct i2c_rdwr_ioctl_data data = {messages, count};
-    if (ioctl(fd, I2C_RDWR, &data) >= 0)
-        return 0;
-    return errno == ETIMEDOUT ? GC_FAULT_IMU_HANG : GC_FAULT_IMU_NACK;
+    gc_imu_state next = {.steps_left = state->steps_left};
+    while (next.steps_left && !next.wait_us) {
+        const gc_imu_step *step = &imu->steps[imu->step_count - next.steps_left--];
+        int error = gc_i2c_write(&imu->chip, step->number, step->value);
+        if (error)
+            return imu_fault(error);
+        next.wait_us = step->wait_us;
+    }
+    *state = next;
+    return 0;
 }
 
-/* The Pi's controller allows one read in a transfer, and only as its last message. */
-static uint32_t read_registers(int fd, const gc_i2c_chip *chip, uint8_t first, uint8_t *bytes, uint16_t count)
-{
-    uint16_t address = (uint16_t)chip->address;
-    struct i2c_msg messages[] = {{address, 0, 1, &first}, {address, I2C_M_RD, count, bytes}};
-    return transfer(fd, messages, 2);
-}
+static float counts_at(const uint8_t *bytes, bool big_endian) { return (int16_t)(bytes[!big_endian] << 8 | bytes[big_endian]); }
 
-static uint32_t write_register(int fd, const gc_i2c_chip *chip, int32_t number, int32_t value)
+static uint32_t read_imu(const gc_i2c_chip *imu, gc_imu_state *state, int32_t period_us, float *value)
 {
-    uint8_t bytes[] = {(uint8_t)number, (uint8_t)value};
-    return transfer(fd, &(struct i2c_msg){(uint16_t)chip->address, 0, 2, bytes}, 1);
-}
+    /* The settings are read back after the burst, so that no reading in a wrong range is ever used. */
+    static const uint8_t zeros[GC_IMU_DATA_BYTES];
+    const gc_device_info *device = &gc_devices[imu->chip.device]->info;
+    const gc_imu_info *info = &device->imu;
+    uint8_t burst[GC_IMU_DATA_BYTES] = {0}, settings[sizeof info->check_values], identity;
+    int error = gc_i2c_read(&imu->chip, info->data_register, burst, (uint16_t)device->data_bytes);
+    if (error || (error = gc_i2c_read(&imu->chip, info->check_register, settings, info->check_bytes)))
+        return imu_fault(error);
 
-static uint32_t set_up_mpu(int fd, const gc_i2c_chip *chip, gc_mpu *mpu)
-{
-    bool resetting = mpu->next == GC_MPU_RESET;
-    uint32_t fault = resetting ? write_register(fd, chip, PWR_MGMT_1, DEVICE_RESET) : 0;
-    for (int32_t i = 0; !resetting && !fault && i < chip->setting_count; i++)
-        fault = write_register(fd, chip, chip->settings[i][0], chip->settings[i][1]);
-    if (!fault)
-        *mpu = resetting ? (gc_mpu){.next = GC_MPU_CONFIGURE, .wait_us = RESET_US} : (gc_mpu){.wait_us = GYRO_START_US};
-    return fault;
-}
-
-static uint32_t read_mpu(int fd, const gc_i2c_chip *chip, gc_mpu *mpu, int32_t period_us, float *value)
-{
-    /* The ranges are read back after the burst, so that none taken in a wrong range is ever used. */
-    static const uint8_t zeros[GC_MPU_BURST];
-    uint8_t burst[GC_MPU_BURST], ranges[2], identity;
-    uint32_t fault = read_registers(fd, chip, ACCEL_XOUT_H, burst, sizeof burst);
-    if (fault || (fault = read_registers(fd, chip, GYRO_CONFIG, ranges, sizeof ranges)))
-        return fault;
-
-    mpu->unchanged_us = memcmp(burst, mpu->burst, sizeof burst) ? 0 : mpu->unchanged_us + period_us;
-    memcpy(mpu->burst, burst, sizeof burst);
-    if (ranges[0] != chip->gyro_config || ranges[1] != chip->acc_config) {
-        if ((fault = read_registers(fd, chip, WHO_AM_I, &identity, 1)))
-            return fault;
+    state->unchanged_us = memcmp(burst, state->burst, sizeof burst) ? 0 : state->unchanged_us + period_us;
+    memcpy(state->burst, burst, sizeof burst);
+    uint32_t fault = 0;
+    if (memcmp(settings, info->check_values, info->check_bytes)) {
+        if ((error = gc_i2c_read(&imu->chip, info->identity_register, &identity, 1)))
+            return imu_fault(error);
         fault = identity ? GC_FAULT_IMU_RESET : GC_FAULT_IMU_ZEROS;
     } else if (!memcmp(burst, zeros, sizeof burst)) {
         fault = GC_FAULT_IMU_ZEROS;
-    } else if (mpu->unchanged_us >= FROZEN_US) {
+    } else if (state->unchanged_us >= FROZEN_US) {
         fault = GC_FAULT_IMU_FROZEN;
     }
     if (fault) {
-        mpu->next = GC_MPU_RESET;
+        state->steps_left = imu->step_count;
         return fault;
     }
     for (int axis = 0; axis < 3; axis++) {
-        const uint8_t *acc = burst + 2 * axis, *gyro = acc + 8;
-        value[GC_ACC_X + axis] = (float)(int16_t)(acc[0] << 8 | acc[1]) * chip->g_per_count;
-        value[GC_GYRO_X + axis] = (float)(int16_t)(gyro[0] << 8 | gyro[1]) * chip->dps_per_count;
+        value[GC_ACC_X + axis] = counts_at(burst + info->acc_at + 2 * axis, info->big_endian) * info->g_per_count;
+        value[GC_GYRO_X + axis] = counts_at(burst + info->gyro_at + 2 * axis, info->big_endian) * info->dps_per_count;
     }
     return 0;
 }
 
-static void poll_mpu(gc_i2c *bus, const gc_i2c_chip *chip, gc_mpu *mpu, gc_i2c_reading *reading)
+static void poll_imu(const gc_i2c_chip *imu, gc_imu_state *state, int32_t period_us, gc_i2c_reading *reading)
 {
-    /* While the chip is being set up again, the fault that led to it stands. */
-    if (mpu->wait_us > 0) {
-        mpu->wait_us -= bus->period_us;
-    } else if (mpu->next != GC_MPU_READ) {
-        uint32_t fault = set_up_mpu(bus->setup.fd, chip, mpu);
+    /* While the chip is being set up again, the fault that led to it stays active. */
+    if (state->wait_us > 0) {
+        state->wait_us -= period_us;
+    } else if (state->steps_left) {
+        uint32_t fault = set_up_imu(imu, state);
         reading->fault = fault ? fault : reading->fault;
     } else {
-        reading->fault = read_mpu(bus->setup.fd, chip, mpu, bus->period_us, reading->value);
-        reading->serial += !reading->fault && !mpu->unchanged_us;
+        reading->fault = read_imu(imu, state, period_us, reading->value);
+        reading->serial += !reading->fault && !state->unchanged_us;
     }
 }
 
-static void poll_as5600(int fd, const gc_i2c_chip *chip, gc_i2c_reading *reading)
+static void poll_encoder(const gc_chip *chip, gc_i2c_reading *reading)
 {
-    uint8_t bytes[3];
-    bool lost = read_registers(fd, chip, AS5600_STATUS, bytes, sizeof bytes) || !(bytes[0] & MAGNET_FOUND) || bytes[1] > 0x0F;
-    reading->fault = lost ? GC_FAULT_ENCODER_LOST : 0;
-    if (!lost) {
-        reading->value[0] = (float)(bytes[1] << 8 | bytes[2]) * (360.0f / 0x1000);
+    float degrees;
+    reading->fault = gc_devices[chip->device]->read_angle(chip, &degrees) ? 0 : GC_FAULT_ENCODER_LOST;
+    if (!reading->fault) {
+        reading->value[0] = degrees;
         reading->serial++;
     }
 }
@@ -112,11 +90,11 @@ static void poll_as5600(int fd, const gc_i2c_chip *chip, gc_i2c_reading *reading
 void gc_i2c_poll(gc_i2c *bus)
 {
     for (int32_t i = 0; i < bus->setup.chip_count && !bus->quit; i++) {
-        const gc_i2c_chip *chip = &bus->setup.chip[i];
-        if (chip->is_imu)
-            poll_mpu(bus, chip, &bus->mpu[i], &bus->draft[i]);
+        const gc_i2c_chip *one = &bus->setup.chip[i];
+        if (gc_devices[one->chip.device]->info.kind == GC_DEVICE_IMU)
+            poll_imu(one, &bus->imu[i], bus->period_us, &bus->draft[i]);
         else
-            poll_as5600(bus->setup.fd, chip, &bus->draft[i]);
+            poll_encoder(&one->chip, &bus->draft[i]);
         pthread_mutex_lock(&bus->lock);
         bus->posted[i] = bus->draft[i];
         pthread_mutex_unlock(&bus->lock);

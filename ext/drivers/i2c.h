@@ -6,24 +6,21 @@
 #include <pthread.h>
 #include <semaphore.h>
 
-#include "vouch.h"
+#include "../devices/device.h"
+#include "health.h"
 
-#define GC_I2C_CHIPS 3
-#define GC_MPU_SETTINGS 8
-#define GC_MPU_BURST 14
+#define GC_I2C_CHIPS 4 /* two IMUs and two encoders */
 #define GC_I2C_PRIORITY 79
-#define GC_STALE_US GC_MS(20) /* an older reading is no reading */
+#define GC_STALE_US GC_MS(20) /* an older reading counts as missing */
 
 typedef struct {
-    int32_t address;
-    bool is_imu; /* else an AS5600 */
-    int32_t setting_count, settings[GC_MPU_SETTINGS][2]; /* register and value, in order */
-    int32_t gyro_config, acc_config;                     /* what those two registers must read */
-    float dps_per_count, g_per_count;
+    gc_chip chip;
+    int32_t step_count; /* of an IMU's set-up, as it applies to the model that was found */
+    gc_imu_step steps[GC_IMU_STEPS];
 } gc_i2c_chip;
 
 typedef struct {
-    int32_t fd, chip_count;
+    int32_t chip_count;
     int32_t lead_us; /* how long before a tick the reading starts */
     gc_i2c_chip chip[GC_I2C_CHIPS];
 } gc_i2c_setup;
@@ -35,17 +32,17 @@ typedef struct {
 } gc_i2c_reading;
 
 typedef struct {
-    enum { GC_MPU_READ, GC_MPU_RESET, GC_MPU_CONFIGURE } next;
+    int32_t steps_left; /* of its set-up; 0 while it is being read */
     int32_t wait_us, unchanged_us;
-    uint8_t burst[GC_MPU_BURST];
-} gc_mpu;
+    uint8_t burst[GC_IMU_DATA_BYTES];
+} gc_imu_state;
 
 typedef struct {
     gc_i2c_setup setup;
     int32_t period_us;
 
     /* The reader's own. */
-    gc_mpu mpu[GC_I2C_CHIPS];
+    gc_imu_state imu[GC_I2C_CHIPS];
     gc_i2c_reading draft[GC_I2C_CHIPS];
 
     /* Shared. The tick only ever tries the lock. */

@@ -1,5 +1,6 @@
-/* From the chips' answers to a sample's channels. A channel is set only if its driver vouches for it. */
+/* From the chips' answers to a sample's channels. A channel is set only while its sensor is healthy. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "board.h"
 
@@ -10,55 +11,69 @@ static float put(gc_sample *sample, int32_t channel, float value)
     return value;
 }
 
-static bool trusted(gc_board *board, gc_vouch *vouch, uint32_t fault, gc_sample *sample)
+static bool trusted(gc_board *board, gc_health *health, uint32_t fault, gc_sample *sample)
 {
-    sample->faults |= gc_doubt(vouch, fault, board->dt_us);
-    return !vouch->fault;
+    sample->faults |= gc_debounce_fault(health, fault, board->dt_us);
+    return !health->fault;
+}
+
+/* An unplugged ADC reads zeros, as an unloaded foot does, so the board's wiring must prove it alive. */
+static bool read_adc(const gc_adc *adc, int32_t counts[GC_ADC_CHANNELS])
+{
+    const gc_device *device = gc_devices[adc->chip.device];
+    if (!device->read_adc(&adc->chip, adc->channels, counts))
+        return false;
+    int32_t full = 1 << device->info.adc_bits, any = 0;
+    if (adc->half_supply >= 0)
+        return abs(counts[adc->half_supply] - full / 2) < full / 12;
+    for (int32_t channel = 0; channel < GC_ADC_CHANNELS; channel++)
+        any |= adc->not_all_zero >> channel & 1 ? counts[channel] : 0;
+    return any || !adc->not_all_zero;
 }
 
 static void convert(gc_board *board, int32_t index, gc_sample *sample)
 {
     const gc_adc *adc = &board->setup.adc[index];
-    int32_t counts[GC_ADC_CHANNELS];
-    if (!trusted(board, &board->adc[index], gc_adc_read(adc, counts) ? 0 : GC_FAULT_ADC_UNPLUGGED, sample))
+    int32_t counts[GC_ADC_CHANNELS] = {0};
+    if (!trusted(board, &board->adc[index], read_adc(adc, counts) ? 0 : GC_FAULT_ADC_UNPLUGGED, sample))
         return;
     for (int32_t channel = 0; channel < GC_ADC_CHANNELS; channel++)
         if (adc->channels >> channel & 1)
-            board->probe[GC_PROBE_ADC + index * GC_ADC_CHANNELS + channel] = (float)counts[channel];
+            board->raw[GC_SLOT_ADC + index * GC_ADC_CHANNELS + channel] = (float)counts[channel];
 }
 
 static float read_analog(gc_board *board, int32_t index, gc_sample *sample)
 {
     const gc_analog *analog = &board->setup.analog[index];
-    float counts = board->probe[analog->probe];
+    float counts = board->raw[analog->slot];
     uint32_t fault = counts < (float)analog->low ? analog->low_fault : counts > (float)analog->high ? analog->high_fault : 0;
     if (isnan(counts) || !trusted(board, &board->analog[index], fault, sample))
         return NAN;
     return put(sample, analog->channel, counts * analog->scale + analog->offset);
 }
 
-/* One lost transfer is named, but the reading before it still serves. */
-static const float *from_i2c(gc_board *board, int32_t bus, int32_t chip, gc_vouch *vouch, uint32_t silence,
+/* One lost transfer is reported as a fault, but the reading before it is still used. */
+static const float *from_i2c(gc_board *board, int32_t bus, int32_t chip, gc_health *health, uint32_t silence,
                              gc_sample *sample)
 {
     const gc_i2c_reading *reading = &board->bus[bus].latest[chip];
     bool stale = board->bus[bus].age_us[chip] > GC_STALE_US;
     sample->faults |= reading->fault;
-    return trusted(board, vouch, !stale ? 0 : reading->fault ? reading->fault : silence, sample) ? reading->value : NULL;
+    return trusted(board, health, !stale ? 0 : reading->fault ? reading->fault : silence, sample) ? reading->value : NULL;
 }
 
 static void read_imu(gc_board *board, int32_t index, gc_sample *sample)
 {
     const gc_imu *imu = &board->setup.imu[index];
-    const gc_fitting *fitting = &board->orders.fitting[index];
+    const gc_imu_correction *correction = &board->commands.correction[index];
     const float *value = from_i2c(board, imu->bus, imu->chip, &board->imu[index], GC_FAULT_IMU_HANG, sample);
     for (int axis = 0; value && axis < GC_IMU_AXES; axis++) {
-        board->probe[GC_PROBE_IMU + index * GC_IMU_AXES + axis] = value[axis];
-        float turned = 0;
+        board->raw[GC_SLOT_IMU + index * GC_IMU_AXES + axis] = value[axis];
+        float rotated = 0;
         for (int i = 0; i < 3; i++)
-            turned += fitting->turn[axis % 3][i] *
-                      (axis < GC_ACC_X ? value[GC_GYRO_X + i] - fitting->bias_dps[i] : value[GC_ACC_X + i]);
-        put(sample, imu->channel[axis], turned);
+            rotated += correction->rotation[axis % 3][i] *
+                      (axis < GC_ACC_X ? value[GC_GYRO_X + i] - correction->bias_dps[i] : value[GC_ACC_X + i]);
+        put(sample, imu->channel[axis], rotated);
     }
 }
 
@@ -66,16 +81,16 @@ static float read_encoder(gc_board *board, int32_t joint, gc_sample *sample)
 {
     const gc_encoder *encoder = &board->setup.encoder[joint];
     float raw_deg = NAN;
-    if (encoder->spi_fd >= 0) {
-        if (!gc_as5048a_read(encoder->spi_fd, &raw_deg))
+    if (encoder->spi.device >= 0) {
+        if (!gc_devices[encoder->spi.device]->read_angle(&encoder->spi, &raw_deg))
             raw_deg = NAN;
     } else if (encoder->bus >= 0) {
-        const float *value = from_i2c(board, encoder->bus, encoder->chip, &(gc_vouch){0}, GC_FAULT_ENCODER_LOST, sample);
+        const float *value = from_i2c(board, encoder->bus, encoder->chip, &(gc_health){0}, GC_FAULT_ENCODER_LOST, sample);
         raw_deg = value ? *value : NAN;
     } else {
         return NAN;
     }
-    board->probe[GC_PROBE_ENCODER + joint] = raw_deg;
+    board->raw[GC_SLOT_ENCODER + joint] = raw_deg;
     float angle_deg = remainderf((raw_deg - encoder->zero_deg) * encoder->sign, 360);
     bool possible = angle_deg >= encoder->low_deg && angle_deg <= encoder->high_deg;
     if (!trusted(board, &board->encoder[joint], possible ? 0 : GC_FAULT_ENCODER_LOST, sample))
@@ -87,8 +102,8 @@ gc_feedback gc_board_sense(gc_board *board, gc_sample *sample)
 {
     const gc_board_setup *setup = &board->setup;
     gc_feedback feedback = {NAN, NAN, NAN};
-    for (int32_t i = 0; i < GC_PROBES; i++)
-        board->probe[i] = NAN;
+    for (int32_t i = 0; i < GC_SLOTS; i++)
+        board->raw[i] = NAN;
     for (int32_t i = 0; i < setup->bus_count; i++)
         gc_i2c_collect(&board->bus[i]);
     for (int32_t i = 0; i < setup->adc_count; i++)

@@ -1,5 +1,5 @@
-/* Stands between the process and the C library. A path to any of a Pi's devices leads into the
- * emulated root, whether or not a chip is there, so that none of the host's is ever opened. */
+/* Stands between the process and the C library. A path to any of a Pi's devices is redirected into
+ * the emulated root, whether or not a chip is there, so that none of the host's is ever opened. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -9,7 +9,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "emulator.h"
 
@@ -17,19 +16,18 @@ static const char *const emulated[] = {
     "/dev/spidev", "/dev/i2c", "/dev/gpio", "/dev/mem", "/proc/device-tree", "/sys/class/gpio", "/sys/class/pwm",
 };
 
-const char *emu_root(void)
+/* The folder that stands for the board's root, or NULL if there is none. */
+EXPORT const char *gc_emu_root(void)
 {
     static const char *root;
     return root ? root : (root = getenv("GAITCTL_EMULATED_ROOT"));
 }
 
-__attribute__((constructor)) static void read_environment(void) { emu_root(); }
-
-EXPORT const char *gc_emu_root(void) { return emu_root(); }
+__attribute__((constructor)) static void read_environment(void) { gc_emu_root(); }
 
 bool emu_path(char *path, size_t size, const char *within_root)
 {
-    return emu_root() && (size_t)snprintf(path, size, "%s%s", emu_root(), within_root) < size;
+    return gc_emu_root() && (size_t)snprintf(path, size, "%s%s", gc_emu_root(), within_root) < size;
 }
 
 static const char *redirected(const char *path, char buffer[PATH_MAX])
@@ -40,7 +38,7 @@ static const char *redirected(const char *path, char buffer[PATH_MAX])
     return path;
 }
 
-/* The headers rename these functions by the size of a file offset, so symbols are named outright. */
+/* The headers rename these functions by the size of a file offset, so symbols are named explicitly. */
 #define HOOK(type, symbol, parameters)                        \
     EXPORT type hook_##symbol parameters __asm__(#symbol);    \
     type hook_##symbol parameters
@@ -96,7 +94,7 @@ enum { SPI_IOCTLS = 'k', I2C_IOCTLS = 0x07, GPIO_IOCTLS = 0xB4 };
         LAST_ARGUMENT(void *, argument, request);                                 \
         request = (uint32_t)request;                                              \
         emu_chip *chip;                                                           \
-        if (_IOC_TYPE(request) == SPI_IOCTLS && (chip = emu_find(fd, EMU_ANY_ADDRESS))) \
+        if (_IOC_TYPE(request) == SPI_IOCTLS && (chip = emu_find(fd, EMU_ANY)))   \
             return as_system_call(emu_spi_ioctl(chip, request, argument));        \
         if (_IOC_TYPE(request) == I2C_IOCTLS)                                     \
             return as_system_call(emu_i2c_ioctl(fd, request, argument));          \

@@ -1,4 +1,4 @@
-/* GPIO and PWM. Their state lies in the root's files, where the guard and any onlooker share it. */
+/* GPIO and PWM. Their state is kept in the root's files, which the guard and any other process can open. */
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
@@ -7,18 +7,17 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
 #include "emulator.h"
 
-enum { GPSET0 = 7, GPCLR0 = 10, GPLEV0 = 13, PINS = 32, PWM_CHANNELS = 2 };
+enum { GPSET0 = 7, GPCLR0 = 10, GPLEV0 = 13, PINS = 54, PWM_CHANNELS = 2 };
 
 static _Atomic uint32_t *registers(void)
 {
-    static _Atomic uint32_t *mapped, unmapped[GPLEV0 + 1];
+    static _Atomic uint32_t *mapped, unmapped[GPLEV0 + 2];
     if (!mapped) {
         int fd = open("/dev/gpiomem", O_RDWR | O_CLOEXEC);
         void *page = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
@@ -29,14 +28,15 @@ static _Atomic uint32_t *registers(void)
     return mapped;
 }
 
-bool emu_pin(int pin) { return pin >= 0 && registers()[GPLEV0] >> pin & 1; }
+bool emu_pin(int pin) { return pin >= 0 && registers()[GPLEV0 + pin / 32] >> pin % 32 & 1; }
 
 void emu_drive_pin(int pin, bool level)
 {
     if (pin >= 0 && level)
-        registers()[GPLEV0] |= 1u << pin;
+        registers()[GPLEV0 + pin / 32] |= 1u << pin % 32;
     else if (pin >= 0)
-        registers()[GPLEV0] &= ~(1u << pin);
+        registers()[GPLEV0 + pin / 32] &= ~(1u << pin % 32);
+    emu_enable_chips(pin, level);
 }
 
 /* RPi.GPIO writes the set and clear registers, which here are plain memory: call this after each write. */
@@ -65,11 +65,11 @@ static int request_lines(struct gpio_v2_line_request *request)
 int emu_gpio_ioctl(int fd, unsigned long request, void *argument)
 {
     if (request == GPIO_GET_CHIPINFO_IOCTL)
-        return *(struct gpiochip_info *)argument = (struct gpiochip_info){"gpiochip0", "pinctrl-bcm2835", 54}, 0;
+        return *(struct gpiochip_info *)argument = (struct gpiochip_info){"gpiochip0", "pinctrl-bcm2835", PINS}, 0;
     if (request == GPIO_V2_GET_LINE_IOCTL)
         return request_lines(argument);
     if (request != GPIO_V2_LINE_SET_VALUES_IOCTL)
-        return -ENOTTY;
+        return request == GPIO_V2_LINE_SET_CONFIG_IOCTL ? 0 : -ENOTTY;
     const struct gpio_v2_line_values *values = argument;
     uint32_t pins[GPIO_V2_LINES_MAX];
     ssize_t bytes = pread(fd, pins, sizeof pins, 0);
@@ -86,7 +86,7 @@ static long pwm[PWM_CHANNELS][SETTINGS];
 double emu_duty_ns(int channel) { return channel >= 0 && pwm[channel][ENABLE] ? (double)pwm[channel][DUTY] : 0; }
 double emu_period_ns(int channel) { return channel >= 0 && pwm[channel][PERIOD] ? (double)pwm[channel][PERIOD] : 1; }
 
-/* As the kernel reads a number: any base, no space before it, and at most a newline after it. */
+/* Reads a number as the kernel does: any base, no space before it, and at most a newline after it. */
 static long parsed(const char *text, size_t size)
 {
     char copy[24] = {0}, *end;
@@ -109,7 +109,7 @@ static void load_channel(long *settings, char *path, char *name)
     }
 }
 
-/* A channel's folder lies ready under a hidden name, so that it appears whole. */
+/* A channel's folder is prepared under a hidden name, so that all its files appear at once. */
 static int export(char *path, char *name, long channel)
 {
     char hidden[PATH_MAX];
@@ -135,7 +135,7 @@ static int set(int fd, char *path, char *name, int channel, long value)
     next[setting] = value;
     if (value < 0 || !next[PERIOD] || next[DUTY] > next[PERIOD] || next[ENABLE] > 1)
         return -EINVAL;
-    if (setting == DUTY && emu_fault("pwm-lost", -1))
+    if (setting == DUTY && emu_fault("pwm-lost", EMU_ANY))
         return -ENODEV;
 
     /* All numbers in a file have one width, so that it reads as one integer at any moment. */

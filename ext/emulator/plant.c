@@ -1,8 +1,5 @@
 /* What the outputs act on: the damper's coil, the ankle and the battery. The figures are plausible,
- * and measured on nothing. */
-#include <math.h>
-#include <string.h>
-
+ * but were not measured. */
 #include "emulator.h"
 
 #define COIL_S 0.008
@@ -12,86 +9,71 @@
 #define MOTOR_S 0.02
 #define BATTERY_FALLS_S 2.0
 
-/* Python sets and reads these by name. A channel, pin or input of -1 is none. */
-#define QUANTITIES(X)                                                                                     \
-    X(coil_pwm) X(regulated) X(full_a) X(continuous_a) X(thermal_s) X(cold_ohm) X(hot_ohm)               \
-    X(coil_input) X(coil_zero) X(coil_per_a)                                                             \
-    X(battery_input) X(battery_per_v) X(charged_v) X(warn_v) X(critical_v)                               \
-    X(ankle_pwm) X(direction_pin) X(ankle_sign) X(neutral_ns) X(ns_per_deg) X(min_deg) X(max_deg)        \
-    X(ankle_input) X(encoder_zero_deg) X(encoder_sign) X(button_pin) X(pressed)                          \
-    X(coil_a) X(heat) X(battery_v) X(ankle_deg) X(ankle_dps)
-
-#define DECLARE(name) double name;
-static struct { QUANTITIES(DECLARE) } plant;
-
-EXPORT double *gc_emu_quantity(const char *wanted)
-{
-#define FIND(name) if (!strcmp(wanted, #name)) return &plant.name;
-    QUANTITIES(FIND)
-    return NULL;
-}
+gc_emu_plant emu_plant;
+static gc_emu_plant *const plant = &emu_plant;
 
 void emu_plant_reset(void)
 {
-    memset(&plant, 0, sizeof plant);
-    plant.coil_pwm = plant.coil_input = plant.battery_input = -1;
-    plant.ankle_pwm = plant.direction_pin = plant.ankle_input = plant.button_pin = -1;
+    *plant = (gc_emu_plant){.coil_pwm = -1, .coil_input = -1, .battery_input = -1, .ankle_pwm = -1,
+                            .direction_pin = -1, .ankle_input = -1, .button_pin = -1};
 }
 
 static double lag(double state, double target, double dt_s, double tau_s) { return target + (state - target) * exp(-dt_s / tau_s); }
 static double limit(double x, double low, double high) { return fmin(fmax(x, low), high); }
-static double duty(double channel) { return emu_duty_ns((int)channel) / emu_period_ns((int)channel); }
+static double duty(int channel) { return emu_duty_ns(channel) / emu_period_ns(channel); }
 
 static void step_battery(void)
 {
-    double age_s = emu_fault_age("battery-low"), gap_v = plant.warn_v - plant.critical_v;
-    plant.battery_v = age_s < 0 ? plant.charged_v : plant.warn_v - gap_v * (0.8 + fmin(age_s / BATTERY_FALLS_S, 1));
+    double age_s = emu_fault_age("battery-low"), gap_v = plant->warn_v - plant->critical_v;
+    plant->battery_v = age_s < 0 ? plant->charged_v : plant->warn_v - gap_v * (0.8 + fmin(age_s / BATTERY_FALLS_S, 1));
 }
 
 static void step_coil(double dt_s)
 {
-    if (emu_fault_begins("coil-warm", -1))
-        plant.heat = 1;
-    double most_a = plant.battery_v / (plant.cold_ohm + (plant.hot_ohm - plant.cold_ohm) * plant.heat);
-    double driven_a = plant.regulated ? fmin(duty(plant.coil_pwm) * plant.full_a, most_a) : duty(plant.coil_pwm) * most_a;
-    driven_a = emu_fault("coil-short", -1) ? most_a : driven_a;
-    plant.coil_a = emu_fault("coil-open", -1) ? 0 : lag(plant.coil_a, driven_a, dt_s, plant.regulated ? REGULATOR_S : COIL_S);
-    plant.heat = lag(plant.heat, pow(plant.coil_a / plant.continuous_a, 2), dt_s, plant.thermal_s);
+    if (emu_fault_begins("coil-warm", EMU_ANY))
+        plant->heat = 1;
+    double most_a = plant->battery_v / (plant->cold_ohm + (plant->hot_ohm - plant->cold_ohm) * plant->heat);
+    double driven_a = plant->regulated ? fmin(duty(plant->coil_pwm) * plant->full_a, most_a) : duty(plant->coil_pwm) * most_a;
+    driven_a = emu_fault("coil-short", EMU_ANY) ? most_a : driven_a;
+    plant->coil_a = emu_fault("coil-open", EMU_ANY) ? 0 : lag(plant->coil_a, driven_a, dt_s, plant->regulated ? REGULATOR_S : COIL_S);
+    plant->heat = lag(plant->heat, pow(plant->coil_a / plant->continuous_a, 2), dt_s, plant->thermal_s);
 }
 
 static void step_ankle(double dt_s)
 {
-    double pulse_ns = emu_duty_ns((int)plant.ankle_pwm);
-    if (plant.direction_pin >= 0) {
-        double sign = emu_pin((int)plant.direction_pin) ? plant.ankle_sign : -plant.ankle_sign;
-        plant.ankle_dps = lag(plant.ankle_dps, sign * duty(plant.ankle_pwm) * MOTOR_DPS, dt_s, MOTOR_S);
+    double pulse_ns = emu_duty_ns(plant->ankle_pwm);
+    if (plant->direction_pin >= 0) {
+        double sign = emu_pin(plant->direction_pin) ? plant->ankle_sign : -plant->ankle_sign;
+        plant->ankle_dps = lag(plant->ankle_dps, sign * duty(plant->ankle_pwm) * MOTOR_DPS, dt_s, MOTOR_S);
     } else {
-        double goal_deg = pulse_ns > 0 ? plant.ankle_sign * (pulse_ns - plant.neutral_ns) / plant.ns_per_deg : plant.ankle_deg;
-        plant.ankle_dps = limit((goal_deg - plant.ankle_deg) / fmax(dt_s, 0.01), -SERVO_DPS, SERVO_DPS);
+        double goal_deg = pulse_ns > 0 ? plant->ankle_sign * (pulse_ns - plant->neutral_ns) / plant->ns_per_deg : plant->ankle_deg;
+        plant->ankle_dps = limit((goal_deg - plant->ankle_deg) / fmax(dt_s, 0.01), -SERVO_DPS, SERVO_DPS);
     }
-    if (emu_fault("ankle-stall", -1))
-        plant.ankle_dps = 0;
-    plant.ankle_deg = limit(plant.ankle_deg + plant.ankle_dps * dt_s, plant.min_deg, plant.max_deg);
+    if (emu_fault("ankle-stall", EMU_ANY))
+        plant->ankle_dps = 0;
+    plant->ankle_deg = limit(plant->ankle_deg + plant->ankle_dps * dt_s, plant->min_deg, plant->max_deg);
 }
 
-void emu_plant_step(double dt_s)
+void emu_plant_step(double time_s)
 {
+    double dt_s = time_s - plant->time_s;
+    plant->time_s = time_s;
     step_battery();
-    if (plant.coil_pwm >= 0)
+    if (plant->coil_pwm >= 0)
         step_coil(dt_s);
-    if (plant.ankle_pwm >= 0)
+    if (plant->ankle_pwm >= 0)
         step_ankle(dt_s);
-    emu_drive_pin((int)plant.button_pin, plant.pressed == 0);
+    emu_drive_pin(plant->button_pin, !plant->pressed);
 }
 
 bool emu_plant_input(int input, float *value)
 {
-    if (input == plant.coil_input)
-        *value = (float)(plant.coil_zero + plant.coil_a * plant.coil_per_a);
-    else if (input == plant.battery_input)
-        *value = (float)(plant.battery_v * plant.battery_per_v);
-    else if (input == plant.ankle_input)
-        *value = (float)(plant.encoder_zero_deg + plant.ankle_deg * plant.encoder_sign);
+    if (input == plant->coil_input)
+        *value = (float)(plant->coil_zero + plant->coil_a * plant->coil_per_a);
+    else if (input == plant->battery_input)
+        *value = (float)(plant->battery_v * plant->battery_per_v);
+    else if (input == plant->ankle_input)
+        *value = (float)(plant->encoder_zero_deg + plant->ankle_deg * plant->encoder_sign);
     else
         return false;
     return true;

@@ -20,42 +20,42 @@
 /* The arguments, in order. A missing file or pin is -1. */
 enum { CONTROLLER = 1, SOCKET, DAMPER, HOLDING_NS, ANKLE, GPIO_CHIP, GREEN, ORANGE, RED, BUZZER, ARGUMENTS };
 
-static int given[ARGUMENTS];
+static int argument[ARGUMENTS];
 
 static void write_safe_state(void)
 {
-    gc_write_duty(given[DAMPER], given[HOLDING_NS]);
-    gc_write_duty(given[ANKLE], 0);
+    gc_write_duty(argument[DAMPER], argument[HOLDING_NS]);
+    gc_write_duty(argument[ANKLE], 0);
 }
 
-enum news { SILENCE, BEAT, FAREWELL, GONE };
+enum message { SILENCE, BEAT, QUIT, GONE };
 
-static enum news await(int timeout_ms)
+static enum message await(int timeout_ms)
 {
-    struct pollfd socket = {.fd = given[SOCKET], .events = POLLIN};
+    struct pollfd socket = {.fd = argument[SOCKET], .events = POLLIN};
     if (poll(&socket, 1, timeout_ms) <= 0)
         return SILENCE;
     char bytes[256];
     ssize_t count = recv(socket.fd, bytes, sizeof bytes, MSG_DONTWAIT);
     if (count <= 0)
         return count < 0 && errno == EAGAIN ? SILENCE : GONE;
-    if (bytes[count - 1] == GC_GUARD_FAREWELL)
-        return FAREWELL;
+    if (bytes[count - 1] == GC_GUARD_QUIT)
+        return QUIT;
     send(socket.fd, bytes, 1, MSG_DONTWAIT | MSG_NOSIGNAL);
     return BEAT;
 }
 
-/* A controller that was only held up walks on, by way of the safe state if it was very late. It may
- * yet write what it had decided before, so the safe state is written over and over. */
-static enum news ride_out_silence(void)
+/* A controller that was only delayed continues, through the safe state if it was very late. It may
+ * still write outputs that it computed before the delay, so the safe state is written repeatedly. */
+static enum message hold_through_silence(void)
 {
-    enum news news = SILENCE;
-    for (int ms = GC_GUARD_HOLD_MS; news == SILENCE && ms < GC_GUARD_KILL_MS; ms += REPEAT_MS) {
+    enum message message = SILENCE;
+    for (int ms = GC_GUARD_HOLD_MS; message == SILENCE && ms < GC_GUARD_KILL_MS; ms += REPEAT_MS) {
         write_safe_state();
-        news = await(REPEAT_MS);
+        message = await(REPEAT_MS);
     }
     write_safe_state();
-    return news;
+    return message;
 }
 
 /* The pins are as the controller left them, the green LED among them. */
@@ -63,24 +63,24 @@ static void sound_alarm(void)
 {
     int lines[ARGUMENTS];
     for (int pin = GREEN; pin <= BUZZER; pin++) {
-        lines[pin] = given[pin] < 0 ? -1 : gc_request_lines(given[GPIO_CHIP], &(uint32_t){(uint32_t)given[pin]}, 1);
+        lines[pin] = argument[pin] < 0 ? -1 : gc_request_lines(argument[GPIO_CHIP], &(uint32_t){(uint32_t)argument[pin]}, 1);
         gc_write_lines(lines[pin], 1, pin >= RED);
     }
     usleep(lines[BUZZER] < 0 ? 0 : ALARM_US);
     gc_write_lines(lines[BUZZER], 1, 0);
 }
 
-static void give_up(enum news news)
+static void stop_controller(enum message message)
 {
-    if (getppid() == given[CONTROLLER]) /* else it has ended, and its number may be another's */
-        kill(given[CONTROLLER], SIGKILL);
+    if (getppid() == argument[CONTROLLER]) /* else it has ended, and its number may be another's */
+        kill(argument[CONTROLLER], SIGKILL);
     write_safe_state();
     for (int ms = 0; ms < GC_GUARD_KILL_MS && await(REPEAT_MS) != GONE; ms += REPEAT_MS)
         write_safe_state();
     write_safe_state();
     sound_alarm();
     fprintf(stderr, "gaitctl-guard: the controller %s. The board is in its safe state.\n",
-            news == GONE ? "died" : "froze, and was killed");
+            message == GONE ? "died" : "froze, and was killed");
 }
 
 int main(int count, char **arguments)
@@ -90,27 +90,27 @@ int main(int count, char **arguments)
         return 2;
     }
     for (int i = 1; i < count; i++)
-        given[i] = atoi(arguments[i]);
+        argument[i] = atoi(arguments[i]);
 
-    /* What ends the controller must not end its guard, which leaves when the controller has. */
+    /* A signal that ends the controller must not end its guard, which exits after the controller. */
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
     sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){.sched_priority = GC_GUARD_PRIORITY});
     mlockall(MCL_CURRENT);
-    send(given[SOCKET], &(char){GC_GUARD_BEAT}, 1, MSG_NOSIGNAL);
+    send(argument[SOCKET], &(char){GC_GUARD_BEAT}, 1, MSG_NOSIGNAL);
 
-    enum news news;
+    enum message message;
     do
-        news = await(-1);
-    while (news == SILENCE);
-    while (news == BEAT)
-        if ((news = await(GC_GUARD_HOLD_MS)) == SILENCE)
-            news = ride_out_silence();
-    if (news == FAREWELL) {
+        message = await(-1);
+    while (message == SILENCE);
+    while (message == BEAT)
+        if ((message = await(GC_GUARD_HOLD_MS)) == SILENCE)
+            message = hold_through_silence();
+    if (message == QUIT) {
         write_safe_state();
         return 0;
     }
-    give_up(news);
+    stop_controller(message);
     return 1;
 }

@@ -4,9 +4,9 @@
 #define GAITCTL_GUARD_H
 
 #define GC_GUARD_HOLD_MS 30  /* of silence, until the guard writes the safe state */
-#define GC_GUARD_KILL_MS 200 /* and until it gives the controller up */
+#define GC_GUARD_KILL_MS 200 /* and until it kills the controller */
 #define GC_GUARD_PRIORITY 90
 
-enum { GC_GUARD_BEAT = 'b', GC_GUARD_FAREWELL = 'q' };
+enum { GC_GUARD_BEAT = 'b', GC_GUARD_QUIT = 'q' };
 
 #endif

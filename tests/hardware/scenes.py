@@ -15,7 +15,7 @@ from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.base.names import EVENTS, PHASES
 from gaitctl.config.board import SHIPPED, board_from
 from gaitctl.config.profile import load_profile, profile_from
-from gaitctl.hardware import doctor, mpu
+from gaitctl.hardware import doctor, sensors
 from gaitctl.hardware.bench import Workshop
 from gaitctl.hardware.bring_up import STEPS
 from gaitctl.hardware.emulation import motion
@@ -32,7 +32,7 @@ PLANT = ("coil_a", "ankle_deg", "heat")
 def prepare(folder):
     global FOLDER
     FOLDER = folder
-    mpu._RESET_S = mpu._GYRO_START_S = 0  # The emulated chips need no time to start.
+    sensors.sleep = lambda seconds: None  # The emulated chips need no time to start.
 
 
 def _settings(wired, profile):
@@ -43,9 +43,9 @@ def _settings(wired, profile):
 
 @functools.cache
 def _default_profile():
-    """Most of a short run's time would go into reading and packing it again."""
+    """Most of a short run's time would go into reading it again."""
     profile = load_profile()
-    object.__setattr__(profile, "words", functools.cache(profile.words))
+    object.__setattr__(profile, "fields", functools.cache(profile.fields))
     return profile
 
 
@@ -162,7 +162,7 @@ def _look(wired, chips):
         for n, name, part in ((0, "ankle", wired.ankle), (1, "damper", wired.knee))
         if part
     }
-    return pins | duties | {name: chips.chips[name] for name in PLANT}
+    return pins | duties | {name: float(chips.chips.plant[name]) for name in PLANT}
 
 
 def walk(wired, seconds, faults=(), *, speed_kmh=4.5, seed=0, **options):

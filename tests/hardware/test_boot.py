@@ -12,7 +12,7 @@ from gaitctl.base.errors import InputError
 from gaitctl.cli.install import install
 from gaitctl.cli.run import run
 from gaitctl.config.board import SHIPPED, load_board
-from gaitctl.hardware.boot_files import config_lines, unit
+from gaitctl.hardware.boot import config_lines, unit
 from gaitctl.hardware.doctor import OK, WARNING, host_findings
 
 UNIT = "etc/systemd/system/gaitctl.service"

@@ -8,7 +8,7 @@ import pytest
 from hardware import scenes
 from hardware.scenes import board
 
-from gaitctl.hardware import mpu
+from gaitctl.hardware.sensors import imu_steps
 
 RAW = {"zero_v": 0}
 
@@ -67,7 +67,7 @@ def test_an_as5600_gives_status_and_angle_and_an_absent_chip_no_acknowledgement(
     ("identity", "has_own_filter"), [(0x68, False), (0x70, True), (0x98, True), (0x72, False)]
 )
 def test_only_the_look_alikes_that_have_one_get_an_accelerometer_filter(identity, has_own_filter):
-    assert (0x1D in dict(mpu.settings(identity))) == has_own_filter
+    assert (0x1D in [step["number"] for step in imu_steps("mpu6050", identity)]) == has_own_filter
 
 
 TURNED = {

@@ -8,9 +8,9 @@ from walks import BACK_TO_FRONT, with_scaled
 
 from gaitctl.base.faults import ADVICE, bits
 from gaitctl.config.board import load_board
-from gaitctl.hardware.attendant import Attendant
 from gaitctl.hardware.calibration import neutral
 from gaitctl.hardware.doctor import FAILED, OK
+from gaitctl.hardware.panel import PanelState
 from gaitctl.hardware.report import Report
 
 
@@ -52,8 +52,8 @@ def test_a_leg_that_lost_its_only_sensor_to_a_check_walks_again(play):
 )
 def test_no_release_is_signalled_only_by_a_board_that_frees_a_knee(name, state):
     wired = load_board(name)
-    attendant = Attendant(wired, neutral(wired))
-    news = attendant.attend(Report(ticks=10, faults=bits("no-release")), False)
+    attendant = PanelState(wired, neutral(wired))
+    news = attendant.update(Report(ticks=10, faults=bits("no-release")), False)
     assert (attendant.state, len(news)) == (state, state == "warning")
 
 

@@ -9,8 +9,8 @@ from gaitctl.base.errors import InputError
 from gaitctl.config.board import load_board
 from gaitctl.config.wiring import axes_matrix
 from gaitctl.hardware import calibration
-from gaitctl.hardware.report import Report, acc_probes
-from gaitctl.hardware.stoop import with_stoop
+from gaitctl.hardware.calibration import with_stoop
+from gaitctl.hardware.report import Report, acc_slots
 
 BOARD = load_board("pi-zero")
 
@@ -25,7 +25,7 @@ def report(mounting, pitch_deg, tremble_g=0.0):
     values = np.zeros_like(Report().sum)
     gravity = Rotation.from_euler("z", pitch_deg, degrees=True).inv().apply([0, 1, 0])
     for segment, turn in mounting.items():
-        values[acc_probes(BOARD, segment)] = turn.T @ gravity
+        values[acc_slots(BOARD, segment)] = turn.T @ gravity
     return Report(1, count=np.ones_like(values), sum=values, least=values, most=values + tremble_g)
 
 

@@ -20,9 +20,9 @@ from gaitctl.base.names import HOLDS
 from gaitctl.capture.board import NodeTrack
 from gaitctl.config.board import board_from, load_board
 from gaitctl.config.link import Node
-from gaitctl.hardware.attendant import Attendant
 from gaitctl.hardware.calibration import neutral
 from gaitctl.hardware.emulation.motion import STAND_S
+from gaitctl.hardware.panel import PanelState
 from gaitctl.hardware.report import Report
 from gaitctl.nodes.process import LinkProcess
 from gaitctl.recording import ColumnMapping, open_recording
@@ -129,7 +129,7 @@ def test_a_port_that_appears_late_and_a_process_that_dies_are_both_mended(tmp_pa
     port, news = tmp_path / "port", []
     process = LinkProcess(
         "It",
-        "gaitctl.nodes.serial_device.SerialDevice",
+        "gaitctl.nodes.device.SerialDevice",
         {"port": str(port), "baud": 115200},
         must_start=False,
     )
@@ -139,7 +139,7 @@ def test_a_port_that_appears_late_and_a_process_that_dies_are_both_mended(tmp_pa
         while not any(text in line for line in news):
             assert time.monotonic() < deadline, news
             time.sleep(0.02)
-            news.extend(process.tend())
+            news.extend(process.service())
         news.clear()
 
     try:
@@ -214,10 +214,10 @@ def test_wired_chips_and_a_node_sense_one_wearer_and_wired_emg_is_in_millivolts(
 
 def test_the_leds_are_red_without_the_link_orange_while_calibrating_and_else_green():
     board = load_board(EXAMPLES / "insole-node.toml")
-    attendant = Attendant(board, neutral(board))
+    attendant = PanelState(board, neutral(board))
 
     def leds(*faults, pressed=False, ticks=500):
-        attendant.attend(Report(ticks=ticks, faults=bits(*faults)), pressed)
+        attendant.update(Report(ticks=ticks, faults=bits(*faults)), pressed)
         return attendant.state, attendant.signals - {"buzzer"}
 
     assert leds("link-lost", "no-signal") == ("unlinked", {"red"})

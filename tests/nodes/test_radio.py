@@ -12,13 +12,17 @@ import pytest
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import to_data
 from gaitctl.config.link import Radio
-from gaitctl.nodes import air
+from gaitctl.hardware.emulation.preload import environment
 from gaitctl.nodes.process import LinkProcess
 
 
-def star(**scenario):
-    command = [sys.executable, Path(__file__).with_name("star.py"), json.dumps(scenario)]
-    done = subprocess.run(command, env=air.environment(), capture_output=True, text=True)
+def star(folder, **scenario):
+    command = [
+        sys.executable,
+        Path(__file__).with_name("star.py"),
+        json.dumps(scenario | {"folder": str(folder)}),
+    ]
+    done = subprocess.run(command, env=environment(folder), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
@@ -28,8 +32,8 @@ def assert_every_loss_is_counted(node):
 
 
 @pytest.mark.parametrize("seconds", [20, pytest.param(3600, marks=pytest.mark.slow)])
-def test_two_drifting_nodes_stay_aligned_through_a_tenth_of_their_packets_lost(seconds):
-    result = star(count=2, seconds=seconds, lost_packets=0.1)
+def test_two_drifting_nodes_stay_aligned_through_a_tenth_of_their_packets_lost(tmp_path, seconds):
+    result = star(tmp_path, count=2, seconds=seconds, lost_packets=0.1)
     assert sum(node["error_us"] for node in result["nodes"]) < 2000
     for node, ppm in zip(result["nodes"], (-100, 100), strict=True):
         assert_every_loss_is_counted(node)
@@ -40,8 +44,8 @@ def test_two_drifting_nodes_stay_aligned_through_a_tenth_of_their_packets_lost(s
     assert np.median(result["ages_us"]) <= 5000
 
 
-def test_six_nodes_share_the_air_and_retries_hide_lost_transmissions():
-    result = star(count=6, seconds=5, lost_transmissions=0.02)
+def test_six_nodes_share_the_air_and_retries_hide_lost_transmissions(tmp_path):
+    result = star(tmp_path, count=6, seconds=5, lost_transmissions=0.02)
     assert len(result["changes"]) == 1 and result["changes"][0] < 1
     for node in result["nodes"]:
         assert_every_loss_is_counted(node)
@@ -49,7 +53,7 @@ def test_six_nodes_share_the_air_and_retries_hide_lost_transmissions():
 
 
 @pytest.mark.parametrize(
-    ("where", "fault", "trouble"),
+    ("where", "fault", "problem"),
     [
         (0, "RESET", "has reset itself"),
         (1, "RESET", "has reset itself"),
@@ -59,9 +63,9 @@ def test_six_nodes_share_the_air_and_retries_hide_lost_transmissions():
         (1, "OUT_OF_RANGE", None),
     ],
 )
-def test_a_failed_radio_is_named_and_comes_back(where, fault, trouble):
-    result = star(count=2, seconds=2, faults=[(1, where, fault), (1.2, where, "SOUND")])
-    assert trouble in result["troubles"] if trouble else not result["troubles"]
+def test_a_failed_radio_is_named_and_comes_back(tmp_path, where, fault, problem):
+    result = star(tmp_path, count=2, seconds=2, faults=[(1, where, fault), (1.2, where, "WORKS")])
+    assert problem in result["problems"] if problem else not result["problems"]
     _, *down_and_up = result["changes"]
     assert result["nodes"][0]["live"] and result["nodes"][1]["live"]
     if fault != "RESET":  # That may be mended before the last sample goes stale.
@@ -69,8 +73,8 @@ def test_a_failed_radio_is_named_and_comes_back(where, fault, trouble):
     assert_every_loss_is_counted(result["nodes"][0])
 
 
-def test_a_bus_that_is_not_enabled_is_named():
+def test_a_bus_that_is_not_enabled_is_named(tmp_path):
     arguments = {"settings": to_data(Radio()), "addresses": []}
-    process = LinkProcess("It", "gaitctl.nodes.radio.RadioCentre", arguments, environment=air.environment())
+    process = LinkProcess("It", "gaitctl.nodes.radio.RadioReceiver", arguments, emulate=tmp_path)
     with closing(process), pytest.raises(InputError, match=r"SPI 1\.0: cannot be opened.*config\.txt"):
         process.start()

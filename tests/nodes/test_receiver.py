@@ -12,9 +12,8 @@ from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.base.names import HOLDS
 from gaitctl.config.link import Link, Node
 from gaitctl.core.structs import SAMPLE, as_int32
-from gaitctl.nodes.links import make_receiver
 from gaitctl.nodes.motion import counts, with_phase
-from gaitctl.nodes.report import VERDICTS, report_on
+from gaitctl.nodes.receiving import VERDICTS, make_receiver, report_on
 from gaitctl.runtime.controller import Controller
 from gaitctl.simulation.walker import Activity, record
 
@@ -66,7 +65,7 @@ class World:
                 elif answer := self.node.hear(packet, self.own_us(at_us)):
                     self.send(at_us, answer, True)
             self.receiver.read(self.now_us, words)
-            self.send(self.now_us, self.receiver.call(self.now_us), False)
+            self.send(self.now_us, self.receiver.request(self.now_us), False)
         return samples
 
     def offer(self, packet):

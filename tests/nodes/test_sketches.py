@@ -8,9 +8,9 @@ import pytest
 from support import ROOT, program
 
 from gaitctl import _link
+from gaitctl.base.abi import GC
 from gaitctl.config.board import load_board
-from gaitctl.nodes.links import make_receiver
-from gaitctl.nodes.report import report_on
+from gaitctl.nodes.receiving import make_receiver, report_on
 
 KEY = bytes(range(100, 116))
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
@@ -88,7 +88,7 @@ def test_a_simulated_nano_joins_the_receiver_and_lights_its_green_led(build, tmp
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as nano:
         for now_us in range(1000, 1_500_000, 1000):
             receiver.read(now_us)
-            call = receiver.call(now_us) if now_us > 100_000 else b""
+            call = receiver.request(now_us) if now_us > 100_000 else b""
             frame = _link.framed(call) if call and _link.node_of(call) == 1 else b""
             nano.stdin.write(bytes([len(frame)]) + frame)
             nano.stdin.flush()
@@ -99,5 +99,5 @@ def test_a_simulated_nano_joins_the_receiver_and_lights_its_green_led(build, tmp
     assert report.live and report.received > 130 and not report.lost
     assert report.rate_hz == pytest.approx(100, abs=3)
     assert values[:4] + values[10:] == pytest.approx([102.3 * n for n in (1, 2, 3, 4, 7, 8)], abs=1)
-    assert values[4:10] == [_link.MISSING] * 6  # No IMU is on its bus.
+    assert values[4:10] == [GC.PACKET_MISSING] * 6  # No IMU is on its bus.
     assert (leds[50], leds[-1]) == (0b01, 0b10)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gaitctl import _link
+from gaitctl.base.abi import GC, pack
 from gaitctl.base.names import FSR_SITES, MODES
 from gaitctl.detectors.fuzzy.anfis import fit_anfis
 from gaitctl.detectors.fuzzy.fis import write_fis
@@ -148,17 +149,21 @@ def _other_tools_files(folder: Path) -> None:
 def radio_exchange() -> bytes:
     """A node joining a receiver, in serial frames. c/packets.c has the same key, number and columns."""
     key, columns = bytes(range(16)), "fsr_heel,fsr_toe,shank_gyro_z_dps"
-    node, receiver = (
-        _link.Node(2, key, columns),
-        _link.Receiver(key, 1, {2: (columns, 0, [0, 1, 2], [1] * 3)}),
-    )
+    setup = {
+        "count": 3,
+        "layout": _link.layout_of(columns),
+        "delay_us": 0,
+        "channel": [0, 1, 2],
+        "step": [1] * 3,
+    }
+    node, receiver = _link.Node(2, key, columns), _link.Receiver(key, 1, {2: pack("gc_peer_setup", setup)})
     packets = []
     for step in range(1, 13):
         now_us = step * 30_000
-        sent = [node.sample(now_us, [step * 600, _link.MISSING, -step * 7])]
+        sent = [node.sample(now_us, [step * 600, GC.PACKET_MISSING, -step * 7])]
         receiver.take(sent[0], now_us)
         receiver.read(now_us)
-        if call := receiver.call(now_us):
+        if call := receiver.request(now_us):
             sent += [call, node.hear(call, now_us)]
             receiver.take(sent[-1], now_us)
         packets += sent

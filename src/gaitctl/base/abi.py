@@ -22,7 +22,7 @@ class _Field(NamedTuple):
     shape: tuple[int, ...]
 
 
-_CODES = {"bool": "?", "float": "f"} | {
+_CODES = {"bool": "?", "char": "c", "float": "f", "double": "d"} | {
     f"{sign}int{bits}_t": code.upper() if sign else code
     for bits, code in ((8, "b"), (16, "h"), (32, "i"), (64, "q"))
     for sign in ("", "u")
@@ -83,12 +83,26 @@ def _fill_array(data: bytearray, field: _Field, items: Sequence[Any]) -> None:
     kind, offset, (length, *rest) = field
     if len(items) > length:
         raise ValueError(f"{len(items)} items do not fit an array of {length} {kind}")
+    if isinstance(items, str):
+        struct.pack_into(f"{length - 1}s", data, offset, items.encode())
+        return
     if kind in _CODES and not rest:
         struct.pack_into(f"{len(items)}{_CODES[kind]}", data, offset, *items)
         return
     stride = _SIZES[kind] * (rest[0] if rest else 1)
     for index, item in enumerate(items):
         _fill(data, _Field(kind, offset + index * stride, tuple(rest)), item)
+
+
+def unpack(kind: str, data: bytes) -> dict[str, Any]:
+    """A struct's fields by name. An array becomes a list, or text if it is of char."""
+
+    def plain(value: Any) -> Any:
+        if value.dtype.names:
+            return list(map(plain, value)) if value.shape else {n: plain(value[n]) for n in value.dtype.names}
+        return b"".join(value).decode() if value.dtype.kind == "S" else value.tolist()
+
+    return dict(plain(np.frombuffer(data, dtype(kind))[0]))
 
 
 @functools.cache

@@ -13,7 +13,7 @@ import numpy as np
 from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.config.board import FORMAT, Board
 from gaitctl.config.link import Link, Node, Radio
-from gaitctl.nodes.modelled import CLOCK_US
+from gaitctl.nodes.emulated import CLOCK_US
 from gaitctl.nodes.process import LinkProcess
 from gaitctl.nodes.receiving import NodesRig
 from gaitctl.runtime.controller import Settings
@@ -26,7 +26,7 @@ _LEAST_S, _JOIN_S = 1.0, 0.2
 class _ModelledRig(NodesRig):
     def process_for(self, node: Node) -> LinkProcess:
         arguments = {"key": self.key.hex(), "columns": node.layout, "mbps": Radio().mbps}
-        return LinkProcess("The modelled radio", "gaitctl.nodes.modelled.ModelledRadio", arguments)
+        return LinkProcess("The modelled radio", "gaitctl.nodes.emulated.ModelledRadio", arguments)
 
 
 def link_figures(seconds: float) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl import _link
+from gaitctl.base.abi import GC
 from gaitctl.base.columns import TIME, Chunk
 from gaitctl.base.errors import InputError
 from gaitctl.base.fixed import MISSING, ONE
@@ -43,7 +43,7 @@ class NodeTrack:
         if len(self._times) < 2:
             return {name: np.full(len(times), np.nan) for name in self._node.names}
         known, counts = np.array(self._times), np.array(self._counts, np.float64)
-        counts[counts == _link.MISSING] = np.nan
+        counts[counts == GC.PACKET_MISSING] = np.nan
         before = (np.searchsorted(known, times, "right") - 1).clip(0, len(known) - 2)
         span = known[before + 1] - known[before]
         share = (times - known[before]) / span

@@ -13,7 +13,7 @@ import numpy as np
 from gaitctl.base.columns import TIME, UNITS, Chunk, is_text, plain, recognise, unit_in_name
 from gaitctl.base.errors import InputError
 from gaitctl.capture.recorder import Source
-from gaitctl.nodes.port import open_port
+from gaitctl.nodes.device import open_port
 
 T = TypeVar("T")
 

@@ -11,10 +11,9 @@ from gaitctl.cli.options import FILE
 from gaitctl.cli.weights import fit_table, weigh
 from gaitctl.cli.workshop import workshop_options
 from gaitctl.config import board as boards
-from gaitctl.hardware import calibration, stoop
+from gaitctl.hardware import calibration
 from gaitctl.hardware.bench import Workshop
-from gaitctl.hardware.board_editor import BoardEditor
-from gaitctl.hardware.bring_up import STEPS
+from gaitctl.hardware.bring_up import STEPS, BoardEditor
 
 
 class _Terminal:
@@ -39,12 +38,12 @@ def _stand(workshop: Workshop, stoops: bool) -> None:
         bench.watch(calibration.SETTLE_S)
         measured = calibration.from_standing(bench.board, bench.watch(calibration.MEASURE_S))
         if stoops:
-            click.echo(f"{stoop.PROMPT} Keep still there; measuring starts in {stoop.MOVE_S:g} s.")
-            bench.posed(stoop.pose(bench.board))
-            bench.watch(stoop.MOVE_S)
-            measured = stoop.with_stoop(measured, bench.board, bench.watch(calibration.MEASURE_S))
+            click.echo(calibration.STOOP_PROMPT)
+            bench.posed(calibration.stoop_pose(bench.board))
+            bench.watch(calibration.STOOP_MOVE_S)
+            measured = calibration.with_stoop(measured, bench.board, bench.watch(calibration.MEASURE_S))
         else:
-            measured = measured.keeping_stoop(bench.rig.attendant.calibration)
+            measured = measured.keeping_stoop(bench.rig.panel_state.calibration)
     calibration.save(measured, bench.rig.host.calibration_file)
     click.echo(f"{measured.describe(bench.board)}\nSaved in {bench.rig.host.calibration_file}")
 

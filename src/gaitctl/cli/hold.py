@@ -5,8 +5,8 @@ import click
 from gaitctl.base.errors import InputError
 from gaitctl.cli.emulating import emulate_option
 from gaitctl.config.board import load_board
+from gaitctl.hardware.actuators import safe_outputs
 from gaitctl.hardware.panel import Panel
-from gaitctl.hardware.pwm import safe_outputs
 
 
 @click.command()

@@ -17,7 +17,7 @@ from gaitctl.cli.options import FILE
 from gaitctl.config import board as boards
 from gaitctl.config.profile import load_profile, profile_path
 from gaitctl.detectors.choice import choose_detector
-from gaitctl.hardware import boot, boot_files
+from gaitctl.hardware import boot
 from gaitctl.runtime.controller import Controller, Settings
 
 _HOST = Path("/")
@@ -64,7 +64,7 @@ def _plan(
         options += ["--model", boot.SETTINGS / name]
     elif detector:
         options += ["--detector", detector]
-    unit = boot_files.unit(
+    unit = boot.unit(
         [sys.executable, "-m", "gaitctl"], boot.SETTINGS / "board.toml", options, node=bool(send)
     )
     return boot.installing(root, settings.board, {name: text.encode() for name, text in files.items()}, unit)

@@ -53,7 +53,7 @@ def node(settings: Settings, seconds: float, emulate: Path | None, pair: bool, q
         raise InputError(f"the board has no '{absent[0]}'", place="link.send.columns", remedy=remedy)
 
     detects = link.send.detects
-    with closing(SendingRig(link, bool(emulate))) as sender, closing(LiveLine()) as line:
+    with closing(SendingRig(link, emulate)) as sender, closing(LiveLine()) as line:
         session = Session(
             settings,
             [*rigs, sender],

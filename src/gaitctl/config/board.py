@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from gaitctl.base.abi import Fields, enum_names
+from gaitctl.base.abi import GC, Fields, enum_names
 from gaitctl.base.documents import Document, check_format, locate, naming, read_toml
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.fixed import q12_fields
@@ -15,6 +15,7 @@ from gaitctl.config.emg import Emg
 from gaitctl.config.link import Link
 from gaitctl.config.wiring import (
     Adc,
+    AdcInput,
     Battery,
     Claim,
     Coil,
@@ -26,13 +27,11 @@ from gaitctl.config.wiring import (
     Motor,
     Pins,
     Servo,
-    Tap,
 )
 
 FORMAT = 1
 MOST_RATE_HZ = 1000
 SHIPPED = Path(__file__).parent.with_name("boards")
-MAX_ADCS, MAX_IMUS = 4, 2
 _SERVO_US = (400, 2600)
 _SAFE_ANKLE = enum_names("GC_SAFE_ANKLE_HOLD", prefix="GC_SAFE_ANKLE_")
 
@@ -123,19 +122,19 @@ class Board:
     simulation: Simulation | None = key("Makes this a simulated board.", None)
     adc: dict[str, Adc] = key("The converters, under names of your choice.", dict)
     fsr: dict[str, Fsr] = key("The insole's sensors, by site.", dict)
-    imu: dict[str, Imu] = key("One or two MPU6050s or look-alikes, by segment.", dict, choices=SEGMENTS)
+    imu: dict[str, Imu] = key("One or two IMUs, by segment.", dict, choices=SEGMENTS)
     electrode: dict[str, Electrode] = key("EMG sensors, by muscle.", dict)
     load_cell: LoadCell | None = key("Measures the load along the shank.", None)
     battery: Battery | None = key("Measures the battery.", None)
     pins: Pins = key("The button, the signals and the heartbeat. Any may be left out.", Pins)
-    link: Link | None = key("Wireless nodes to hear, or what to send as one.", None)
+    link: Link | None = key("Wireless nodes to receive from, or what to send as one.", None)
 
     def __post_init__(self) -> None:
         if not (self.knee or self.ankle or self.link or self.fsr or self.imu or self.electrode):
             raise InputError("has no actuator", remedy="Add a [knee] table, an [ankle] table or both.")
         if self.wired:
             self._check_parts()
-        self._check_taps()
+        self._check_inputs()
         wiring.refuse_clashes([*self.claims(), *(self.link.claims() if self.link else ())])
 
     @property
@@ -156,16 +155,16 @@ class Board:
         joints = {"knee": self.knee, "ankle": self.ankle}
         return {name: joint.encoder for name, joint in joints.items() if joint and joint.encoder}
 
-    def taps(self) -> dict[str, Tap]:
-        """All that is read on ADC channels, by its place in the file."""
-        taps: dict[str, Tap | None] = {f"fsr.{site}": fsr for site, fsr in self.fsr.items()}
-        taps |= {f"electrode.{muscle}": electrode for muscle, electrode in self.electrode.items()}
-        taps |= {"load_cell": self.load_cell, "battery": self.battery}
-        taps["knee.coil.sensor"] = self.coil.sensor if self.coil else None
-        return {place: tap for place, tap in taps.items() if tap}
+    def adc_inputs(self) -> dict[str, AdcInput]:
+        """Everything that is read on an ADC channel, by its place in the file."""
+        inputs: dict[str, AdcInput | None] = {f"fsr.{site}": fsr for site, fsr in self.fsr.items()}
+        inputs |= {f"electrode.{muscle}": electrode for muscle, electrode in self.electrode.items()}
+        inputs |= {"load_cell": self.load_cell, "battery": self.battery}
+        inputs["knee.coil.sensor"] = self.coil.sensor if self.coil else None
+        return {place: part for place, part in inputs.items() if part}
 
-    def adc_of(self, tap: Tap) -> str:
-        return next(iter(self.adc)) if tap.adc is None else tap.adc
+    def adc_of(self, part: AdcInput) -> str:
+        return next(iter(self.adc)) if part.adc is None else part.adc
 
     def claims(self) -> Iterator[Claim]:
         """Every pin, channel and address in use."""
@@ -186,8 +185,8 @@ class Board:
         elif drive:
             yield from wiring.pwm_claims("ankle.servo.pin", drive.pin)
         yield from self.pins.claims()
-        for place, tap in self.taps().items() if self.adc else ():
-            yield f"channel {tap.channel} of adc.{self.adc_of(tap)}", place, f"{place}.channel"
+        for place, part in self.adc_inputs().items() if self.adc else ():
+            yield f"channel {part.channel} of adc.{self.adc_of(part)}", place, f"{place}.channel"
 
     def _check_parts(self) -> None:
         if self.simulation:
@@ -196,17 +195,21 @@ class Board:
             raise InputError("has no driver", place="knee", remedy="Add a [knee.coil] table.")
         if self.ankle and not self.ankle_drive:
             raise InputError("has no driver", place="ankle", remedy="Add [ankle.servo] or [ankle.motor].")
-        for place, parts, most in (("adc", self.adc, MAX_ADCS), ("imu", self.imu, MAX_IMUS)):
+        for place, parts, most in (("adc", self.adc, GC.ADCS), ("imu", self.imu, GC.IMUS)):
             if len(parts) > most:
                 raise InputError(f"has {len(parts)} chips", place=place, remedy=f"Use at most {most}.")
 
-    def _check_taps(self) -> None:
-        for place, tap in self.taps().items():
+    def _check_inputs(self) -> None:
+        for place, part in self.adc_inputs().items():
             if not self.adc:
                 raise InputError("has no ADC to be read on", place=place, remedy="Add an [adc.main] table.")
-            if (name := self.adc_of(tap)) not in self.adc:
+            if (name := self.adc_of(part)) not in self.adc:
                 raise InputError(
                     f"'{name}' is not known", place=f"{place}.adc", remedy=suggest(name, self.adc)
+                )
+            if part.channel >= (count := wiring.DEVICES[self.adc[name].chip]["adc_channels"]):
+                raise InputError(
+                    "is not on that chip", place=f"{place}.channel", remedy=f"Give 0 to {count - 1}."
                 )
         for site in self.fsr:
             if site not in self.sites:

@@ -1,11 +1,12 @@
-"""A board's wireless side: the nodes that it hears, or what it sends as one."""
+"""A board's wireless side: the nodes that it receives from, or what it sends as one."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gaitctl import _link
+from gaitctl.base.abi import GC
 from gaitctl.base.columns import is_sensor, nearest
 from gaitctl.base.errors import InputError
+from gaitctl.base.fixed import q12
 from gaitctl.base.schema import key
 from gaitctl.config import wiring
 
@@ -33,14 +34,14 @@ class Radio:
 class Station:
     """What both ends of a link must agree on, and the port if it is not the radio."""
 
-    number: int = key("The node's number.", low=1, high=_link.MAX_NODES)
+    number: int = key("The node's number.", low=1, high=GC.MAX_NODES)
     columns: tuple[str, ...] = key("The values in a packet, in order: sensors, node_phase or node_release.")
     serial: str | None = key("A serial port to use in place of the radio, such as /dev/rfcomm0.", None)
     baud: int = key("That port's rate.", 115200, 19200, 4_000_000)
 
     def __post_init__(self) -> None:
-        if not 0 < len(self.columns) <= _link.VALUES:
-            remedy = f"A packet holds 1 to {_link.VALUES}; a second node can take more."
+        if not 0 < len(self.columns) <= GC.PACKET_VALUES:
+            remedy = f"A packet holds 1 to {GC.PACKET_VALUES}; a second node can take more."
             raise InputError(f"has {len(self.columns)} names", place="columns", remedy=remedy)
         for name in self.columns:
             if not is_sensor(name) or name.startswith("other_"):
@@ -56,6 +57,10 @@ class Station:
     @property
     def layout(self) -> str:
         return ",".join(self.columns)
+
+    @property
+    def steps(self) -> list[int]:
+        return [q12(step_of(name)) for name in self.columns]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +93,7 @@ class Send(Station):
 class Link:
     key_file: str = key("The pairing's key, which `gaitctl node --pair` makes.", KEY_FILE)
     radio: Radio | None = key("The nRF24L01+, if there is one.", None)
-    node: dict[str, Node] = key("The nodes that this board hears, under names of your choice.", dict)
+    node: dict[str, Node] = key("The nodes that this board receives from, under names of your choice.", dict)
     send: Send | None = key("Makes this board a node.", None)
 
     def __post_init__(self) -> None:
@@ -113,7 +118,9 @@ class Link:
         for name, node in self.node.items():
             for thing in (f"number {node.number}", *node.names):
                 if taken.setdefault(thing, name) != name:
-                    remedy = "Each node needs its own number and columns; other_leg = true parts two legs."
+                    remedy = (
+                        "Each node needs its own number and columns; other_leg = true tells two legs apart."
+                    )
                     raise InputError(
                         f"has {thing}, as node.{taken[thing]} does", place=f"node.{name}", remedy=remedy
                     )

@@ -6,10 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from gaitctl import _drivers
+from gaitctl.base.abi import GC, unpack
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import key
 
-ADC_BITS = {"mcp3008": 10, "mcp3208": 12}
+# The table of devices (ext/devices): each chip's gc_device_info, and its row.
+DEVICES: dict[str, dict[str, Any]] = {
+    name: unpack("gc_device_info", info) | {"row": row}
+    for row, (name, info) in enumerate(_drivers.devices().items())
+}
+ADCS, IMUS, ENCODERS, RADIOS = (
+    tuple(name for name, device in DEVICES.items() if device["kind"] == kind)
+    for kind in (GC.DEVICE_ADC, GC.DEVICE_IMU, GC.DEVICE_ENCODER, GC.DEVICE_RADIO)
+)
 AXES = ("x", "y", "z", "-x", "-y", "-z")
 # The channel of each pin that has hardware PWM, and the overlay's number for that function.
 PWM_PINS = {12: (0, 4), 18: (0, 2), 13: (1, 4), 19: (1, 2)}
@@ -18,9 +28,8 @@ SPI_SELECT_PINS = {"0.0": 8, "0.1": 7, "1.0": 18, "1.1": 17, "1.2": 16, "2.0": 4
 # SPI 2 is not on the header. Emulation puts on it what a recording has and the board lacks.
 SPI_DEVICES = tuple(device for device in SPI_SELECT_PINS if device < "2")
 I2C_PINS = {0: (0, 1), 1: (2, 3)}
-AS5600_ADDRESS = 0x36
 
-# Something that only one user may have, that user, and the key that asks for it. A bus is one user.
+# A resource that cannot be shared, its user, and the key that asks for it. A whole bus counts as one user.
 Claim = tuple[str, str, str]
 
 
@@ -43,7 +52,7 @@ def spi_claims(place: str, device: str) -> Iterator[Claim]:
             yield f"GPIO {pin}", "", place
 
 
-def i2c_claims(place: str, bus: int, address: int) -> Iterator[Claim]:
+def i2c_claims(place: str, bus: int, address: int | None) -> Iterator[Claim]:
     yield f"address {address:#x} on I2C bus {bus}", place, place
     for pin in I2C_PINS[bus]:
         yield f"GPIO {pin}", f"I2C bus {bus}", place
@@ -67,20 +76,26 @@ def refuse_clashes(claims: Iterable[Claim]) -> None:
 @dataclass(frozen=True)
 class Adc:
     spi: str = key("Bus and chip select.", choices=SPI_DEVICES)
-    chip: str = key("The converter.", "mcp3008", choices=tuple(ADC_BITS))
-    speed_hz: int = key("The SPI clock.", 1_000_000, 100_000, 1_350_000)
+    chip: str = key("The converter.", ADCS[0], choices=ADCS)
+    speed_hz: int = key("The SPI clock, up to the chip's limit.", 1_000_000, 100_000, 100_000_000)
     reference_v: float = key("The voltage that reads full scale.", 3.3, 1, 5.5)
     half_supply_channel: int | None = key(
         "Wired to half of that voltage, to prove the chip alive.", None, 0, 7
     )
 
+    def __post_init__(self) -> None:
+        if self.speed_hz > (most := DEVICES[self.chip]["spi_hz"]):
+            raise InputError(
+                f"is too fast for an {self.chip}", place="speed_hz", remedy=f"Give at most {most}."
+            )
+
     @property
     def full_scale(self) -> int:
-        return (1 << ADC_BITS[self.chip]) - 1
+        return int(2 ** DEVICES[self.chip]["adc_bits"] - 1)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tap:
+class AdcInput:
     """Something that is read on an ADC channel."""
 
     channel: int = key("The ADC's input.", low=0, high=7)
@@ -88,7 +103,7 @@ class Tap:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fsr(Tap):
+class Fsr(AdcInput):
     zero_v: float = key(
         "What it reads unloaded. A third of this is a broken lead; give 0 if no resistor lies across it.",
         0.143,
@@ -100,7 +115,7 @@ class Fsr(Tap):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LoadCell(Tap):
+class LoadCell(AdcInput):
     newtons_per_v: float = key("Load along the shank for a volt from the amplifier.", low=-1e4, high=1e4)
     zero_v: float = key("The amplifier's output unloaded. At either rail, a wire is broken.", 0.33, 0.1, 5.4)
 
@@ -110,12 +125,12 @@ class LoadCell(Tap):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Electrode(Tap):
+class Electrode(AdcInput):
     gain: float = key("The EMG amplifier's, so that the column is in millivolts at the skin.", 1000.0, 1, 1e5)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Battery(Tap):
+class Battery(AdcInput):
     divider: float = key("The battery's voltage over the ADC pin's.", low=1, high=30)
     warn_v: float = key("The buzzer warns below this.", low=2, high=60)
     critical_v: float = key("Below this the ankle gives up push-off, to save the damper.", low=2, high=60)
@@ -126,7 +141,7 @@ class Battery(Tap):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoilSensor(Tap):
+class CoilSensor(AdcInput):
     amps_per_v: float = key("Coil current for a volt from the sense amplifier.", low=0.05, high=20)
     zero_v: float = key("The amplifier's output at no current.", 0.0, 0, 5)
 
@@ -136,38 +151,54 @@ def axes_matrix(axes: Iterable[str]) -> np.ndarray:
     return np.array([np.eye(3)["xyz".index(axis[-1])] * (-1 if "-" in axis else 1) for axis in axes])
 
 
+def _addresses(chip: str) -> str:
+    return f"{chip} has {' or '.join(hex(address) for address in DEVICES[chip]['addresses'] if address)}"
+
+
 @dataclass(frozen=True)
 class Imu:
+    chip: str = key("The IMU.", IMUS[0], choices=IMUS)
     i2c: int = key("The bus.", 1, choices=tuple(I2C_PINS))
-    address: int = key("0x68, or 0x69 with AD0 high.", 0x68, choices=(0x68, 0x69))
+    address: int | None = key(f"The chip's first by default. {'; '.join(map(_addresses, IMUS))}.", None)
     axes: tuple[str, str, str] = key(
         "The chip's axes that point forward, up and to the wearer's right.", ("x", "y", "z"), choices=AXES
     )
 
     def __post_init__(self) -> None:
+        known = DEVICES[self.chip]["addresses"]
+        if self.address is None:
+            object.__setattr__(self, "address", known[0])
+        elif not self.address or self.address not in known:
+            remedy = f"Check it, and `chip`: {'; '.join(map(_addresses, IMUS))}."
+            raise InputError(f"{self.address:#x} is not an {self.chip}'s", place="address", remedy=remedy)
         if round(np.linalg.det(axes_matrix(self.axes))) != 1:
             remedy = "Name each axis once, and check the signs; `gaitctl calibrate --bring-up` finds them."
-            raise InputError("is no way that a chip can be turned", place="axes", remedy=remedy)
+            raise InputError("is no way that a chip can be mounted", place="axes", remedy=remedy)
 
 
 @dataclass(frozen=True)
 class Encoder:
-    chip: str = key("The magnetic encoder.", choices=("as5048a", "as5600"))
-    spi: str | None = key("An AS5048A's chip select. SPI 1 lacks its mode.", None, choices=("0.0", "0.1"))
-    i2c: int | None = key("An AS5600's bus.", None, choices=tuple(I2C_PINS))
+    chip: str = key("The magnetic encoder.", choices=ENCODERS)
+    spi: str | None = key("For a chip on SPI. SPI 1 lacks modes 1 and 3.", None, choices=("0.0", "0.1"))
+    i2c: int | None = key("For a chip on I2C: the bus.", None, choices=tuple(I2C_PINS))
     zero_deg: float = key("The chip's angle with the knee straight, or the ankle neutral.", 0.0, 0, 360)
     reversed: bool = key("Whether its angle falls as the knee flexes, or the ankle dorsiflexes.", False)
 
     def __post_init__(self) -> None:
-        wanted, other = ("spi", "i2c") if self.chip == "as5048a" else ("i2c", "spi")
+        wanted, other = ("i2c", "spi") if self.address else ("spi", "i2c")
         if getattr(self, wanted) is None or getattr(self, other) is not None:
             raise InputError(f"is an {self.chip}", remedy=f"Give its '{wanted}', and no '{other}'.")
+
+    @property
+    def address(self) -> int:
+        """0 for a chip on SPI."""
+        return int(DEVICES[self.chip]["addresses"][0])
 
     def claims(self, place: str) -> Iterator[Claim]:
         if self.spi is not None:
             yield from spi_claims(f"{place}.spi", self.spi)
         if self.i2c is not None:
-            yield from i2c_claims(f"{place}.i2c", self.i2c, AS5600_ADDRESS)
+            yield from i2c_claims(f"{place}.i2c", self.i2c, self.address)
 
 
 @dataclass(frozen=True)
@@ -178,7 +209,7 @@ class Coil:
     pwm_hz: float = key("The PWM's frequency.", 20_000.0, 500, 50_000)
     regulated: bool = key("Whether the driver turns duty into current. If not, the controller does.", True)
     full_a: float = key("The current at a damper command of 1.", 1.0, 0.05, 10)
-    continuous_a: float = key("The current that the coil bears for ever.", 0.8, 0.05, 10)
+    continuous_a: float = key("The current that the coil can carry continuously.", 0.8, 0.05, 10)
     thermal_s: float = key("The time constant of its warming.", 60.0, 1, 3600)
     cold_ohm: float = key("Its resistance at room temperature.", 5.0, 0.1, 200)
     hot_ohm: float = key("Its resistance after long at the continuous current.", 7.0, 0.1, 300)

@@ -1,16 +1,132 @@
-"""What the compiled drivers need to know of a board's outputs."""
+"""A board's outputs: the kernel's hardware PWM, the pins that the tick drives, and the guard.
 
+A PWM channel outlives its process, so it is never assumed to be fresh.
+"""
+
+import fcntl
 import os
-from contextlib import ExitStack
+import select
+import socket
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from gaitctl import _drivers
+from gaitctl.base.abi import GC, dtype
+from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
-from gaitctl.config.wiring import Coil, Motor, Servo
-from gaitctl.hardware.access import accessing
-from gaitctl.hardware.pwm import Outputs
+from gaitctl.config.wiring import PWM_PINS, Coil, Motor, Pins, Servo
+from gaitctl.hardware.host import accessing
 
-_COIL_FIELDS = ("regulated", "full_a", "continuous_a", "thermal_s", "cold_ohm", "hot_ohm")
+_UDEV_S = 2.0
+_LOCK_S = 1.0  # a guard holds the lock until it has sounded its alarm
+
+
+_GUARD = Path(__file__).with_name("gaitctl-guard")
+_GUARD_START_S = 5.0
+
+
+@dataclass(frozen=True)
+class Channel:
+    fd: int = -1  # of its duty_cycle
+    period_ns: int = 0
+    safe_ns: int = 0
+
+
+@dataclass(frozen=True)
+class Outputs:
+    lock_fd: int
+    damper: Channel
+    ankle: Channel
+
+
+def chip_folder(board: Board, root: Path) -> Path:
+    return root / f"sys/class/pwm/pwmchip{board.pins.pwm_chip}"
+
+
+def period_ns(part: Coil | Servo | Motor) -> int:
+    return round(1e9 / part.pwm_hz)
+
+
+def coil_fields(coil: Coil) -> dict[str, Any]:
+    return {name: getattr(coil, name) for name in dtype("gc_coil_setup").names or ()}
+
+
+def holding_duty(coil: Coil, safe_damper: float) -> float:
+    """An unregulated duty must hold with a hot coil. A cold coil gets more current until it warms."""
+    return safe_damper if coil.regulated else safe_damper * coil.full_a * coil.hot_ohm / coil.supply_v
+
+
+@contextmanager
+def safe_outputs(board: Board, root: Path) -> Iterator[Outputs]:
+    """Take the board for this process alone, with the knee held and the ankle cut. They are left running."""
+    folder = chip_folder(board, root)
+    with ExitStack() as exits:
+        with accessing(folder):
+            lock_fd = os.open(folder, os.O_RDONLY)
+        exits.callback(os.close, lock_fd)
+        _lock(lock_fd, folder)
+        damper = ankle = Channel()
+        if board.knee and board.coil:
+            damper = _start(folder, board.coil, holding_duty(board.coil, board.knee.safe_damper), exits)
+        if board.ankle_drive:
+            ankle = _start(folder, board.ankle_drive, 0, exits)
+        yield Outputs(lock_fd, damper, ankle)
+
+
+def _lock(fd: int, folder: Path) -> None:
+    deadline = time.monotonic() + _LOCK_S
+    while True:
+        try:
+            return fcntl.flock(fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            if time.monotonic() > deadline:
+                remedy = "Stop that one first; if it is the service: sudo systemctl stop gaitctl"
+                raise InputError(
+                    "another controller is already running it", file=folder, remedy=remedy
+                ) from None
+            time.sleep(0.02)
+
+
+def _write(path: Path, value: object) -> None:
+    fd = os.open(path, os.O_WRONLY)
+    try:
+        os.pwrite(fd, f"{value}\n".encode(), 0)
+    finally:
+        os.close(fd)
+
+
+def _start(chip: Path, part: Coil | Servo | Motor, duty: float, exits: ExitStack) -> Channel:
+    number = PWM_PINS[part.pin][0]
+    folder, period = chip / f"pwm{number}", period_ns(part)
+    safe = round(min(duty, 1) * period)
+    with accessing(folder):
+        if not folder.exists():
+            _write(chip / "export", number)
+        _await_udev(folder)
+        # The kernel refuses any state with no period, or with a duty above it.
+        steps = [("period", period), ("duty_cycle", safe)]
+        for name, value in steps[:: 1 if int((folder / "duty_cycle").read_text()) <= period else -1]:
+            _write(folder / name, value)
+        if (folder / "polarity").read_text().strip() != "normal":
+            _write(folder / "polarity", "normal")
+        _write(folder / "enable", 1)
+        fd = os.open(folder / "duty_cycle", os.O_WRONLY)
+    exits.callback(os.close, fd)
+    return Channel(fd, period, safe)
+
+
+def _await_udev(folder: Path) -> None:
+    """A new channel's files are root's until udev has seen them."""
+    deadline = time.monotonic() + _UDEV_S
+    while time.monotonic() < deadline:
+        if all(os.access(folder / name, os.W_OK) for name in ("period", "duty_cycle", "enable")):
+            return
+        time.sleep(0.02)
 
 
 def gpio_chip(board: Board) -> str:
@@ -25,7 +141,7 @@ def open_gpio_chip(board: Board, exits: ExitStack) -> int:
 
 
 def actuator_setup(board: Board, outputs: Outputs, chip_fd: int, exits: ExitStack) -> dict[str, Any]:
-    """As Drivers takes it, but for the guard. Takes the pins that the tick itself drives."""
+    """The outputs' fields of gc_board_setup. Takes the pins that the tick itself drives."""
     drive, coil = board.ankle_drive, board.coil or Coil(pin=13)
     direction = drive.direction_pin if isinstance(drive, Motor) else None
     pins = [pin for pin in (board.pins.heartbeat, direction) if pin is not None]
@@ -36,10 +152,10 @@ def actuator_setup(board: Board, outputs: Outputs, chip_fd: int, exits: ExitStac
         exits.callback(os.close, lines_fd)
     servo = drive if isinstance(drive, Servo) else Servo(pin=12)
     return {
-        "pwms": [{"fd": pwm.fd, "period_ns": pwm.period_ns} for pwm in (outputs.damper, outputs.ankle)],
+        "pwm": [{"fd": pwm.fd, "period_ns": pwm.period_ns} for pwm in (outputs.damper, outputs.ankle)],
         "holding_ns": outputs.damper.safe_ns,
         "supply_v": coil.supply_v,
-        "coil": {name: getattr(coil, name) for name in _COIL_FIELDS},
+        "coil": coil_fields(coil),
         "ankle": {
             "is_motor": isinstance(drive, Motor),
             "reversed": bool(drive and drive.reversed),
@@ -50,3 +166,54 @@ def actuator_setup(board: Board, outputs: Outputs, chip_fd: int, exits: ExitStac
         "heartbeat_line": 0 if board.pins.heartbeat is None else 1,
         "direction_line": 0 if direction is None else 1 << pins.index(direction),
     }
+
+
+class Guard:
+    """The process of ext/guard. The tick sends its beats to `fd`, which stays valid across `replace`."""
+
+    def __init__(self, outputs: Outputs, chip_fd: int, pins: Pins) -> None:
+        signals = [-1 if pin is None else pin for pin in (pins.green, pins.orange, pins.red, pins.buzzer)]
+        self._arguments = [outputs.damper.fd, outputs.damper.safe_ns, outputs.ankle.fd, chip_fd, *signals]
+        # It keeps the board's lock, so that no new controller starts while it may still write.
+        self._files = [
+            fd for fd in (outputs.lock_fd, outputs.damper.fd, outputs.ankle.fd, chip_fd) if fd >= 0
+        ]
+        self._socket = self._start()
+        self.fd = self._socket.fileno()
+
+    def _start(self) -> socket.socket:
+        ours, theirs = socket.socketpair()
+        try:
+            with theirs:
+                self._process = subprocess.Popen(
+                    [_GUARD, *map(str, (os.getpid(), theirs.fileno(), *self._arguments))],
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    pass_fds=[theirs.fileno(), *self._files],
+                    start_new_session=True,  # Ctrl-Z stops the whole of the controller's group.
+                )
+            if not (select.select([ours], [], [], _GUARD_START_S)[0] and ours.recv(1)):
+                self._end()
+                raise OSError(0, "it did not answer")
+        except OSError as error:
+            ours.close()
+            remedy = "Check the free memory, or install gaitctl again."
+            raise InputError(f"cannot be started: {error.strerror}", file=_GUARD, remedy=remedy) from error
+        return ours
+
+    def _end(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+    def replace(self) -> None:
+        self._end()
+        with self._start() as fresh:
+            os.dup2(fresh.fileno(), self.fd, inheritable=False)
+
+    def close(self) -> None:
+        """Without this message the guard would assume that the controller had failed, and kill it."""
+        with suppress(OSError, subprocess.TimeoutExpired):
+            self._socket.send(bytes([GC.GUARD_QUIT]), socket.MSG_DONTWAIT | socket.MSG_NOSIGNAL)
+            self._process.wait(0.5)
+        self._end()
+        self._socket.close()

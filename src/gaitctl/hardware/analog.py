@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gaitctl import _drivers
+from gaitctl.base.abi import GC
 from gaitctl.config.board import Board
-from gaitctl.config.wiring import Adc, Tap
+from gaitctl.config.wiring import Adc, AdcInput
 
 BATTERY, COIL, LOAD = "battery_v", "coil_a", "knee_load_n"
 _RAIL = 0.01  # of full scale
@@ -21,7 +21,7 @@ class Analog:
     column: str
     place: str  # in the board file
     adc: str
-    probe: int
+    slot: int
     full_scale: int
     scale: float
     offset: float
@@ -31,7 +31,7 @@ class Analog:
 
     @property
     def channel(self) -> int:
-        return self.probe % _drivers.ADC_CHANNELS
+        return self.slot % GC.ADC_CHANNELS
 
     @property
     def healthy_counts(self) -> tuple[int, int]:
@@ -41,8 +41,8 @@ class Analog:
         return counts * self.scale + self.offset
 
 
-def probe_of(board: Board, adc: str, channel: int) -> int:
-    return list(board.adc).index(adc) * _drivers.ADC_CHANNELS + channel
+def adc_slot(board: Board, adc: str, channel: int) -> int:
+    return list(board.adc).index(adc) * GC.ADC_CHANNELS + channel
 
 
 def analog_inputs(board: Board) -> list[Analog]:
@@ -50,13 +50,15 @@ def analog_inputs(board: Board) -> list[Analog]:
 
 
 def _inputs(board: Board) -> Iterator[Analog]:
-    def chip(tap: Tap) -> Adc:
-        return board.adc[board.adc_of(tap)]
+    def chip(part: AdcInput) -> Adc:
+        return board.adc[board.adc_of(part)]
 
-    def analog(column: str, place: str, tap: Tap, per_v: float, zero_v: float, **more: object) -> Analog:
-        name, full = board.adc_of(tap), chip(tap).full_scale
-        probe, scale = probe_of(board, name, tap.channel), per_v * chip(tap).reference_v / full
-        return Analog(column, place, name, probe, full, scale, -zero_v * per_v, **more)  # type: ignore[arg-type]
+    def analog(
+        column: str, place: str, part: AdcInput, per_v: float, zero_v: float, **more: object
+    ) -> Analog:
+        name, full = board.adc_of(part), chip(part).full_scale
+        slot, scale = adc_slot(board, name, part.channel), per_v * chip(part).reference_v / full
+        return Analog(column, place, name, slot, full, scale, -zero_v * per_v, **more)  # type: ignore[arg-type]
 
     for site, fsr in board.fsr.items():
         adc = chip(fsr)

@@ -58,7 +58,7 @@ class Bench:
     def value(self, report: Report, column: str) -> float:
         """The mean of an ADC's column; NaN if there is none."""
         analog = self.analogs.get(column)
-        return analog.value(float(report.mean[analog.probe])) if analog else float("nan")
+        return analog.value(float(report.mean[analog.slot])) if analog else float("nan")
 
     def posed(self, columns: Mapping[str, float]) -> None:
         """The operator has been asked for this pose. An emulated leg takes it."""

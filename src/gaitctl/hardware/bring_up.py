@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
 
 from gaitctl.base import faults
-from gaitctl.base.errors import InputError
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError, import_extra
+from gaitctl.base.files import read_text, replacing
 from gaitctl.base.names import HOLDS
-from gaitctl.config.board import Board
+from gaitctl.config.board import Board, board_from
 from gaitctl.hardware.analog import COIL
 from gaitctl.hardware.bench import Bench, Workshop
-from gaitctl.hardware.report import Floats, Report, acc_probes
+from gaitctl.hardware.report import Floats, Report, acc_slots
 from gaitctl.hardware.rig import Jog
 
 Found = dict[str, Any]  # values by dotted key
@@ -67,7 +70,7 @@ def fsr_order(workshop: Workshop, board: Board, operator: Operator) -> Found:
                 _look(bench, operator, request, {site.column: site.value(0.6 * site.full_scale)}).mean
                 - idle.mean
             )
-            shares = np.nan_to_num([rise[analog.probe] / analog.full_scale for analog in inputs])
+            shares = np.nan_to_num([rise[analog.slot] / analog.full_scale for analog in inputs])
             pressed, (*_, second, first) = inputs[int(shares.argmax())], sorted([0, *shares])
             if first < max(0.1, 2 * second) or pressed not in unplaced:
                 cause = "no channel rose" if first < 0.1 else "its channel could not be told from another's"
@@ -80,7 +83,7 @@ def fsr_order(workshop: Workshop, board: Board, operator: Operator) -> Found:
 
 
 def _upward_axis(board: Board, segment: str, report: Report) -> Floats:
-    gravity = report.mean[acc_probes(board, segment)]
+    gravity = report.mean[acc_slots(board, segment)]
     if np.isnan(gravity).any():
         raise InputError("does not answer", place=f"imu.{segment}", remedy="Run `gaitctl doctor`.")
     return np.asarray(np.sign(gravity) * (np.arange(3) == np.abs(gravity).argmax()))
@@ -108,7 +111,9 @@ def imu_axes(workshop: Workshop, board: Board, operator: Operator) -> Found:
         axes = (forward, up, np.cross(forward, up))
         found[f"imu.{segment}.axes"] = ["-" * int(a.sum() < 0) + "xyz"[np.abs(a).argmax()] for a in axes]
         if chip != segment:
-            found |= {f"imu.{segment}.{name}": getattr(board.imu[chip], name) for name in ("i2c", "address")}
+            found |= {
+                f"imu.{segment}.{name}": getattr(board.imu[chip], name) for name in ("chip", "i2c", "address")
+            }
     return found
 
 
@@ -122,7 +127,7 @@ def knee_zero(workshop: Workshop, board: Board, operator: Operator) -> Found:
 
 
 def _moved_to(bench: Bench, board: Board, ankle_deg: float, seconds: float = 1.5) -> Report:
-    """Creeps there in the first two thirds of the time. The report is of the end."""
+    """Ramps there in the first two thirds of the time. Returns the last report."""
     holding = board.knee.safe_damper if board.knee else 1
 
     def creep(time_s: float) -> Jog:
@@ -166,13 +171,13 @@ def _servo(workshop: Workshop, board: Board, operator: Operator) -> Found:
 def _motor(workshop: Workshop, board: Board, operator: Operator) -> Found:
     assert board.ankle and board.ankle.motor and board.ankle.encoder
     motor = board.ankle.motor
-    truly = workshop.wired.ankle or board.ankle
+    actual = workshop.wired.ankle or board.ankle
     with workshop.bench(board) as bench:
         up, down, neutral = (
             _angle(_look(bench, operator, request, {_ANKLE: angle_deg}), "ankle")
             for request, angle_deg in (
-                ("Push the toes up to the stop, by hand.", truly.max_deg + _INSIDE_STOPS_DEG),
-                ("Push them down to the other stop.", truly.min_deg - _INSIDE_STOPS_DEG),
+                ("Push the toes up to the stop, by hand.", actual.max_deg + _INSIDE_STOPS_DEG),
+                ("Push them down to the other stop.", actual.min_deg - _INSIDE_STOPS_DEG),
                 ("Set the foot at right angles to the shank.", 0),
             )
         )
@@ -186,7 +191,7 @@ def _motor(workshop: Workshop, board: Board, operator: Operator) -> Found:
     if stops["min_deg"] >= 0:
         raise InputError("did not go below neutral", place="ankle", remedy="Push the toes down to the stop.")
 
-    # Wired backwards, it runs away: so weakly, and the stall check brakes it.
+    # A motor that is wired backwards runs away. So it gets little effort, and the stall check brakes it.
     operator.wait("The motor will now nudge the foot. Keep clear.")
     weak = _with_ankle(board, encoder=encoder, max_effort=min(_NUDGE_EFFORT, board.ankle.max_effort), **stops)
     target_deg = max(-_NUDGE_DEG, stops["min_deg"])
@@ -238,3 +243,26 @@ STEPS: dict[str, tuple[Step, Callable[[Board], object]]] = {
     "ankle": (ankle_travel, lambda board: board.ankle),
     "holding": (holding_current, lambda board: board.knee),
 }
+
+
+class BoardEditor:
+    """Copies `source` to `path` with its comments, and saves each change at once, so that none is lost."""
+
+    def __init__(self, source: Path, path: Path) -> None:
+        self._tomlkit = import_extra("tomlkit", "pi")
+        self.path, self._document = path, self._tomlkit.parse(read_text(source))
+        self.set({})
+
+    def set(self, values: Mapping[str, Any]) -> list[str]:
+        """Takes values by dotted key. Returns them as lines of TOML. A board that is not valid is not saved."""
+        for dotted, value in values.items():
+            *tables, name = dotted.split(".")
+            table = self._document
+            for inner in tables:
+                table = table[inner]
+            table[name] = value
+        with naming(self.path):
+            self.board = board_from(self._document.unwrap())
+        with replacing(self.path) as stream:
+            stream.write(self._document.as_string().encode())
+        return [f"{dotted} = {self._tomlkit.item(value).as_string()}" for dotted, value in values.items()]

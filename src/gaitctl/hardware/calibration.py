@@ -1,4 +1,4 @@
-"""What is measured while the wearer stands still, and the file that keeps it."""
+"""What is measured while the wearer stands still or stoops, and the file that keeps it."""
 
 import dataclasses
 import json
@@ -6,7 +6,6 @@ import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from gaitctl.base.schema import build, key, to_data
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import axes_matrix
 from gaitctl.hardware.analog import analog_inputs
-from gaitctl.hardware.report import Floats, Report, acc_probes, gyro_probes
+from gaitctl.hardware.report import Floats, Report, acc_slots, gyro_slots
 
 FORMAT = 1
 SERVICE_STATE = Path("/var/lib/gaitctl")
@@ -30,6 +29,14 @@ _MOST_BIAS_DPS = 25.0
 # How far a reading may range in somebody who stands still.
 _STILL_DPS, _STILL_G, _STILL_LOAD = 20.0, 0.2, 0.4
 _UP = np.array([0.0, 1.0, 0.0])
+
+# A stoop is a second pose, which finds the wearer's right in each IMU's axes.
+STOOP_MOVE_S = 5.0  # both hands may be on the support, so no key is waited for
+STOOP_PROMPT = (
+    "Hold a support, lean forward, and set this leg straight behind you on its toes. "
+    f"Keep still there; measuring starts in {STOOP_MOVE_S:g} s."
+)
+_LEAST_STOOP_DEG, _STOOP_DEG = 12.0, -30.0
 
 
 @dataclass(frozen=True)
@@ -79,13 +86,13 @@ class Calibration:
         return dataclasses.replace(self, imu=imus)
 
     def _upright(self, board: Board, segment: str) -> Floats:
-        """The board's axes, then the least turn that sets them upright."""
+        """The board's axes, then the smallest rotation that sets them upright."""
         up = self._up(board, segment)
         cross = np.cross(np.eye(3), np.cross(up, _UP))
         upright = np.eye(3) + cross + cross @ cross / (1 + up @ _UP)
         return np.asarray(upright @ axes_matrix(board.imu[segment].axes))
 
-    def check_fits(self, board: Board) -> None:
+    def check_matches(self, board: Board) -> None:
         for segment in board.imu:
             place = f"imu.{segment}"
             if segment not in self.imu:
@@ -108,26 +115,13 @@ class Calibration:
         return "; ".join(filter(None, [", ".join(levels), *imus]))
 
 
-def fittings(board: Board, calibration: Calibration | None) -> list[dict[str, Any]]:
-    """A gc_fitting for each IMU."""
-    return [
-        {
-            "bias_dps": calibration.imu[segment].gyro_bias_dps,
-            "turn": calibration.turn(board, segment).tolist(),
-        }
-        if calibration
-        else {"bias_dps": [0, 0, 0], "turn": axes_matrix(imu.axes).tolist()}
-        for segment, imu in board.imu.items()
-    ]
-
-
 def neutral(board: Board) -> Calibration:
-    """That of perfect sensors, fitted exactly as the board file says."""
+    """The calibration of perfect sensors, mounted exactly as the board file says."""
     ups = {segment: axes_matrix(imu.axes).T @ _UP for segment, imu in board.imu.items()}
-    return Calibration(FORMAT, imu={name: ImuAtRest((0, 0, 0), triple(up)) for name, up in ups.items()})
+    return Calibration(FORMAT, imu={name: ImuAtRest((0, 0, 0), _triple(up)) for name, up in ups.items()})
 
 
-def triple(vector: Floats) -> tuple[float, float, float]:
+def _triple(vector: Floats) -> tuple[float, float, float]:
     x, y, z = (round(float(value), 4) for value in vector)
     return x, y, z
 
@@ -137,7 +131,7 @@ def _moved(place: str) -> InputError:
 
 
 def imu_at_rest(board: Board, segment: str, report: Report) -> ImuAtRest:
-    place, gyro, acc = f"imu.{segment}", gyro_probes(board, segment), acc_probes(board, segment)
+    place, gyro, acc = f"imu.{segment}", gyro_slots(board, segment), acc_slots(board, segment)
     if np.isnan(report.mean[gyro]).any():
         raise InputError("did not answer", place=place, remedy="Run `gaitctl doctor`.")
     turning = report.spread[gyro].max() > _STILL_DPS or np.abs(report.mean[gyro]).max() > _MOST_BIAS_DPS
@@ -145,19 +139,19 @@ def imu_at_rest(board: Board, segment: str, report: Report) -> ImuAtRest:
         raise _moved(place)
     if abs((strength := np.linalg.norm(report.mean[acc])) - 1) > 0.25:
         raise InputError(f"reads {strength:.2f} g at rest", place=place, remedy="Replace the chip.")
-    return ImuAtRest(triple(report.mean[gyro]), triple(report.mean[acc]))
+    return ImuAtRest(_triple(report.mean[gyro]), _triple(report.mean[acc]))
 
 
 def _standing_levels(board: Board, report: Report) -> dict[str, float]:
     """A broken sensor is left out: it is named as a fault, and the leg can walk without it."""
     sensors = [analog for analog in analog_inputs(board) if math.isfinite(analog.loaded_above)]
-    working = [a for a in sensors if a.healthy_counts[0] <= report.mean[a.probe] <= a.healthy_counts[1]]
+    working = [a for a in sensors if a.healthy_counts[0] <= report.mean[a.slot] <= a.healthy_counts[1]]
     if not working:
         if sensors:
             raise InputError("no load sensor answered", remedy="Run `gaitctl doctor`.")
         return {}
-    levels = np.array([analog.value(report.mean[analog.probe]) for analog in working])
-    ranges = np.array([abs(analog.scale) * report.spread[analog.probe] for analog in working])
+    levels = np.array([analog.value(report.mean[analog.slot]) for analog in working])
+    ranges = np.array([abs(analog.scale) * report.spread[analog.slot] for analog in working])
     loaded = np.array([analog.loaded_above for analog in working])
     if (ranges / loaded).sum() > _STILL_LOAD * max((levels / loaded).sum(), 1):
         raise _moved("the load on the foot")
@@ -170,7 +164,7 @@ def from_standing(board: Board, report: Report) -> Calibration:
     """Raises InputError, unless the report is of somebody who stood still on the leg."""
     imus = {segment: imu_at_rest(board, segment, report) for segment in board.imu}
     calibration = Calibration(FORMAT, _standing_levels(board, report), imus)
-    calibration.check_fits(board)
+    calibration.check_matches(board)
     return calibration
 
 
@@ -191,7 +185,35 @@ def load(path: Path, board: Board) -> Calibration:
             document = read_json(path)
             check_format(document, FORMAT)
             calibration = build(Calibration, document)
-            calibration.check_fits(board)
+            calibration.check_matches(board)
     except InputError as error:
         raise InputError(error.cause, file=path, place=error.place, remedy="Calibrate again.") from None
+    return calibration
+
+
+def stoop_pose(board: Board) -> dict[str, float]:
+    """What the accelerometers of somebody who follows the prompt would read."""
+    gravity = {"x": math.sin(math.radians(_STOOP_DEG)), "y": math.cos(math.radians(_STOOP_DEG))}
+    return {f"{segment}_acc_{axis}_g": g for segment in board.imu for axis, g in gravity.items()}
+
+
+def _right(standing: Floats, stooping: Floats, place: str) -> Floats:
+    """The axis about which the segment tipped forward."""
+    axis = np.cross(standing, stooping)
+    tilt = math.degrees(math.atan2(np.linalg.norm(axis), standing @ stooping))
+    if not _LEAST_STOOP_DEG <= tilt <= 90:
+        remedy = f"Try again, and tip it forward by about {-_STOOP_DEG:.0f}°."
+        raise InputError(f"tipped by {tilt:.0f}°", place=place, remedy=remedy)
+    return np.asarray(axis / np.linalg.norm(axis))
+
+
+def with_stoop(standing: Calibration, board: Board, report: Report) -> Calibration:
+    """Raises InputError, unless the report is of somebody who kept still in the pose."""
+    imus = {}
+    for segment, rest in standing.imu.items():
+        stooping = imu_at_rest(board, segment, report)
+        right = _right(np.array(rest.gravity_g), np.array(stooping.gravity_g), f"imu.{segment}")
+        imus[segment] = dataclasses.replace(rest, right=_triple(right))
+    calibration = dataclasses.replace(standing, imu=imus)
+    calibration.check_matches(board)
     return calibration

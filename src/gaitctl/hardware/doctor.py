@@ -12,18 +12,18 @@ import numpy as np
 from gaitctl.base import faults
 from gaitctl.base.errors import InputError, import_extra
 from gaitctl.config.board import Board
-from gaitctl.hardware import boot, boot_files, calibration, mpu
-from gaitctl.hardware.analog import BATTERY, COIL, Analog, probe_of
+from gaitctl.hardware import boot, calibration
+from gaitctl.hardware.actuators import chip_folder
+from gaitctl.hardware.analog import BATTERY, COIL, Analog, adc_slot
 from gaitctl.hardware.bench import Bench, Workshop
-from gaitctl.hardware.pwm import chip_folder
-from gaitctl.hardware.report import Report, acc_probes, gyro_probes
+from gaitctl.hardware.report import Report, acc_slots, gyro_slots
 from gaitctl.hardware.sensor_sets import knee_shortfall
-from gaitctl.hardware.sensors import angle_range, device_files, i2c_chips, i2c_round_s
+from gaitctl.hardware.sensors import angle_range, device_files, i2c_chips, i2c_round_s, imu_model
 
 OK, WARNING, FAILED = "ok", "warning", "FAILED"
 _WATCH_S = 0.6
 _LEAST_FREE_MB = 200
-_IMU_SILENCES = ("imu-nack", "imu-hang", "imu-zeros", "imu-reset", "imu-frozen")
+_IMU_FAILURES = ("imu-nack", "imu-hang", "imu-zeros", "imu-reset", "imu-frozen")
 _IMU_IMPLAUSIBLE = faults.bits("imu-gravity", "imu-reversed", "gyro-scale")
 _INSTALL = "Run `sudo gaitctl install --board ...`, and reboot."
 
@@ -46,10 +46,10 @@ def _unless(name: str, report: Report, detail: str, *suspects: str) -> Finding:
 
 
 def host_findings(board: Board, root: Path) -> Iterator[Finding]:
-    """Of the operating system's set-up. They change nothing."""
+    """Checks the operating system's set-up, and changes nothing."""
     try:
         written = boot.under(root, boot.config_txt(root)).read_text(errors="replace").split()
-        lacking = [line for line in boot_files.config_lines(board) if line not in written]
+        lacking = [line for line in boot.config_lines(board) if line not in written]
         detail = f"lacks {' '.join(lacking)}" if lacking else "has the board's lines"
         yield _check("config.txt", not lacking, detail, _INSTALL, WARNING)
     except (InputError, OSError):
@@ -100,7 +100,7 @@ def _analog_finding(bench: Bench, report: Report, analog: Analog) -> Finding:
         return Finding(name, FAILED, "cannot be read", f"Mend adc.{analog.adc} first.")
     low, high = analog.healthy_counts
     for beyond, fault in zip(
-        (report.least[analog.probe] < low, report.most[analog.probe] > high),
+        (report.least[analog.slot] < low, report.most[analog.slot] > high),
         analog.faults or (),
         strict=False,
     ):
@@ -120,20 +120,19 @@ def _analog_finding(bench: Bench, report: Report, analog: Analog) -> Finding:
 
 def _imu_finding(bench: Bench, report: Report, segment: str) -> Finding:
     board, name, identity = bench.board, f"imu.{segment}", bench.rig.identities[segment]
-    if report.count[gyro_probes(board, segment).start] < report.ticks:
-        found = _unless(name, report, "", *_IMU_SILENCES)
+    if report.count[gyro_slots(board, segment).start] < report.ticks:
+        found = _unless(name, report, "", *_IMU_FAILURES)
         detail = f"{found.detail or 'imu-nack'}, at address {board.imu[segment].address:#x}"
         return Finding(name, FAILED, detail, found.remedy or faults.ADVICE["imu-nack"])
-    gravity = np.linalg.norm(report.mean[acc_probes(board, segment)])
-    turning = np.abs(report.mean[gyro_probes(board, segment)]).max()
-    detail = f"{mpu.CHIPS.get(identity or 0, f'unknown chip {identity or 0:#x}')}, {gravity:.2f} g, {turning:.1f}°/s"
+    gravity = np.linalg.norm(report.mean[acc_slots(board, segment)])
+    turning = np.abs(report.mean[gyro_slots(board, segment)]).max()
+    model = imu_model(chip := board.imu[segment].chip, identity)
+    detail = f"{model or f'unknown chip {identity:#x}'}, {gravity:.2f} g, {turning:.1f}°/s"
     if segment == "shank" and (seen := faults.names(report.faults_seen & _IMU_IMPLAUSIBLE)):
         return Finding(name, FAILED, f"{'+'.join(seen)}: {detail}", faults.ADVICE[seen[0]])
     if abs(gravity - 1) > 0.2 or turning > 25:
         return Finding(name, FAILED, detail, "Keep the leg still. If it was, replace the chip.")
-    return _check(
-        name, identity in mpu.CHIPS, detail, "It answers as an MPU6050 does; test it well.", WARNING
-    )
+    return _check(name, model, detail, f"It answers as an {chip.upper()} does; test it well.", WARNING)
 
 
 def _encoder_finding(bench: Bench, report: Report, joint: str) -> Finding:
@@ -153,8 +152,8 @@ def _timing_findings(bench: Bench, report: Report, warnings: list[str]) -> Itera
     took_us = (bench.timing.late.figures()["p99_ns"] + bench.timing.busy.figures()["p99_ns"]) / 1e3
     detail = f"99% of ticks end within {took_us:.0f} of {period_us:.0f} µs"
     yield _check("timing", took_us < period_us, detail, "Stop other programs, or lower rate_hz.", WARNING)
-    for bus, names in i2c_chips(board).items():
-        round_us = 1e6 * i2c_round_s(names)
+    for bus, parts in i2c_chips(board).items():
+        round_us = 1e6 * i2c_round_s(parts)
         detail, remedy = (
             f"a round should take {round_us:.0f} µs",
             "Some ticks will reuse a reading: lower rate_hz.",
@@ -169,7 +168,7 @@ def _part_findings(bench: Bench, warnings: list[str]) -> Iterator[Finding]:
     report = bench.watch(_WATCH_S)
     yield _unless("outputs", report, "can be written", "pwm-lost")
     for name, adc in board.adc.items():
-        counts = report.count[probe_of(board, name, 0) :][:8]
+        counts = report.count[adc_slot(board, name, 0) :][:8]
         alive = counts.max() == report.ticks or not any(a.adc == name for a in bench.analogs.values())
         yield _check(
             f"adc.{name}", alive, adc.chip if alive else "adc-unplugged", faults.ADVICE["adc-unplugged"]
@@ -204,7 +203,7 @@ def examine(workshop: Workshop) -> Iterator[Finding]:
     """Ticks for a second with the knee held and the ankle cut, if the host allows."""
     board, root = workshop.wired, Path("/")
     if workshop.folder:
-        from gaitctl.hardware.emulation.root import lay_out
+        from gaitctl.hardware.emulation.chips import lay_out
 
         lay_out(board, root := workshop.folder.resolve())
     else:

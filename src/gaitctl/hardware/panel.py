@@ -1,10 +1,14 @@
-"""The button, the LEDs and the buzzer, through RPi.GPIO. The button is polled: edges fail on newer kernels."""
+"""The button, the LEDs and the buzzer: their pins, and what they show."""
 
 from collections.abc import Callable, Collection
 from typing import Any
 
+from gaitctl.base import faults
 from gaitctl.base.errors import InputError, import_extra
+from gaitctl.config.board import Board
 from gaitctl.config.wiring import Pins
+from gaitctl.hardware.calibration import MEASURE_S, SETTLE_S, Calibration, from_standing
+from gaitctl.hardware.report import Report
 
 SIGNALS = ("red", "orange", "green", "buzzer")
 _STEP_S = 0.1
@@ -22,6 +26,8 @@ PATTERNS: dict[str, dict[str, str]] = {
     "alarm": {"red": "## ", "buzzer": "## "},
 }
 
+_RESULT_S = 1.5
+
 
 def lit(state: str, since_s: float) -> set[str]:
     step = int(since_s / _STEP_S)
@@ -29,7 +35,7 @@ def lit(state: str, since_s: float) -> set[str]:
 
 
 class Panel:
-    """`after_write` is called after each change of a pin."""
+    """The pins, through RPi.GPIO. The button is polled, since edge detection fails on newer kernels."""
 
     def __init__(self, pins: Pins, after_write: Callable[[], object] = lambda: None) -> None:
         self._button, self._after_write = pins.button, after_write
@@ -65,3 +71,72 @@ class Panel:
     def close(self) -> None:
         """The pins stay outputs, and low: a buzzer's must not float."""
         self.show(())
+
+
+class PanelState:
+    """Calibrates at the button, and chooses the signals. It touches no device, and counts time in ticks."""
+
+    def __init__(self, board: Board, calibration: Calibration | None) -> None:
+        self._board, self.calibration = board, calibration
+        self.time_s = 0.0
+        self.state, self._state_from_s = "", 0.0
+        self._was_pressed = False
+        self._measured: Report | None = None
+        self._settled_s = 0.0
+        self._result, self._result_until_s = "", 0.0
+        self._faults = faults.FaultMessages()
+        send = board.link.send if board.link else None
+        frees_a_knee = board.knee or (send and "node_release" in send.columns)
+        self._ignored = 0 if frees_a_knee else faults.bits("no-release")
+
+    def update(self, report: Report, pressed: bool) -> list[str]:
+        """Take the ticks since the last call. Returns messages."""
+        messages = self._calibrate(report)
+        self.time_s += report.ticks / self._board.rate_hz
+        # On release, so that a button which is stuck down starts nothing.
+        if self._was_pressed and not pressed:
+            self._measured, self._settled_s = Report(), self.time_s + SETTLE_S
+            messages.append("Calibrating: stand still.")
+        self._was_pressed = pressed
+        messages += self._faults.follow((report.faults_seen | report.faults) & ~self._ignored, self.time_s)
+        if (state := self._choose_state()) != self.state:
+            self.state, self._state_from_s = state, self.time_s
+        return messages
+
+    @property
+    def calibrating(self) -> bool:
+        return self._measured is not None
+
+    @property
+    def signals(self) -> set[str]:
+        return lit(self.state, self.time_s - self._state_from_s)
+
+    def _calibrate(self, report: Report) -> list[str]:
+        if self._measured is None or self.time_s < self._settled_s:
+            return []
+        self._measured += report
+        if self._measured.ticks < MEASURE_S * self._board.rate_hz:
+            return []
+        measured, self._measured, self._result_until_s = self._measured, None, self.time_s + _RESULT_S
+        try:
+            self.calibration = from_standing(self._board, measured).keeping_stoop(self.calibration)
+            self._result = "calibrated"
+        except InputError as error:
+            self._result = "refused"
+            return [f"Calibration refused: {error}"]
+        return [f"Calibrated: {self.calibration.describe(self._board)}."]
+
+    def _choose_state(self) -> str:
+        shown = self._faults.shown
+        unlinked = shown & faults.LINK
+        if shown & faults.GRAVE & ~(faults.bits("no-signal") if unlinked else 0):
+            return "alarm"
+        if self.calibrating:
+            return "calibrating"
+        if self.time_s < self._result_until_s:
+            return self._result
+        if unlinked:
+            return "unlinked"
+        if not self.calibration:
+            return "uncalibrated"
+        return "battery" if shown & faults.bits("battery-low") else "warning" if shown else "ready"

@@ -6,29 +6,29 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl import _drivers
+from gaitctl.base.abi import GC
 from gaitctl.config.board import Board
 
 Floats = NDArray[np.float64]
 
 
-def gyro_probes(board: Board, segment: str) -> slice:
-    first = _drivers.PROBE_IMU + 6 * list(board.imu).index(segment)
+def gyro_slots(board: Board, segment: str) -> slice:
+    first = GC.SLOT_IMU + GC.IMU_AXES * list(board.imu).index(segment)
     return slice(first, first + 3)
 
 
-def acc_probes(board: Board, segment: str) -> slice:
-    first = gyro_probes(board, segment).stop
+def acc_slots(board: Board, segment: str) -> slice:
+    first = gyro_slots(board, segment).stop
     return slice(first, first + 3)
 
 
-def encoder_probe(joint: str) -> int:
-    return _drivers.PROBE_ENCODER + (joint == "ankle")
+def encoder_slot(joint: str) -> int:
+    return GC.SLOT_ENCODER + (joint == "ankle")
 
 
 @dataclass(frozen=True)
 class Report:
-    """As a gc_report. Adding a later report to it gives that of both spans."""
+    """A gc_report. The arrays are indexed by slot. Adding a later report gives one that spans both."""
 
     ticks: int = 0
     faults_seen: int = 0
@@ -36,10 +36,10 @@ class Report:
     loaded: bool = False
     damper: float = 0.0
     ankle_deg: float = 0.0
-    count: Floats = field(default_factory=lambda: np.full(_drivers.PROBES, 0.0))
-    sum: Floats = field(default_factory=lambda: np.full(_drivers.PROBES, 0.0))
-    least: Floats = field(default_factory=lambda: np.full(_drivers.PROBES, np.nan))
-    most: Floats = field(default_factory=lambda: np.full(_drivers.PROBES, np.nan))
+    count: Floats = field(default_factory=lambda: np.full(GC.SLOTS, 0.0))
+    sum: Floats = field(default_factory=lambda: np.full(GC.SLOTS, 0.0))
+    least: Floats = field(default_factory=lambda: np.full(GC.SLOTS, np.nan))
+    most: Floats = field(default_factory=lambda: np.full(GC.SLOTS, np.nan))
 
     @classmethod
     def of(cls, given: dict[str, Any]) -> Self:
@@ -64,7 +64,7 @@ class Report:
 
     @property
     def mean(self) -> Floats:
-        """NaN for a probe that was missing from more than half of the ticks."""
+        """NaN for a slot that was missing from more than half of the ticks."""
         return np.where(2 * self.count > self.ticks, self.sum / np.maximum(self.count, 1), np.nan)
 
     @property
@@ -81,5 +81,5 @@ class Report:
 
     def angle_deg(self, joint: str) -> float:
         """An encoder's mean, though it may lie across 0 degrees."""
-        probe = encoder_probe(joint)
-        return float(self.least[probe] if self.spread[probe] > 180 else self.mean[probe])
+        slot = encoder_slot(joint)
+        return float(self.least[slot] if self.spread[slot] > 180 else self.mean[slot])

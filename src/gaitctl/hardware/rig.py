@@ -4,32 +4,28 @@ import os
 import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
 from gaitctl import _drivers
 from gaitctl.base import faults
-from gaitctl.base.abi import pack
+from gaitctl.base.abi import GC, pack, unpack
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import replacing
 from gaitctl.base.fixed import microseconds, q12
 from gaitctl.base.schema import to_data
 from gaitctl.config.board import Board
-from gaitctl.hardware import calibration, mpu
-from gaitctl.hardware.actuators import actuator_setup, open_gpio_chip
-from gaitctl.hardware.attendant import Attendant
+from gaitctl.hardware import calibration
+from gaitctl.hardware.actuators import Guard, actuator_setup, open_gpio_chip, safe_outputs
 from gaitctl.hardware.calibration import Calibration
-from gaitctl.hardware.guard import Guard
-from gaitctl.hardware.notify import notify
-from gaitctl.hardware.panel import Panel
-from gaitctl.hardware.pwm import safe_outputs
+from gaitctl.hardware.host import notify
+from gaitctl.hardware.panel import Panel, PanelState
 from gaitctl.hardware.report import Report
-from gaitctl.hardware.sensors import Sensors, sensor_columns
+from gaitctl.hardware.sensors import Sensors, imu_model, sensor_columns
 from gaitctl.runtime.rig import Rig
 
-_NO_FITTING = {"bias_dps": [0] * 3, "turn": [[0] * 3] * 3}
 _GUARD_RETRY_S = 1.0  # longer than a lost guard stays a fault
 _WATCHDOG_S = 0.25
 _SAVING_S = 3.0
@@ -37,7 +33,7 @@ _SAVING_S = 3.0
 
 @dataclass(frozen=True)
 class Host:
-    """Where the board is. Emulation changes all of this, and nothing else."""
+    """Where the board is. This is all that differs under emulation."""
 
     root: Path = Path("/")
     calibration_file: Path = field(default_factory=calibration.usual_path)
@@ -56,9 +52,9 @@ class Jog:
 
 
 class BoardRig(Rig):
-    """It holds the knee until it has a calibration. Off the leg (`worn` false) it never walks.
+    """It holds the knee until it has a calibration. On the bench (`worn` false) it never walks.
 
-    Neither the tick nor the drivers act on `unread` columns, but their faults are still named.
+    Neither the tick nor the drivers act on `unread` columns, but their faults are still reported.
     """
 
     def __init__(
@@ -66,12 +62,12 @@ class BoardRig(Rig):
     ) -> None:
         self.board, self.host, self._worn = board, host or Host(), worn
         self.columns = [column for column in sensor_columns(board) if column not in unread]
-        self.attendant = Attendant(board, None)
-        self.identities: dict[str, int | None] = {}
+        self.panel_state = PanelState(board, None)
+        self.identities: dict[str, int] = {}
         self.report = Report()  # of the ticks before the latest `service`
         self.pressed = False
-        self._commands, self._jog, self._jog_serial = 0, Jog(0), 0
-        self._news: SimpleQueue[str] = SimpleQueue()
+        self._flags, self._jog, self._jog_serial = 0, Jog(0), 0
+        self._messages: SimpleQueue[str] = SimpleQueue()
         self._exits = ExitStack()
         self._drivers: _drivers.Drivers | None = None
         self._guard: Guard | None = None
@@ -87,7 +83,7 @@ class BoardRig(Rig):
         self._panel.show({"red"})
         sensors = Sensors(board, {name: channel_of[name] for name in self.columns}, exits)
         self.identities = sensors.identities
-        self.attendant.calibration = host.preset or self._saved_calibration()
+        self.panel_state.calibration = host.preset or self._saved_calibration()
 
         chip_fd = open_gpio_chip(board, exits)
         actuators = actuator_setup(board, outputs, chip_fd, exits)
@@ -96,13 +92,14 @@ class BoardRig(Rig):
         if not host.poll_with:
             self._guard = Guard(outputs, chip_fd, board.pins)
             exits.callback(self._guard.close)
+        setup = {
+            "guard_fd": self._guard.fd if self._guard else -1,
+            "limits": board.limit_fields(),
+            "period_us": microseconds(1 / board.rate_hz),
+            "threaded": not host.poll_with,
+        }
         self._drivers = _drivers.Drivers(
-            sensors.setup,
-            actuators | {"guard_fd": self._guard.fd if self._guard else -1},
-            pack("gc_limits", board.limit_fields()),
-            self._orders(),
-            microseconds(1 / board.rate_hz),
-            threaded=not host.poll_with,
+            pack("gc_board_setup", setup | sensors.setup | actuators), self._commands()
         )
         exits.callback(self._drivers.close)
         if host.poll_with:
@@ -111,25 +108,30 @@ class BoardRig(Rig):
 
     def service(self) -> Sequence[str]:
         assert self._drivers
-        self.report, self.pressed = Report.of(self._drivers.take_report()), self._panel.pressed
-        before, started = self.attendant.calibration, self.attendant.time_s > 0
-        news = self.attendant.attend(self.report, self.pressed and self._worn)
-        self._panel.show(self.attendant.signals if self._worn else {"orange"})
-        if self.attendant.calibration is not before:
-            self._unsaved = self.attendant.calibration
-            self._drivers.order(self._orders())
+        self.report, self.pressed = (
+            Report.of(unpack("gc_report", self._drivers.take_report())),
+            self._panel.pressed,
+        )
+        before, started = self.panel_state.calibration, self.panel_state.time_s > 0
+        messages = self.panel_state.update(self.report, self.pressed and self._worn)
+        self._panel.show(self.panel_state.signals if self._worn else {"orange"})
+        if self.panel_state.calibration is not before:
+            self._unsaved = self.panel_state.calibration
+            self._drivers.command(self._commands())
         self._save()
         self._keep_guard()
-        if self.report.ticks and self.attendant.time_s >= self._watchdog_due_s:
-            self._watchdog_due_s = self.attendant.time_s + _WATCHDOG_S
-            notify(("" if started else "READY=1\n") + f"WATCHDOG=1\nSTATUS={self.attendant.state}")
-        return [*(self._news.get() for _ in range(self._news.qsize())), *news]
+        if self.report.ticks and self.panel_state.time_s >= self._watchdog_due_s:
+            self._watchdog_due_s = self.panel_state.time_s + _WATCHDOG_S
+            notify(("" if started else "READY=1\n") + f"WATCHDOG=1\nSTATUS={self.panel_state.state}")
+        return [*(self._messages.get() for _ in range(self._messages.qsize())), *messages]
 
     def metadata(self) -> Mapping[str, Any]:
+        imus = self.board.imu
         chips = {
-            name: mpu.CHIPS.get(found or 0, found and hex(found)) for name, found in self.identities.items()
+            name: imu_model(imus[name].chip, n) or (hex(n) if n else None)
+            for name, n in self.identities.items()
         }
-        return {"calibration": to_data(self.attendant.calibration), "imus": chips}
+        return {"calibration": to_data(self.panel_state.calibration), "imus": chips}
 
     def close(self) -> None:
         if self._drivers:
@@ -141,24 +143,27 @@ class BoardRig(Rig):
                 self._saver.join(_SAVING_S)
 
     def command(self, *, cut_ankle: bool = False, jog: Jog | None = None) -> None:
-        """Off the leg only. A jog lapses unless it is given again within 0.3 s."""
+        """On the bench only. A jog ends unless it is given again within 0.3 s."""
         assert not self._worn
-        self._commands = _drivers.CUT_ANKLE * cut_ankle
+        self._flags = GC.COMMAND_CUT_ANKLE * cut_ankle
         self._jog, self._jog_serial = (jog, self._jog_serial + 1) if jog else (Jog(0), 0)
         if self._drivers:
-            self._drivers.order(self._orders())
+            self._drivers.command(self._commands())
 
-    def _orders(self) -> dict[str, Any]:
-        fittings = calibration.fittings(self.board, self.attendant.calibration)
-        may_move = self.attendant.calibration if self._worn else self._jog_serial
-        return {
-            "commands": self._commands | (0 if may_move else _drivers.HOLD),
-            "fitting": fittings + [_NO_FITTING] * (_drivers.IMUS - len(fittings)),
+    def _commands(self) -> bytes:
+        measured = self.panel_state.calibration
+        used = measured or calibration.neutral(self.board)
+        may_move = measured if self._worn else self._jog_serial
+        fields = {
+            "flags": self._flags | (0 if may_move else GC.COMMAND_HOLD),
+            "correction": [
+                {"bias_dps": used.imu[segment].gyro_bias_dps, "rotation": used.turn(self.board, segment)}
+                for segment in self.board.imu
+            ],
             "jog_serial": self._jog_serial,
-            "jog_damper": q12(self._jog.damper),
-            "jog_ankle_deg": q12(self._jog.ankle_deg),
-            "jog_effort": q12(self._jog.effort),
+            **{f"jog_{name}": q12(value) for name, value in asdict(self._jog).items()},
         }
+        return pack("gc_board_commands", fields)
 
     def _write_pid(self, path: Path) -> None:
         with replacing(path) as stream:
@@ -172,9 +177,9 @@ class BoardRig(Rig):
             if os.path.exists(self.host.calibration_file):  # noqa: PTH110 (which never raises)
                 return calibration.load(self.host.calibration_file, self.board)
         except InputError as error:
-            self._news.put(str(error))
+            self._messages.put(str(error))
         how = "stop, and run `gaitctl calibrate`" if self.board.pins.button is None else "press the button"
-        self._news.put(f"Not calibrated, so the knee holds. Stand on the leg and {how}.")
+        self._messages.put(f"Not calibrated, so the knee holds. Stand on the leg and {how}.")
         return None
 
     def _save(self) -> None:
@@ -184,7 +189,7 @@ class BoardRig(Rig):
             try:
                 calibration.save(measured, self.host.calibration_file)
             except InputError as error:
-                self._news.put(f"The calibration is in force, but not saved: {error}")
+                self._messages.put(f"The calibration is in force, but not saved: {error}")
 
         if self._unsaved and not (self._saver and self._saver.is_alive()):
             self._saver = threading.Thread(target=save, args=(self._unsaved,), daemon=True)
@@ -193,9 +198,9 @@ class BoardRig(Rig):
 
     def _keep_guard(self) -> None:
         lost = self.report.faults & faults.bits("guard-lost")
-        if self._guard and lost and self.attendant.time_s >= self._guard_due_s:
-            self._guard_due_s = self.attendant.time_s + _GUARD_RETRY_S
+        if self._guard and lost and self.panel_state.time_s >= self._guard_due_s:
+            self._guard_due_s = self.panel_state.time_s + _GUARD_RETRY_S
             try:
                 self._guard.replace()
             except InputError as error:
-                self._news.put(str(error))
+                self._messages.put(str(error))

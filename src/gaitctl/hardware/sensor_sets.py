@@ -43,7 +43,7 @@ NO_STEP = Shortfall(
 
 
 def _columns(board: Board) -> set[str]:
-    """Those of its own parts, its walker and its nodes."""
+    """The columns of its own parts, its walker and its nodes."""
     columns = set(board.simulation.sensors if board.simulation else ())
     if board.wired:
         from gaitctl.hardware.sensors import sensor_columns

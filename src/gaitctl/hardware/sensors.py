@@ -2,24 +2,26 @@
 
 import fcntl
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from time import sleep
 from typing import Any
 
 from gaitctl.base import faults
 from gaitctl.base.errors import import_extra
 from gaitctl.base.names import IMU_AXES
 from gaitctl.config.board import Board
-from gaitctl.config.wiring import ADC_BITS, AS5600_ADDRESS
-from gaitctl.hardware import mpu
-from gaitctl.hardware.access import accessing
+from gaitctl.config.wiring import DEVICES, Encoder, Imu
 from gaitctl.hardware.analog import BATTERY, COIL, Analog, analog_inputs
+from gaitctl.hardware.host import accessing
 
 JOINTS = ("knee", "ankle")
 I2C_HZ = 400_000
 _I2C_TIMEOUT, _I2C_TIMEOUT_20_MS = 0x0702, 2
-_IMU_CLOCKS, _AS5600_CLOCKS, _TRANSFER_S = 204, 57, 100e-6  # an IMU takes two transfers
-_AS5048A_MODE, _AS5048A_HZ = 1, 2_000_000
+# What a read costs on I2C: clocks for each byte and for addressing the chip, and the kernel's time.
+_BYTE_CLOCKS, _ADDRESSING_CLOCKS, _TRANSFER_S = 9, 30, 100e-6
 _KNEE_RANGE_DEG, _ANKLE_MARGIN_DEG = (-25.0, 165.0), 25.0
+
+_NO_CHIP = {"device": -1, "fd": -1, "address": 0}
 
 Setup = dict[str, Any]
 
@@ -32,13 +34,12 @@ def sensor_columns(board: Board) -> tuple[str, ...]:
     )
 
 
-def i2c_chips(board: Board) -> dict[int, list[str]]:
-    """The segments and joints that each bus serves, in the order in which they are read."""
-    chips: dict[int, list[str]] = {}
-    buses = {joint: encoder.i2c for joint, encoder in board.encoders.items()}
-    for name, bus in ({segment: imu.i2c for segment, imu in board.imu.items()} | buses).items():
-        if bus is not None:
-            chips.setdefault(bus, []).append(name)
+def i2c_chips(board: Board) -> dict[int, dict[str, Imu | Encoder]]:
+    """Each bus's chips by segment or joint, in the order in which they are read."""
+    chips: dict[int, dict[str, Imu | Encoder]] = {}
+    for name, part in (board.imu | board.encoders).items():
+        if part.i2c is not None:
+            chips.setdefault(part.i2c, {})[name] = part
     return chips
 
 
@@ -49,12 +50,25 @@ def device_files(board: Board) -> list[str]:
     return [*(f"spidev{device}" for device in spi), *i2c, f"gpiochip{board.pins.gpio_chip}"]
 
 
-def i2c_round_s(names: list[str]) -> float:
+def i2c_round_s(parts: Mapping[str, Imu | Encoder]) -> float:
     """How long it should take to read these chips once."""
-    return sum(
-        _AS5600_CLOCKS / I2C_HZ + _TRANSFER_S if name in JOINTS else _IMU_CLOCKS / I2C_HZ + 2 * _TRANSFER_S
-        for name in names
-    )
+    devices = [DEVICES[part.chip] for part in parts.values()]
+    sizes = [size for one in devices for size in (one["data_bytes"], one["imu"]["check_bytes"]) if size]
+    return float(sum((_ADDRESSING_CLOCKS + _BYTE_CLOCKS * size) / I2C_HZ + _TRANSFER_S for size in sizes))
+
+
+def imu_steps(chip: str, identity: int) -> list[Setup]:
+    """The set-up of the model that has this identity, as gc_imu_steps."""
+    steps = [step for step in DEVICES[chip]["imu"]["steps"] if step["number"] or step["value"]]
+    return [
+        step for step in steps if not any(step["only_for"]) or (identity and identity in step["only_for"])
+    ]
+
+
+def imu_model(chip: str, identity: int) -> str | None:
+    return {model["identity"]: model["name"] for model in DEVICES[chip]["imu"]["models"]}.get(
+        identity
+    ) or None
 
 
 def angle_range(board: Board, joint: str) -> tuple[float, float]:
@@ -64,34 +78,57 @@ def angle_range(board: Board, joint: str) -> tuple[float, float]:
 
 
 class Sensors:
-    """`setup` is what Drivers takes. The devices stay open until `exits` closes."""
+    """`setup` has the sensors' fields of gc_board_setup. The devices stay open until `exits` closes."""
 
     def __init__(self, board: Board, channel_of: Mapping[str, int], exits: ExitStack) -> None:
         self._board, self._channel_of, self._exits = board, channel_of, exits
         self._chips = i2c_chips(board)
-        buses = {number: self._open_i2c(number) for number in self._chips}
-        self.identities = mpu.bring_up({name: (buses[i.i2c], i.address) for name, i in board.imu.items()})
+        self._buses = {number: self._open_i2c(number) for number in self._chips}
+        self.identities = dict.fromkeys(board.imu, 0)  # 0 for an IMU that did not answer
+        self._set_up_imus()
         analogs = analog_inputs(board)
         index = {analog.column: i for i, analog in enumerate(analogs)}
+        arrays = {
+            "adc": [self._adc(name, [a for a in analogs if a.adc == name]) for name in board.adc],
+            "analog": [self._analog(analog) for analog in analogs],
+            "bus": [self._bus(number) for number in self._chips],
+            "imu": [self._imu(segment) for segment in board.imu],
+        }
         self.setup: Setup = {
-            "adcs": [self._adc(name, [a for a in analogs if a.adc == name]) for name in board.adc],
-            "analogs": [self._analog(analog) for analog in analogs],
-            "buses": [self._bus(bus.fd, self._chips[number]) for number, bus in buses.items()],
-            "imus": [self._imu(segment) for segment in board.imu],
-            "encoders": [self._encoder(joint) for joint in JOINTS],
+            **arrays,
+            **{f"{name}_count": len(items) for name, items in arrays.items()},
+            "encoder": [self._encoder(joint) for joint in JOINTS],
             "battery_analog": index.get(BATTERY, -1),
             "coil_analog": index.get(COIL, -1),
             "warn_v": board.battery.warn_v if board.battery else 0,
             "critical_v": board.battery.critical_v if board.battery else 0,
         }
 
-    def _open_spi(self, device: str, mode: int, speed_hz: int) -> int:
-        spi = import_extra("spidev", "pi").SpiDev()
+    def _set_up_imus(self) -> None:
+        """They share their waits. The leg starts without one that does not answer, and the reader retries it."""
+        writes, now_us = [], 0
+        for segment, imu in self._board.imu.items():
+            bus, at_us = self._buses[imu.i2c], 0
+            with suppress(OSError):
+                identity = bus.read_byte_data(imu.address, DEVICES[imu.chip]["imu"]["identity_register"])
+                self.identities[segment] = identity
+                for step in imu_steps(imu.chip, identity):
+                    writes.append((at_us, bus, imu.address, step))
+                    at_us += step["wait_us"]
+        for at_us, bus, address, step in sorted(writes, key=lambda write: write[0]):
+            sleep((at_us - now_us) / 1e6)
+            now_us = at_us
+            with suppress(OSError):
+                bus.write_byte_data(address, step["number"], step["value"])
+        sleep(max((at_us + step["wait_us"] - now_us for at_us, _, _, step in writes), default=0) / 1e6)
+
+    def _open_spi(self, chip: str, select: str, speed_hz: int = 0) -> Setup:
+        spi, device = import_extra("spidev", "pi").SpiDev(), DEVICES[chip]
         self._exits.callback(spi.close)
-        with accessing(f"/dev/spidev{device}"):
-            spi.open(*map(int, device.split(".")))
-            spi.mode, spi.max_speed_hz = mode, speed_hz
-        return int(spi.fileno())
+        with accessing(f"/dev/spidev{select}"):
+            spi.open(*map(int, select.split(".")))
+            spi.mode, spi.max_speed_hz = device["spi_mode"], speed_hz or device["spi_hz"]
+        return {"device": device["row"], "fd": spi.fileno(), "address": 0}
 
     def _open_i2c(self, number: int) -> Any:
         with accessing(f"/dev/i2c-{number}"):
@@ -102,20 +139,20 @@ class Sensors:
     def _adc(self, name: str, analogs: list[Analog]) -> Setup:
         adc = self._board.adc[name]
         half = -1 if adc.half_supply_channel is None else adc.half_supply_channel
+        never_zero = any(analog.healthy[0] > 0 or analog.column == BATTERY for analog in analogs)
+        channels = sum(1 << analog.channel for analog in analogs)
         return {
-            "fd": self._open_spi(adc.spi, 0, adc.speed_hz),
-            "bits": ADC_BITS[adc.chip],
-            "speed_hz": adc.speed_hz,
-            "channels": sum(1 << c for c in (half, *(analog.channel for analog in analogs)) if c >= 0),
+            "chip": self._open_spi(adc.chip, adc.spi, adc.speed_hz),
+            "channels": channels | (1 << half if half >= 0 else 0),
             "half_supply": half,
-            "never_all_zero": any(analog.healthy[0] > 0 or analog.column == BATTERY for analog in analogs),
+            "not_all_zero": channels if never_zero else 0,
         }
 
     def _analog(self, analog: Analog) -> Setup:
         low, high = analog.healthy_counts
         low_fault, high_fault = map(faults.bits, analog.faults) if analog.faults else (0, 0)
         return {
-            "probe": analog.probe,
+            "slot": analog.slot,
             "channel": self._channel_of.get(analog.column, -1),
             "scale": analog.scale,
             "offset": analog.offset,
@@ -126,19 +163,22 @@ class Sensors:
             "loaded_above": analog.loaded_above,
         }
 
-    def _bus(self, fd: int, names: list[str]) -> Setup:
-        chips = [
-            {"address": AS5600_ADDRESS}
-            if name in JOINTS
-            else mpu.chip_setup(self._board.imu[name].address, self.identities[name])
-            for name in names
-        ]
-        return {"fd": fd, "chips": chips, "lead_us": round(1.3e6 * i2c_round_s(names))}
+    def _bus(self, number: int) -> Setup:
+        chips, fd = [], self._buses[number].fd
+        for name, part in self._chips[number].items():
+            chip = {"device": DEVICES[part.chip]["row"], "fd": fd, "address": part.address}
+            steps = imu_steps(part.chip, self.identities.get(name, 0))
+            chips.append({"chip": chip, "steps": steps, "step_count": len(steps)})
+        return {
+            "chip": chips,
+            "chip_count": len(chips),
+            "lead_us": round(1.3e6 * i2c_round_s(self._chips[number])),
+        }
 
     def _on_i2c(self, name: str) -> Setup:
         for bus, names in enumerate(self._chips.values()):
             if name in names:
-                return {"bus": bus, "chip": names.index(name)}
+                return {"bus": bus, "chip": list(names).index(name)}
         return {"bus": -1, "chip": -1}
 
     def _imu(self, segment: str) -> Setup:
@@ -149,9 +189,7 @@ class Sensors:
         encoder = self._board.encoders.get(joint)
         low_deg, high_deg = angle_range(self._board, joint)
         return self._on_i2c(joint) | {
-            "spi_fd": self._open_spi(encoder.spi, _AS5048A_MODE, _AS5048A_HZ)
-            if encoder and encoder.spi
-            else -1,
+            "spi": self._open_spi(encoder.chip, encoder.spi) if encoder and encoder.spi else _NO_CHIP,
             "channel": self._channel_of.get(f"{joint}_angle_deg", -1),
             "zero_deg": encoder.zero_deg if encoder else 0,
             "sign": -1 if encoder and encoder.reversed else 1,

@@ -8,20 +8,19 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl import _link
+from gaitctl.base.abi import GC
 from gaitctl.base.columns import Chunk
 from gaitctl.base.errors import InputError
 from gaitctl.base.fixed import ONE
 from gaitctl.base.names import HOLDS
 from gaitctl.config.link import Link, Node, step_of
-from gaitctl.nodes import air
 from gaitctl.nodes.emulated import ROWS, START, VALUES
-from gaitctl.nodes.links import radio_arguments
-from gaitctl.nodes.pairing import KEY_BYTES, load_key
-from gaitctl.nodes.process import LinkProcess
+from gaitctl.nodes.pairing import load_key
+from gaitctl.nodes.process import LinkProcess, link_process
 from gaitctl.nodes.receiving import NodesRig
 from gaitctl.nodes.relay import now_us
 from gaitctl.runtime.controller import Controller
+from gaitctl.runtime.rig import Emulation
 
 _AHEAD_S = 4
 _HALF_STRIDE_S = 0.55
@@ -32,8 +31,8 @@ def counts(node: Node, chunk: Chunk) -> NDArray[np.int16]:
     if absent := [name for name in node.columns if name not in chunk]:
         raise InputError(f"the emulated wearer has no {absent[0]}", place="link.node", remedy="Leave it out.")
     values = np.column_stack([chunk[name] / step_of(name) for name in node.columns])
-    rounded = np.rint(values).clip(-_link.LIMIT, _link.LIMIT)
-    return np.where(np.isnan(values), _link.MISSING, rounded).astype(np.int16)
+    rounded = np.rint(values).clip(-GC.PACKET_LIMIT, GC.PACKET_LIMIT)
+    return np.where(np.isnan(values), GC.PACKET_MISSING, rounded).astype(np.int16)
 
 
 def with_phase(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
@@ -51,35 +50,32 @@ class EmulatedNodesRig(NodesRig):
     A node on the other leg gets the same motion, about half a stride later.
     """
 
-    def __init__(
-        self, link: Link, chunks: Iterator[Chunk], rate_hz: float, faults: Sequence[tuple[str, float]]
-    ) -> None:
+    def __init__(self, link: Link, chunks: Iterator[Chunk], rate_hz: float, emulation: Emulation) -> None:
         self._nodes = [node for node in link.node.values() if not node.serial]
         some_real = len(self._nodes) < len(link.node)
-        super().__init__(link, load_key(link.key_file) if some_real else secrets.token_bytes(KEY_BYTES))
-        self._rate_hz, self._faults, self._rows = rate_hz, faults, 0
+        super().__init__(link, load_key(link.key_file) if some_real else secrets.token_bytes(GC.KEY_BYTES))
+        self._rate_hz, self._folder, self._faults, self._rows = rate_hz, emulation.folder, emulation.faults, 0
         detects = any(node.detects for node in self._nodes)
         self._chunks = with_phase(chunks) if detects else chunks
         self._file = tempfile.NamedTemporaryFile(prefix="gaitctl-motion-")  # noqa: SIM115
         self._file.truncate(START.size + ROWS * len(self._nodes) * VALUES.size)
         self._memory = mmap.mmap(self._file.fileno(), 0)
-        self._ring = np.frombuffer(self._memory, np.int16, offset=START.size).reshape(ROWS, -1, _link.VALUES)
+        self._ring = np.frombuffer(self._memory, np.int16, offset=START.size).reshape(
+            ROWS, -1, GC.PACKET_VALUES
+        )
         self._unwritten: list[NDArray[np.int16]] = []
         self.delay_s: Callable[[], float | None] = lambda: 0.0  # as EmulatedRig.delay_s
         self._feed(0)
 
     def process_for(self, node: Node) -> LinkProcess:
-        if node.serial:
-            return super().process_for(node)
-        arguments = radio_arguments(self.link, self.key) | {
-            "key": self.key.hex(),
-            "layouts": [(node.number, node.layout) for node in self._nodes],
+        layouts = [(node.number, node.layout) for node in self._nodes]
+        motion = {
             "motion": self._file.name,
             "rate_hz": self._rate_hz,
+            "layouts": layouts,
             "faults": self._faults,
         }
-        device = "gaitctl.nodes.emulated.EmulatedStar"
-        return LinkProcess("The radio", device, arguments, environment=air.environment())
+        return link_process(self.link, self.key, node, self._folder, node_key=self.key.hex(), **motion)
 
     def service(self) -> Sequence[str]:
         self._feed(self.receiver.start_us)

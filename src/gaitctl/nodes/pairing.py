@@ -5,10 +5,9 @@ import re
 import secrets
 from pathlib import Path
 
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import read_text
-
-KEY_BYTES = 16
 
 
 def load_key(name: str) -> bytes:
@@ -30,7 +29,7 @@ def make_key(name: str) -> bool:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-            file.write(secrets.token_hex(KEY_BYTES) + "\n")
+            file.write(secrets.token_hex(GC.KEY_BYTES) + "\n")
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:

@@ -9,9 +9,15 @@ import sys
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+from gaitctl import _link
+from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError
+from gaitctl.base.schema import to_data
+from gaitctl.config.link import Link, Station
+from gaitctl.hardware.emulation.preload import environment
 from gaitctl.nodes.device import Device
 
 _START_S = 30.0  # Python takes seconds to start on a busy Pi Zero.
@@ -23,7 +29,8 @@ _PRIORITY = 60  # below the tick's
 class LinkProcess:
     """`device` is the dotted name of what makes the Device from `arguments`. `socket` outlives restarts.
 
-    Unless `must_start`, a device that is absent at first is waited for.
+    If `must_start` is false, it waits for a device that is absent at first. With `emulate`, the process
+    has the emulator preloaded, in that folder.
     """
 
     def __init__(
@@ -33,11 +40,11 @@ class LinkProcess:
         arguments: Mapping[str, Any],
         *,
         must_start: bool = True,
-        environment: Mapping[str, str] | None = None,
+        emulate: Path | None = None,
     ) -> None:
-        self.name, self.trouble, self._environment = name, "", environment
+        self.name, self.problem, self._environment = name, "", environment(emulate) if emulate else None
         self.socket, self._far_end = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
-        self._orders = {
+        self._settings = {
             "device": device,
             "arguments": arguments,
             "socket": self._far_end.fileno(),
@@ -48,20 +55,20 @@ class LinkProcess:
         self._due_s, self._unread = 0.0, b""
 
     def start(self) -> None:
-        """Returns once the process has spoken."""
+        """Returns once the process has reported its state."""
         self._spawn()
-        self._orders["must_start"] = False
+        self._settings["must_start"] = False
         states = self._states(_START_S)
         if not states:
             raise InputError("its process did not start", place=self.name, remedy="See the lines above.")
         if error := states[0].get("error"):
             raise InputError(**error)
 
-    def tend(self) -> list[str]:
-        """Returns news."""
-        news, now_s = [], time.monotonic()
-        troubles = [state.get("trouble", "cannot start") for state in self._states(0)]
-        if troubles:
+    def service(self) -> list[str]:
+        """Returns messages."""
+        messages, now_s = [], time.monotonic()
+        problems = [state.get("problem", "cannot start") for state in self._states(0)]
+        if problems:
             self._due_s = now_s + _SILENCE_S
         if not self._process:
             if now_s >= self._due_s:
@@ -69,14 +76,14 @@ class LinkProcess:
         elif self._process.poll() is not None or now_s >= self._due_s:
             self._end()
             self._due_s = now_s + _RESTART_S
-            troubles.append("lost its process")
-        for trouble in troubles:
-            if trouble != self.trouble and trouble != Device.NOT_STARTED:
-                self.trouble = trouble
-                news.append(
-                    f"{self.name} {trouble}; trying again." if trouble else f"{self.name} works again."
+            problems.append("lost its process")
+        for problem in problems:
+            if problem != self.problem and problem != Device.NOT_STARTED:
+                self.problem = problem
+                messages.append(
+                    f"{self.name} {problem}; trying again." if problem else f"{self.name} works again."
                 )
-        return news
+        return messages
 
     def close(self) -> None:
         self._end()
@@ -94,8 +101,8 @@ class LinkProcess:
             start_new_session=True,
         )
         assert self._process.stdin
-        with suppress(BrokenPipeError), self._process.stdin as orders:
-            orders.write(json.dumps(self._orders).encode() + b"\n")
+        with suppress(BrokenPipeError), self._process.stdin as settings:
+            settings.write(json.dumps(self._settings).encode() + b"\n")
         self._due_s, self._unread = time.monotonic() + _START_S, b""
 
     def _states(self, wait_s: float) -> list[dict[str, Any]]:
@@ -113,3 +120,24 @@ class LinkProcess:
                 self._process.wait(1)
             self._process.stdout.close()
             self._process = None
+
+
+def addresses(key: bytes) -> list[str]:
+    return [_link.radio_address(key, number).hex() for number in range(1, GC.MAX_NODES + 1)]
+
+
+def link_process(
+    link: Link, key: bytes, station: Station, emulate: Path | None = None, **more: Any
+) -> LinkProcess:
+    """A serial port is never emulated. `more` goes to an emulated radio."""
+    if station.serial:  # A Bluetooth port opens only once its node is switched on.
+        port = {"port": station.serial, "baud": station.baud}
+        return LinkProcess(station.serial, "gaitctl.nodes.device.SerialDevice", port, must_start=False)
+    arguments = {"settings": to_data(link.radio), "addresses": addresses(key)}
+    arguments |= {"number": station.number} if link.send else {}
+    if emulate:
+        device = "emulated.LoneNode" if link.send else "emulated.EmulatedReceiver"
+        arguments |= {"folder": str(emulate), **more}
+    else:
+        device = "radio.RadioNode" if link.send else "radio.RadioReceiver"
+    return LinkProcess("The radio", f"gaitctl.nodes.{device}", arguments, emulate=emulate)

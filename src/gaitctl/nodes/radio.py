@@ -1,4 +1,4 @@
-"""An nRF24L01+ through pyrf24. Nodes send to the star's centre, whose calls ride back on acknowledgements."""
+"""An nRF24L01+ through pyrf24. Nodes send to one receiver, whose requests are sent as ACK payloads."""
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -6,14 +6,14 @@ from typing import Any
 
 from gaitctl import _link
 from gaitctl.base.errors import InputError, import_extra
-from gaitctl.nodes.device import Broken, Device
+from gaitctl.nodes.device import Device, DeviceError
 
 SPI_HZ = 4_000_000
 _CHECK_US = 20_000
 _FIFO_PACKETS = 3
-_MOST_A_POLL = 8  # The air cannot refill the FIFO as fast as it is read.
+_MOST_A_POLL = 8  # Packets cannot refill the FIFO as fast as it is read.
 _MOST_FULL_POLLS = 3
-_CALL_LIFE_US = 40_000
+_REQUEST_LIFE_US = 40_000
 _RETRIES = 15
 _PACKET_LIFE_US = 9_000
 
@@ -51,7 +51,7 @@ class RadioDevice(Device):
         radio.pa_level = getattr(rf24, f"RF24_PA_{settings['power'].upper()}")
         radio.dynamic_payloads = radio.ack_payloads = True
         self._take_role()
-        self.trouble, self._full_polls = "", 0
+        self.problem, self._full_polls = "", 0
 
     @abstractmethod
     def _take_role(self) -> None: ...
@@ -64,34 +64,34 @@ class RadioDevice(Device):
             if now_us >= self._check_us:
                 self._check_us = now_us + _CHECK_US
                 self._check()
-            heard = self._drain()
+            received = self._drain()
             self._send(outgoing, now_us)
         except RuntimeError as error:
-            raise Broken(f"failed: {error}") from None
-        return heard
+            raise DeviceError(f"failed: {error}") from None
+        return received
 
     def _check(self) -> None:
         """A reset chip still passes is_chip_connected, but is back at a one-byte CRC."""
         radio = self._radio
         if radio.crc_length != self._rf24.RF24_CRC_16 or radio.channel != self._settings["channel"]:
-            raise Broken("has reset itself" if radio.is_chip_connected else "does not answer")
+            raise DeviceError("has reset itself" if radio.is_chip_connected else "does not answer")
 
     def _drain(self) -> list[bytes]:
         radio = self._radio
-        heard: list[bytes] = []
+        received: list[bytes] = []
         for _ in range(_MOST_A_POLL):
             if not radio.available():
                 self._full_polls = 0
-                return heard
+                return received
             if size := radio.get_dynamic_payload_size():
-                heard.append(bytes(radio.read(size)))
+                received.append(bytes(radio.read(size)))
         self._full_polls += 1
         if self._full_polls >= _MOST_FULL_POLLS:
-            raise Broken("reports data without end")
-        return heard
+            raise DeviceError("reports data without end")
+        return received
 
 
-class RadioCentre(RadioDevice):
+class RadioReceiver(RadioDevice):
     """Node N is on pipe N - 1."""
 
     def __init__(self, settings: Mapping[str, Any], addresses: Sequence[str]) -> None:
@@ -103,42 +103,42 @@ class RadioCentre(RadioDevice):
             self._radio.open_rx_pipe(pipe, bytes.fromhex(address))
         self._radio.listen = True
         self._waiting: dict[int, tuple[int, bytes]] = {}
-        self._heard: set[int] = set()
+        self._received: set[int] = set()
         self._loaded_us = 0
 
     def _drain(self) -> list[bytes]:
-        heard = super()._drain()
-        if heard:
-            self._heard = set(map(_link.node_of, heard))
-        return heard
+        received = super()._drain()
+        if received:
+            self._received = set(map(_link.node_of, received))
+        return received
 
     def _send(self, outgoing: list[bytes], now_us: int) -> None:
-        """All pipes share three places for calls, so a call is loaded only for a node just heard."""
-        for call in outgoing:
-            self._waiting[_link.node_of(call)] = now_us, call
-        if not self._heard:
+        """All pipes share three ACK payloads, so a request is loaded only for a node that has just sent."""
+        for request in outgoing:
+            self._waiting[_link.node_of(request)] = now_us, request
+        if not self._received:
             return
-        for number in self._heard & self._waiting.keys():
-            made_us, call = self._waiting[number]
-            if now_us - self._loaded_us > _CALL_LIFE_US:
+        for number in self._received & self._waiting.keys():
+            made_us, request = self._waiting[number]
+            if now_us - self._loaded_us > _REQUEST_LIFE_US:
                 self._radio.flush_tx()
-            if now_us - made_us > _CALL_LIFE_US:
+            if now_us - made_us > _REQUEST_LIFE_US:
                 del self._waiting[number]
-            elif self._radio.write_ack_payload(number - 1, call):
+            elif self._radio.write_ack_payload(number - 1, request):
                 del self._waiting[number]
                 self._loaded_us = now_us
-        self._heard = set()
+        self._received = set()
 
 
 class RadioNode(RadioDevice):
     """It never calls pyrf24's `write`, which waits for the other end."""
 
-    def __init__(self, settings: Mapping[str, Any], number: int, address: str) -> None:
+    def __init__(self, settings: Mapping[str, Any], addresses: Sequence[str], number: int) -> None:
         super().__init__(settings)
-        self._number, self._address = number, bytes.fromhex(address)
+        self._number, self._address = number, bytes.fromhex(addresses[number - 1])
 
     def _take_role(self) -> None:
-        self._radio.set_retries(self._number, _RETRIES)  # Its own pause parts it from a node that it hit.
+        self._radio.set_retries(self._number, _RETRIES)  # A delay of its own, so two nodes collide only once.
         self._radio.stop_listening(self._address)
         self._queued_us = 0
 

@@ -41,11 +41,11 @@ def _emulated(board: Board, link: Link, emulation: Emulation, own_rigs: OwnRigs)
         raise InputError(
             "cannot feed emulated nodes", place="--source", remedy="Leave it out, or use `replay`."
         )
-    faults = [fault for fault in emulation.faults if fault[0] in FAULTS]
-    emulation = dataclasses.replace(emulation, faults=tuple(f for f in emulation.faults if f not in faults))
-    _refuse_faults(board, emulation, suggest("", FAULTS))
-    others = own_rigs(board, emulation)
-    nodes = EmulatedNodesRig(link, synthetic(board).chunks, board.rate_hz, faults)
+    of_radio = dataclasses.replace(emulation, faults=tuple(f for f in emulation.faults if f[0] in FAULTS))
+    of_board = dataclasses.replace(emulation, faults=tuple(f for f in emulation.faults if f[0] not in FAULTS))
+    _refuse_faults(board, of_board, suggest("", FAULTS))
+    others = own_rigs(board, of_board)
+    nodes = EmulatedNodesRig(link, synthetic(board).chunks, board.rate_hz, of_radio)
     if wearer := next((rig for rig in others if isinstance(rig, EmulatedRig)), None):
         nodes.delay_s = lambda: wearer.delay_s
     return [nodes, *others]

@@ -1,14 +1,13 @@
 """The rig that makes a board a node."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from gaitctl import _link
 from gaitctl.config.link import PHASE_COLUMNS, Link
 from gaitctl.core.signals import FIXED_CHANNELS
-from gaitctl.nodes import air
-from gaitctl.nodes.links import link_process, radio_arguments, steps
 from gaitctl.nodes.pairing import load_key
-from gaitctl.nodes.process import LinkProcess
+from gaitctl.nodes.process import link_process
 from gaitctl.runtime.rig import Rig
 
 
@@ -17,16 +16,12 @@ class SendingRig(Rig):
 
     columns = ()
 
-    def __init__(self, link: Link, emulated: bool = False) -> None:
+    def __init__(self, link: Link, emulate: Path | None = None) -> None:
         assert link.send
         self._send, self._connected = link.send, False
         key = load_key(link.key_file)
         self.node = _link.Node(link.send.number, key, link.send.layout)
-        if emulated and not link.send.serial:
-            device, arguments = "gaitctl.nodes.emulated.lone_node", radio_arguments(link, key)
-            self._process = LinkProcess("The radio", device, arguments, environment=air.environment())
-        else:
-            self._process = link_process(link, key, link.send)
+        self._process = link_process(link, key, link.send, emulate)
 
     def start(self) -> None:
         self._process.start()
@@ -34,15 +29,15 @@ class SendingRig(Rig):
     def open(self, channel_of: Mapping[str, int]) -> object:
         send = self._send
         channels = [(FIXED_CHANNELS if name in PHASE_COLUMNS else channel_of)[name] for name in send.columns]
-        return self.node.capsule(self._process.socket.fileno(), channels, steps(send), send.rate_hz)
+        return self.node.capsule(self._process.socket.fileno(), channels, send.steps, send.rate_hz)
 
     def service(self) -> Sequence[str]:
-        news = self._process.tend()
-        self.node.report(bool(self._process.trouble))
+        messages = self._process.service()
+        self.node.report(bool(self._process.problem))
         if self._connected != self.node.connected:
             self._connected = not self._connected
-            news.append("The receiver is connected." if self._connected else "The receiver is lost.")
-        return news
+            messages.append("The receiver is connected." if self._connected else "The receiver is lost.")
+        return messages
 
     def close(self) -> None:
         self._process.close()

@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from gaitctl.base.abi import GC, pack
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.faults import DISK_FAULTS
 from gaitctl.config.board import Board
-from gaitctl.hardware.analog import BATTERY, LOAD, analog_inputs, probe_of
-from gaitctl.hardware.report import encoder_probe, gyro_probes
-
-_MOST = 64
+from gaitctl.hardware.analog import BATTERY, LOAD, adc_slot, analog_inputs
+from gaitctl.hardware.report import encoder_slot, gyro_slots
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ KINDS = {
     "fsr-stuck-high": Kind("FSR", effect="short", level=1),
     "load-cell-broken": Kind("load cell", effect="short", level=1),
     "encoder-lost": Kind("encoder"),
-    "encoder-floating": Kind("AS5048A"),
+    "encoder-floating": Kind("SPI encoder"),
     "magnet-lost": Kind("encoder"),
     "coil-open": Kind("coil"),
     "coil-short": Kind("coil"),
@@ -56,36 +55,37 @@ class Injection:
     which: int = 0
 
 
-def _probes(board: Board) -> dict[str, list[int]]:
+def _slots(board: Board) -> dict[str, list[int]]:
     analogs = analog_inputs(board)
     return {
-        "IMU": [gyro_probes(board, segment).start for segment in board.imu],
-        "ADC": [probe_of(board, name, 0) for name in board.adc],
-        "FSR": [analog.probe for analog in analogs if analog.column.startswith("fsr_")],
-        "load cell": [analog.probe for analog in analogs if analog.column == LOAD],
-        "battery": [analog.probe for analog in analogs if analog.column == BATTERY],
-        "encoder": [encoder_probe(joint) for joint in board.encoders],
-        "AS5048A": [encoder_probe(joint) for joint, encoder in board.encoders.items() if encoder.spi],
+        "IMU": [gyro_slots(board, segment).start for segment in board.imu],
+        "ADC": [adc_slot(board, name, 0) for name in board.adc],
+        "FSR": [analog.slot for analog in analogs if analog.column.startswith("fsr_")],
+        "load cell": [analog.slot for analog in analogs if analog.column == LOAD],
+        "battery": [analog.slot for analog in analogs if analog.column == BATTERY],
+        "encoder": [encoder_slot(joint) for joint in board.encoders],
+        "SPI encoder": [encoder_slot(joint) for joint, encoder in board.encoders.items() if encoder.spi],
         "coil": [-1] if board.coil else [],
         "ankle": [-1] if board.ankle_drive else [],
         "PWM": [-1],
     }
 
 
-def planned(board: Board, injections: Iterable[Injection]) -> list[tuple[str, float, float, int, float]]:
-    """The arguments of Chips.inject for each."""
-    plan, probes = [], _probes(board)
+def planned(board: Board, injections: Iterable[Injection]) -> list[bytes]:
+    """A gc_emu_fault for each."""
+    plan, slots = [], _slots(board)
     for fault in injections:
         if not (kind := KINDS.get(fault.name)):
             remedy = suggest(fault.name, [*KINDS, *DISK_FAULTS])
             raise InputError(f"'{fault.name}' is not known", place="--fault", remedy=remedy)
-        if fault.which >= len(probes[kind.part]):
+        if fault.which >= len(slots[kind.part]):
             cause = f"the board has no {kind.part} for {fault.name} to strike"
             raise InputError(cause, place="--fault", remedy="Choose another fault, or another board.")
-        until_s = fault.at_s + (fault.lasts_s or kind.lasts_s)
-        plan.append(
-            (kind.effect or fault.name, fault.at_s, until_s, probes[kind.part][fault.which], kind.level)
+        span = {"from_s": fault.at_s, "until_s": fault.at_s + (fault.lasts_s or kind.lasts_s)}
+        target = {"input": slots[kind.part][fault.which], "level": kind.level}
+        plan.append(pack("gc_emu_fault", {"name": kind.effect or fault.name} | span | target))
+    if len(plan) > GC.EMU_FAULTS:
+        raise InputError(
+            f"is given {len(plan)} times", place="--fault", remedy=f"Give at most {GC.EMU_FAULTS}."
         )
-    if len(plan) > _MOST:
-        raise InputError(f"is given {len(plan)} times", place="--fault", remedy=f"Give at most {_MOST}.")
     return plan

@@ -9,21 +9,23 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitctl.base.abi import GC
 from gaitctl.base.columns import Chunk, is_sensor
 from gaitctl.base.errors import InputError
-from gaitctl.config.board import MAX_ADCS, Board
-from gaitctl.config.wiring import Adc, Fsr, LoadCell
+from gaitctl.config.board import Board
+from gaitctl.config.wiring import ADCS, DEVICES, Adc, Fsr, LoadCell
 from gaitctl.core.channels import Channels
 from gaitctl.hardware.analog import BATTERY, COIL, LOAD, analog_inputs
 from gaitctl.hardware.sensors import sensor_columns
 
 STAND_S = 3.2
 _SPEED_KMH = 4.5
-# The synthetic wearer's IMUs are fitted imperfectly, so that calibration has work to do.
+# The synthetic wearer's IMUs are mounted imperfectly, so that calibration has work to do.
 _BIAS_DPS, _TILT_DEG = {"x": 2.0, "y": -1.5, "z": 3.0}, 6.0
 _TOP = 0.96  # of full scale, for the largest value
 _OF_THE_PLANT = (BATTERY, COIL, "ankle_angle_deg")
 _CHUNK_ROWS = 2000
+_FINEST_ADC = max(ADCS, key=lambda chip: (DEVICES[chip]["adc_channels"], DEVICES[chip]["adc_bits"]))
 
 
 @dataclass(frozen=True)
@@ -68,11 +70,9 @@ def synthetic(board: Board, *, walks: bool = True) -> Motion:
 
 
 def _rewired(board: Board, columns: Chunk) -> Board:
-    """The board with the recording's load sensors in place of its own, since the events hang on them."""
+    """The board with the recording's load sensors in place of its own, since the gait events depend on them."""
     fsrs = Channels(columns, board.sites).fsrs
-    spare = (
-        (f"spare {n}", channel) for n in range(min(MAX_ADCS - len(board.adc), 3)) for channel in range(8)
-    )
+    spare = ((f"spare {n}", channel) for n in range(min(GC.ADCS - len(board.adc), 3)) for channel in range(8))
     adcs = dict(board.adc)
 
     def wired(own: Fsr | LoadCell | None, column: str, zero_v: float) -> dict[str, object]:
@@ -81,7 +81,7 @@ def _rewired(board: Board, columns: Chunk) -> Board:
             raise InputError(
                 f"has no ADC channel left for {column}", place="--board", remedy="Remove an ADC."
             )
-        adc = adcs.setdefault(name, Adc(f"2.{name[-1]}", "mcp3208"))
+        adc = adcs.setdefault(name, Adc(f"2.{name[-1]}", _FINEST_ADC))
         per_v = max(float(columns[column].max()), 1) / (_TOP * adc.reference_v - zero_v)
         return {"adc": name, "channel": channel, "newtons_per_v": per_v if column.endswith("_n") else None}
 

@@ -6,16 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitctl.base.abi import GC
 from gaitctl.config.board import Board
 from gaitctl.hardware.calibration import neutral
 from gaitctl.hardware.emulation import motion
-from gaitctl.hardware.emulation.chips import INPUTS, Chips
+from gaitctl.hardware.emulation.chips import Chips
 from gaitctl.hardware.emulation.faults import Injection, planned
 from gaitctl.hardware.rig import BoardRig, Host
 from gaitctl.runtime.rig import Emulation, Rig
 
 _AHEAD_S = 3.0
-_SETS_OFF_S = motion.STAND_S - 0.4  # Until then the synthetic wearer is still.
+_STARTS_WALKING_S = motion.STAND_S - 0.4  # Until then the synthetic wearer is still.
 
 
 class EmulatedRig(Rig):
@@ -26,7 +27,7 @@ class EmulatedRig(Rig):
     def __init__(
         self, moving: motion.Motion, folder: Path, faults: Iterable[Injection] = (), *, virtual: bool = False
     ) -> None:
-        self._motion, self.has_truth, self._news = moving, moving.has_truth, list(moving.notes)
+        self._motion, self.has_truth, self._messages = moving, moving.has_truth, list(moving.notes)
         self._faults = planned(moving.board, faults)
         self.chips, root = Chips(moving.board, folder), folder.resolve()
         self.host = Host(
@@ -39,7 +40,7 @@ class EmulatedRig(Rig):
         self._worn: BoardRig | None = None  # while its wearer waits for a calibration
         self._to_press = False
         self._delay_s, self._fed_s = 0.0, -1.0
-        self._times, self._inputs = np.zeros(0), np.zeros((0, INPUTS), np.float32)
+        self._times, self._inputs = np.zeros(0), np.zeros((0, GC.EMU_INPUTS), np.float32)
 
     def wear(self, *, presses: bool) -> BoardRig:
         """A wearer who `presses` the button stands until the calibration is over. Any other needs none."""
@@ -58,38 +59,38 @@ class EmulatedRig(Rig):
     def open(self, channel_of: Mapping[str, int]) -> object:
         self.chips.power_on()
         for fault in self._faults:
-            self.chips.inject(*fault)
-        self.chips["pressed"] = self._to_press
+            self.chips.library.gc_emu_inject(fault)
+        self.chips.plant["pressed"] = self._to_press
         self._feed()
         return self.chips.capsule()
 
     def service(self) -> Sequence[str]:
         if self._worn and self._to_press:
-            self._to_press = self.chips["pressed"] = not self._worn.pressed
-        elif self._worn and not (self._worn.pressed or self._worn.attendant.calibrating):
-            self._worn, self._delay_s = None, max(self.chips.time_s() - _SETS_OFF_S, 0)
+            self._to_press = self.chips.plant["pressed"] = not self._worn.pressed
+        elif self._worn and not (self._worn.pressed or self._worn.panel_state.calibrating):
+            self._worn, self._delay_s = None, max(self.chips.time_s - _STARTS_WALKING_S, 0)
         self._feed()
-        news, self._news = self._news, []
-        return news
+        messages, self._messages = self._messages, []
+        return messages
 
     def close(self) -> None:
-        self.chips.poll_with(None, None)
+        self.chips.poll_with(0, 0)
 
     def pose(self, columns: Mapping[str, float]) -> float:
         """Put the leg into a pose. Returns the seconds until any motion already fed to the chips is over."""
         self._motion, self._times = replace(self._motion, chunks=iter(())), self._times[:0]
-        self.chips["ankle_deg"] = columns.get("ankle_angle_deg", self.chips["ankle_deg"])
-        self._fed_s = max(self.chips.time_s(), self._fed_s + 1e-3)
+        self.chips.plant["ankle_deg"] = columns.get("ankle_angle_deg", self.chips.plant["ankle_deg"])
+        self._fed_s = max(self.chips.time_s, self._fed_s + 1e-3)
         self.chips.feed(np.array([self._fed_s]), self.chips.inputs(columns, 1))
-        return max(self._fed_s - self.chips.time_s(), 0.0)
+        return max(self._fed_s - self.chips.time_s, 0.0)
 
     def _feed(self) -> None:
-        while self._fed_s < self.chips.time_s() + _AHEAD_S:
+        while self._fed_s < self.chips.time_s + _AHEAD_S:
             if not len(self._times):
                 if (chunk := next(self._motion.chunks, None)) is None:
                     return
                 self._times, self._inputs = chunk["time_s"], self.chips.inputs(chunk, len(chunk["time_s"]))
-            due = self._times[self._times <= _SETS_OFF_S] if self._worn else self._times
+            due = self._times[self._times <= _STARTS_WALKING_S] if self._worn else self._times
             if not (taken := self.chips.feed(due + self._delay_s, self._inputs)):
                 return
             self._fed_s = self._times[taken - 1] + self._delay_s

@@ -1,8 +1,8 @@
-#include <string.h>
+/* nRF24L01+ radios, register by register, and the channel between them. Time passes only in
+ * gc_emu_radio_advance. This is not thread-safe: a link's process has one thread. */
+#include "../../emulator/emulator.h"
 
-#include "air.h"
-
-enum { CHIPS = 8, FIFO = 3, PIPES = 6, PAYLOAD = 32, ADDRESS = 5, SETTLE_US = 130 };
+enum { FIFO = 3, PIPES = 6, PAYLOAD = 32, ADDRESS = 5, SETTLE_US = 130 };
 enum { CONFIG, EN_AA, EN_RXADDR, SETUP_AW, SETUP_RETR, RF_CH, RF_SETUP, STATUS, RX_ADDR = 0x0A, TX_ADDR = 0x10,
        RX_WIDTH, FIFO_STATUS = 0x17, DYNPD = 0x1C, FEATURE, REGISTERS = 0x20 };
 enum { PRIM_RX = 0x01, PWR_UP = 0x02, CRC_BITS = 0x0C, RATE_BITS = 0x28, EN_DPL = 0x04, EN_ACK_PAY = 0x02 };
@@ -20,7 +20,7 @@ typedef struct {
 } fifo;
 
 typedef struct {
-    int spi, ce_pin, fault;
+    int fault;
     bool ce;
     uint8_t reg[REGISTERS][ADDRESS];
     fifo rx, tx;
@@ -31,7 +31,7 @@ typedef struct {
     packet ack;
 } chip;
 
-static chip chips[CHIPS];
+static chip chips[EMU_CHIPS];
 static int chip_count, transmission_loss, packet_loss;
 static int64_t clock_us;
 static uint32_t ids;
@@ -46,7 +46,7 @@ static bool by_chance(int millionths)
 static void reset(chip *c)
 {
     static const uint8_t first[] = {0x08, 0x3F, 0x03, 0x03, 0x03, 0x02, 0x0E};
-    *c = (chip){.spi = c->spi, .ce_pin = c->ce_pin, .ce = c->ce};
+    *c = (chip){.ce = c->ce};
     for (size_t i = 0; i < sizeof first; i++)
         c->reg[i][0] = first[i];
     memset(c->reg[RX_ADDR], 0xE7, ADDRESS);
@@ -54,14 +54,6 @@ static void reset(chip *c)
     memset(c->reg[TX_ADDR], 0xE7, ADDRESS);
     for (int pipe = 2; pipe < PIPES; pipe++)
         c->reg[RX_ADDR + pipe][0] = (uint8_t)(0xC1 + pipe);
-}
-
-static chip *chip_on(int spi)
-{
-    for (chip *c = chips; c < chips + chip_count; c++)
-        if (c->spi == spi)
-            return c;
-    return NULL;
 }
 
 static bool push(fifo *queue, packet item)
@@ -107,7 +99,7 @@ static void send_if_ready(chip *c)
 /* The pipe on which `to` takes what `from` is sending, or -1. */
 static int pipe_for(const chip *to, const chip *from)
 {
-    if (!acts_as(to, PRIM_RX) || to->fault == AIR_OUT_OF_RANGE || *to->reg[RF_CH] != *from->reg[RF_CH] ||
+    if (!acts_as(to, PRIM_RX) || to->fault == GC_RADIO_OUT_OF_RANGE || *to->reg[RF_CH] != *from->reg[RF_CH] ||
         (*to->reg[RF_SETUP] ^ *from->reg[RF_SETUP]) & RATE_BITS || (*to->reg[CONFIG] ^ *from->reg[CONFIG]) & CRC_BITS)
         return -1;
     for (int pipe = 0; pipe < PIPES; pipe++) {
@@ -122,7 +114,7 @@ static int pipe_for(const chip *to, const chip *from)
 static bool collides(const chip *c)
 {
     for (const chip *other = chips; other < chips + chip_count; other++)
-        if (other != c && other->fault != AIR_OUT_OF_RANGE && *other->reg[RF_CH] == *c->reg[RF_CH] &&
+        if (other != c && other->fault != GC_RADIO_OUT_OF_RANGE && *other->reg[RF_CH] == *c->reg[RF_CH] &&
             other->from_us < c->until_us && other->until_us > c->from_us)
             return true;
     return false;
@@ -159,7 +151,7 @@ static void receive(chip *to, chip *from, int pipe)
         from->ack = *payload;
         from->ack.pipe = 0;
     }
-    to->from_us = clock_us; /* it is deaf while it turns round, too */
+    to->from_us = clock_us; /* it cannot receive while it turns round to acknowledge */
     to->until_us = clock_us + SETTLE_US + air_time_us(to, from->ack.size);
     from->acknowledged = !memcmp(from->reg[RX_ADDR], from->reg[TX_ADDR], ADDRESS) && *from->reg[EN_RXADDR] & 1 &&
                          !by_chance(transmission_loss);
@@ -169,7 +161,7 @@ static void finish_try(chip *c)
 {
     c->acknowledged = false;
     c->ack.size = 0;
-    if (!c->faded && c->fault != AIR_OUT_OF_RANGE && !collides(c) && !by_chance(transmission_loss))
+    if (!c->faded && c->fault != GC_RADIO_OUT_OF_RANGE && !collides(c) && !by_chance(transmission_loss))
         for (chip *to = chips; to < chips + chip_count; to++)
             if (pipe_for(to, c) >= 0)
                 receive(to, c, pipe_for(to, c));
@@ -179,7 +171,7 @@ static void finish_try(chip *c)
     c->due_us = clock_us + (heard ? ack_us : pause_us);
 }
 
-static void happen(chip *c)
+static void next_event(chip *c)
 {
     if (c->state == SENDING) {
         finish_try(c);
@@ -196,7 +188,7 @@ static void happen(chip *c)
     }
 }
 
-void air_advance(int64_t now_us)
+EXPORT void gc_emu_radio_advance(int64_t now_us)
 {
     for (;;) {
         chip *next = NULL;
@@ -206,7 +198,7 @@ void air_advance(int64_t now_us)
         if (!next)
             break;
         clock_us = next->due_us;
-        happen(next);
+        next_event(next);
     }
     if (now_us > clock_us)
         clock_us = now_us;
@@ -238,7 +230,7 @@ static void command(chip *c, uint8_t code, const uint8_t *out, uint8_t *in, size
         *in = c->rx.count ? c->rx.slot[0].size : 0;
     } else if (code == 0x61) {
         memcpy(in, c->rx.slot[0].data, size);
-        if (c->fault != AIR_ENDLESS)
+        if (c->fault != GC_RADIO_ENDLESS)
             drop(&c->rx, 0);
     } else if (size && (code == 0xA0 || code == 0xB0 || (code >= 0xA8 && code < 0xA8 + PIPES))) {
         packet item = {.size = (uint8_t)size, .pipe = code & 7};
@@ -247,56 +239,49 @@ static void command(chip *c, uint8_t code, const uint8_t *out, uint8_t *in, size
     } else if (code == 0xE1) {
         c->tx.count = 0;
         c->state = IDLE;
-    } else if (code == 0xE2 && c->fault != AIR_ENDLESS) {
+    } else if (code == 0xE2 && c->fault != GC_RADIO_ENDLESS) {
         c->rx.count = 0;
     }
     send_if_ready(c);
 }
 
-void air_transfer(int spi, const uint8_t *out, uint8_t *in, size_t size)
+static void exchange(emu_chip *attached, const uint8_t *out, uint8_t *in, size_t size)
 {
-    chip *c = chip_on(spi);
-    uint8_t reply[1 + PAYLOAD] = {status(c)};
-    size_t used = size < sizeof reply ? size : sizeof reply;
-    bool silent = c->fault == AIR_MISO_LOW || c->fault == AIR_MISO_HIGH;
-    if (used)
-        command(c, *out, out + 1, reply + 1, used - 1);
-    memset(in, c->fault == AIR_MISO_HIGH ? 0xFF : 0, size);
-    if (!silent)
-        memcpy(in, reply, used);
+    chip *c = &chips[attached->index];
+    in[0] = status(c);
+    if (size)
+        command(c, *out, out + 1, in + 1, size <= PAYLOAD ? size - 1 : PAYLOAD);
+    if (c->fault == GC_RADIO_MISO_LOW || c->fault == GC_RADIO_MISO_HIGH)
+        memset(in, c->fault == GC_RADIO_MISO_HIGH ? 0xFF : 0, size);
 }
 
-void air_set_pin(int pin, bool high)
+static void enable(emu_chip *attached, bool high)
 {
-    for (chip *c = chips; c < chips + chip_count; c++)
-        if (c->ce_pin == pin) {
-            c->ce = high;
-            send_if_ready(c);
-        }
+    chips[attached->index].ce = high;
+    send_if_ready(&chips[attached->index]);
 }
 
-bool air_has(int spi) { return chip_on(spi); }
-
-bool air_plug(int spi, int ce_pin)
+static void power_on(emu_chip *attached, bool asleep)
 {
-    if (chip_count == CHIPS || chip_on(spi))
-        return false;
-    chips[chip_count] = (chip){.spi = spi, .ce_pin = ce_pin};
-    reset(&chips[chip_count++]);
-    return true;
+    (void)asleep;
+    chip_count = attached->index + 1;
+    reset(&chips[attached->index]);
 }
 
-void air_lose(int transmissions, int packets)
+const emu_model emu_nrf24 = {.reset = power_on, .exchange = exchange, .spi_modes = 1 << 0, .spi_hz = 10000000, .enable = enable};
+
+/* In millionths: the chance of losing one transmission, and of a fade that takes a packet with all its retries. */
+EXPORT void gc_emu_radio_lose(int transmissions, int packets)
 {
     transmission_loss = transmissions;
     packet_loss = packets;
 }
 
-void air_fault(int spi, int fault)
+/* `index` counts the radios in the order in which they were attached. */
+EXPORT void gc_emu_radio_fault(int index, int fault)
 {
-    chip *c = chip_on(spi);
-    if (c && fault == AIR_RESET)
-        reset(c);
-    else if (c)
-        c->fault = fault;
+    if (fault == GC_RADIO_RESET)
+        reset(&chips[index]);
+    else
+        chips[index].fault = fault;
 }

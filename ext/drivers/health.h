@@ -1,25 +1,25 @@
 /* A part that has failed is trusted again only after it has worked for a while, so that a loose
  * contact reads as one fault and not as a signal. */
-#ifndef GAITCTL_VOUCH_H
-#define GAITCTL_VOUCH_H
+#ifndef GAITCTL_HEALTH_H
+#define GAITCTL_HEALTH_H
 
 #include "gaitctl/sample.h"
 
-#define GC_PROBATION_US GC_MS(250)
+#define GC_DEBOUNCE_US GC_MS(250)
 
 typedef struct {
     uint32_t fault;
-    int32_t probation_us;
-} gc_vouch;
+    int32_t wait_us;
+} gc_health;
 
 /* `fault` is what is wrong now, or 0. Returns the fault for which the part is not trusted, or 0. */
-static inline uint32_t gc_doubt(gc_vouch *vouch, uint32_t fault, int32_t dt_us)
+static inline uint32_t gc_debounce_fault(gc_health *health, uint32_t fault, int32_t dt_us)
 {
     if (fault)
-        *vouch = (gc_vouch){fault, GC_PROBATION_US};
-    else if (vouch->fault && (vouch->probation_us -= dt_us) <= 0)
-        vouch->fault = 0;
-    return vouch->fault;
+        *health = (gc_health){fault, GC_DEBOUNCE_US};
+    else if (health->fault && (health->wait_us -= dt_us) <= 0)
+        health->fault = 0;
+    return health->fault;
 }
 
 static inline float gc_real(int32_t q12) { return (float)q12 / GC_ONE; }
