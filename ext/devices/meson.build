@@ -1,6 +1,7 @@
 device_folders = [
   'as5048a',
   'as5600',
+  'lsm6dsox',
   'mcp3x08',
   'mpu6050',
   'nrf24',

@@ -11,6 +11,7 @@
     X(as5048a) \
     X(as5600) \
     X(nrf24) \
+    X(lsm6dsox) \
     /* the end of the table */
 
 #endif
