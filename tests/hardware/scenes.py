@@ -3,6 +3,7 @@
 import functools
 import itertools
 import shutil
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from unittest import mock
 
@@ -197,6 +198,25 @@ def i2c_answers(wired, columns, address, steps):
             else bus.write_byte_data(address, *step)
             for step in steps
         ]
+
+
+def set_up_writes(wired, address):
+    """The time, register and value of each write to this chip as a board opens, and then the time of the end."""
+    import smbus2
+
+    writes, waits = [], []
+
+    def write(bus, to, number, value):
+        writes.extend([(sum(waits), number, value)] * (to == address))
+
+    _powered(wired, {})
+    with (
+        mock.patch.object(smbus2.SMBus, "write_byte_data", write),
+        mock.patch.object(sensors, "sleep", waits.append),
+        ExitStack() as exits,
+    ):
+        sensors.Sensors(wired, {}, exits)
+    return [*writes, (sum(waits), None, None)]
 
 
 def restart(first, second):
