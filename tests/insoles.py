@@ -7,7 +7,7 @@ import numpy as np
 from support import invoke
 
 from gaitctl.base.errors import InputError
-from gaitctl.cli.analyze import analyze as command
+from gaitctl.cli.recordings import analyze as command
 from gaitctl.recording import write_csv
 
 

@@ -133,7 +133,7 @@ def test_a_proposal_for_a_heavy_wearer_is_firmer_and_gentler(tmp_path):
 
     written, again = out.read_text(), gaitctl(*arguments)
     assert (again.returncode, out.read_text()) == (2, written)
-    assert "--force" in again.stderr
+    assert "--overwrite" in again.stderr
 
 
 @pytest.mark.slow

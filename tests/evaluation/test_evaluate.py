@@ -11,7 +11,7 @@ import pytest
 from gaitctl.detectors.training.data import TrainingData, Walk
 from gaitctl.evaluation import report
 from gaitctl.evaluation.folds import rest_of, split
-from gaitctl.evaluation.trial import Bench, Candidate
+from gaitctl.evaluation.trial import Candidate, Evaluator
 from gaitctl.recording import write_csv
 
 
@@ -66,7 +66,7 @@ def test_a_held_out_persons_labels_never_reach_the_model(data):
     odd = Walk("odd", data.walks[2].columns, np.roll(data.walks[2].truth, 50))
     mixed = TrainingData([data.walks[0], odd])
     fold = next(fold for fold in split(mixed.walks).folds if fold[0].group == "odd")
-    outcomes = Bench(mixed, "perry").run(Candidate.named("tree", {"variation": 0}), fold)
+    outcomes = Evaluator(mixed, "perry").run(Candidate.named("tree", {"variation": 0}), fold)
     assert outcomes["odd"].tally.figures()["accuracy_pct"] < 10
 
 

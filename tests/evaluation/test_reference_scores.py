@@ -8,7 +8,7 @@ import sys
 import pytest
 from support import GAITCTL, shared
 
-from gaitctl.evaluation.scoring import score_files
+from gaitctl.evaluation.measures import score_files
 
 slow = pytest.mark.slow
 

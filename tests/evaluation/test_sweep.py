@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 from gaitctl.evaluation import plots, workers
-from gaitctl.evaluation.designs import best_levels, l18, level_averages
+from gaitctl.evaluation.sweep import best_levels, l18, level_averages
 from gaitctl.recording import write_csv
 from gaitctl.simulation.walker import Activity, record
 

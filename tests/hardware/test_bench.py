@@ -9,7 +9,7 @@ from hardware.scenes import board
 from support import gaitctl, invoke
 
 from gaitctl.base.errors import InputError
-from gaitctl.cli.jog import jog
+from gaitctl.cli.workshop import jog
 from gaitctl.config.board import SHIPPED
 from gaitctl.hardware.doctor import FAILED, OK, WARNING
 from gaitctl.hardware.rig import Jog

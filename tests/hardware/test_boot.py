@@ -9,8 +9,8 @@ from hardware.scenes import board
 from support import invoke, program
 
 from gaitctl.base.errors import InputError
-from gaitctl.cli.install import install
 from gaitctl.cli.run import run
+from gaitctl.cli.workshop import install
 from gaitctl.config.board import SHIPPED, load_board
 from gaitctl.hardware.boot import config_lines, unit
 from gaitctl.hardware.doctor import OK, WARNING, host_findings

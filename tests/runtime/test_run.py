@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from loop_support import SIM, Replayed, line_with, play, profile, session, started, until, walk
-from support import gaitctl
+from support import gaitctl, invoke
 
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import PHASES
@@ -20,7 +20,7 @@ from gaitctl.recording import open_recording
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.runtime.log_replay import LogReplay
 from gaitctl.runtime.session import Session
-from gaitctl.runtime.timing import Timing
+from gaitctl.runtime.summary import Timing
 
 READ = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
 STOP = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
@@ -202,7 +202,7 @@ def test_without_privilege_it_warns_and_runs(standing):
 def test_bad_options(options, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(InputError, match=message):
-        run.main(["--board", "sim", "--seconds", "1", *options.split()], standalone_mode=False)
+        invoke(run, ["--board", "sim", "--seconds", "1", *options.split()], catch_exceptions=False)
     assert not list(tmp_path.iterdir())
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gaitctl.detectors.choice import Detector
 from gaitctl.detectors.training.data import LEG_INPUTS
-from gaitctl.evaluation.scoring import score_columns
+from gaitctl.evaluation.measures import score_columns
 from gaitctl.evaluation.tally import Tally
 from gaitctl.runtime.controller import Settings
 from tools.shipped.simulated import Columns

@@ -19,7 +19,6 @@ from gaitctl.detectors.knn import classifier as knn
 from gaitctl.detectors.lstm import network as lstm
 from gaitctl.recording import Recording
 from gaitctl.runtime.controller import Controller, Settings
-from gaitctl.runtime.replay import controller_for
 from gaitctl.simulation.walker import Activity, Wearer, record
 
 Columns = Mapping[str, NDArray[Any]]
@@ -96,9 +95,10 @@ def tick_case(walk: Columns, settings: Settings | None = None, name: str = "tick
 def chosen_tick(settings: Settings, recording: Recording | None) -> Case:
     """The tick with these settings, on the start of a recording or else on the simulated walk."""
     if not recording:
-        with naming("the simulated walk (see --recording)"):
+        with naming("the simulated walk (see --source)"):
             return tick_case(simulated_walk(2), settings)
-    controller, parts = controller_for(recording, settings), []
+    with naming(recording.path):
+        controller, parts = Controller(recording.columns, settings), []
     for chunk in recording.chunks():
         parts.append(as_int32(controller.samples(chunk)))
         if sum(map(len, parts)) >= _MOST_ROWS:

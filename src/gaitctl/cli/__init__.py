@@ -8,31 +8,17 @@ import click
 
 from gaitctl.base.errors import InputError
 
-# Each is the click command of that name in the module of that name.
-COMMANDS: tuple[str, ...] = (
-    # Keep one to a line.
-    "run",
-    "replay",
-    "label",
-    "train",
-    "evaluate",
-    "sweep",
-    "check",
-    "tune",
-    "simulate",
-    "profile",
-    "export",
-    "analyze",
-    "record",
-    "node",
-    "bench",
-    "header",
-    "calibrate",
-    "doctor",
-    "jog",
-    "hold",
-    "install",
-)
+# The commands in each module of this package, in the order of --help.
+_MODULES = {
+    "run": ("run", "node", "hold"),
+    "record": ("record",),
+    "recordings": ("replay", "export", "label", "analyze"),
+    "learning": ("train", "evaluate", "sweep"),
+    "simulate": ("simulate", "profile"),
+    "tools": ("board", "check", "tune", "header", "bench"),
+    "workshop": ("calibrate", "doctor", "jog", "install"),
+}
+COMMANDS = {command: f"{__name__}.{module}" for module, commands in _MODULES.items() for command in commands}
 
 
 class _LazyGroup(click.Group):
@@ -42,7 +28,7 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = getattr(importlib.import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        command: click.Command = getattr(importlib.import_module(COMMANDS[cmd_name]), cmd_name)
         return command
 
 

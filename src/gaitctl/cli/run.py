@@ -1,70 +1,25 @@
-import math
+"""The commands that run on the leg."""
+
 import sys
-from contextlib import ExitStack
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
-import numpy as np
 
-from gaitctl.app.rigs import rigs_for
-from gaitctl.base.errors import InputError
-from gaitctl.base.faults import DISK_FAULTS, PLAUSIBILITY, FaultMessages
-from gaitctl.cli.emulating import emulate_option, fault_option, parse_fault
-from gaitctl.cli.live import LiveView
-from gaitctl.cli.options import FILE, settings_options
-from gaitctl.config import profile
+from gaitctl.app import run as app
+from gaitctl.app.choices import Choices
+from gaitctl.base.faults import PLAUSIBILITY, fault_names
+from gaitctl.base.fixed import ONE
+from gaitctl.base.names import HOLDS, MODES, PHASES
+from gaitctl.cli.options import EMULATE, FAULTS, SECONDS, board_option, choices_options, flag, option, path
+from gaitctl.cli.terminal import LiveLine
+from gaitctl.config.board import load_board
+from gaitctl.config.link import KEY_FILE
 from gaitctl.core.structs import Records
-from gaitctl.hardware.sensor_sets import knee_shortfall
-from gaitctl.runtime.controller import Settings
-from gaitctl.runtime.reload import Reloader
-from gaitctl.runtime.rig import Emulation
-from gaitctl.runtime.session import BATCH_S, Session
-from gaitctl.runtime.summary import Summary
-from gaitctl.runtime.timing import Timing
 
-if TYPE_CHECKING:
-    from gaitctl.runtime.log_writer import LogPlan
-
-Faults = tuple[tuple[str, float], ...]
-_FAST_BATCH_S = 1.0
-
-
-def _require(holds: object, option: str, cause: str, remedy: str) -> None:
-    if not holds:
-        raise InputError(cause, place=option, remedy=remedy)
-
-
-def _emulation(
-    settings: Settings, folder: Path | None, source: Path | None, faults: Faults
-) -> Emulation | None:
-    own = tuple(fault for fault in faults if fault[0] not in DISK_FAULTS)
-    if folder:
-        remedy = "Leave it out, or name a real board, such as pi-zero."
-        _require(not settings.board.simulation, "--emulate", "a simulated board has no chips", remedy)
-        return Emulation(folder, source, own)
-    remedy = "Give a real board, and add --emulate DIR."
-    _require(not source, "--source", "feeds emulated chips", remedy)
-    _require(not (own if settings.board.simulation else faults), "--fault", "needs emulated chips", remedy)
-    return None
-
-
-def _log_plan(path: Path | None, cap_mb: float, faults: Faults) -> "LogPlan | None":
-    _require(1 <= cap_mb < 1e9, "--log-cap-mb", f"is {cap_mb:g}", "Give a number of 1 or more.")
-    own = tuple(fault for fault in faults if fault[0] in DISK_FAULTS)
-    if not path:
-        _require(not own, "--fault", "a disk fault strikes only the log", "Add --log F.mcap.")
-        return None
-    from gaitctl.runtime.log_writer import LogPlan
-
-    return LogPlan(path, round(cap_mb * 1e6), own)
-
-
-def _advise(session: Session, advice: FaultMessages, rows: Records) -> None:
-    """For a board with no real parts. One that has them gives its advice itself, with its LEDs."""
-    seen = int(np.bitwise_or.reduce(rows["output"]["faults"])) & PLAUSIBILITY
-    for text in advice.follow(seen, rows["time_us"][-1] / 1e6):
-        session.tell(text)
+_BAR = 10
+_QUIET = flag("--quiet", "Print only messages and warnings while it runs.")
 
 
 def _do_without_openssl() -> None:
@@ -73,90 +28,84 @@ def _do_without_openssl() -> None:
 
 
 @click.command()
-@click.option(
-    "--board", required=True, metavar="FILE", help="A board file, or a shipped board's name, such as sim."
-)
-@settings_options
-@click.option(
-    "--seconds", type=float, default=math.inf, help="Stop after this long. The default is at Ctrl-C."
-)
-@click.option(
-    "--log", type=FILE, metavar="F.mcap", help="Log every tick. An earlier log there gets a number."
-)
-@click.option(
+@choices_options(board_option("A board file, or a shipped board's name, such as sim.", required=True))
+@SECONDS
+@path("--log", "F.mcap", "Log every tick. An earlier log there gets a number.")
+@option(
     "--log-cap-mb",
+    "Delete the oldest numbered logs beyond this.",
     type=float,
     default=1000,
-    help="Delete the oldest numbered logs beyond this. The default is 1000.",
+    show_default=True,
 )
-@emulate_option
-@click.option("--source", type=FILE, metavar="REC", help="Play this recording to the emulated chips.")
-@fault_option
-@click.option(
-    "--control", type=FILE, metavar="SOCKET", help="Listen for `tune` here, not in the usual folder."
-)
-@click.option("--fast", is_flag=True, help="Run a simulated board on a virtual clock, as fast as it can.")
-@click.option("--quiet", is_flag=True, help="Print only messages and warnings while it runs.")
-def run(
-    settings: Settings,
-    seconds: float,
-    log: Path | None,
-    log_cap_mb: float,
-    emulate: Path | None,
-    source: Path | None,
-    fault: tuple[str, ...],
-    control: Path | None,
-    fast: bool,
-    quiet: bool,
-) -> None:
+@EMULATE
+@path("--source", "REC", "Play this recording to the emulated chips.")
+@FAULTS
+@path("--control", "SOCKET", "Listen for `tune` here, not in the usual folder.")
+@flag("--fast", "Run a simulated board on a virtual clock, as fast as it can.")
+@_QUIET
+def run(quiet: bool, **options: Any) -> None:
     """Run the controller.
 
     Ctrl-C and SIGTERM end it in the safe state. SIGHUP reloads the profile.
     """
-    board, faults = settings.board, tuple(map(parse_fault, fault))
-    _require(seconds > 0, "--seconds", f"is {seconds}", "Give a number above 0.")
-    _require(board.simulation or not fast, "--fast", "real chips cannot be hurried", "Use --board sim.")
-    if board.wired and not emulate and settings.detector.model:
-        from gaitctl.detectors.budget import require_time_for
 
-        require_time_for(settings.detector.model, board)
+    def show(rows: Records) -> None:
+        if line.is_due(time_s := rows["time_us"][-1] / 1e6):
+            output = rows["output"][-1]
+            damper = output["damper"] / ONE
+            cadence = f"{output['cadence'] / ONE:3.0f}" if output["cadence"] else "  -"
+            knee = "held" if damper >= HOLDS else "free"
+            line.write(
+                f"{time_s:6.1f} s {PHASES[output['phase']]:<16} {cadence}/min  knee {knee} "
+                f"{'#' * round(damper * _BAR):.<{_BAR}} {damper:.2f}  ankle {output['ankle_deg'] / ONE:+5.1f} "
+                f"{fault_names(int(output['faults'])) or MODES[output['mode']]}"
+            )
+
     _do_without_openssl()
-    _require(board.knee or board.ankle, "--board", "has no actuator", "Add a [knee] or an [ankle] table.")
-    sends = board.link and board.link.send
-    _require(not sends, "--board", "is a node's", "Run it with `gaitctl node`.")
-    plan = _log_plan(log, log_cap_mb, faults)
-    rigs = rigs_for(board, _emulation(settings, emulate, source, faults))
-    named = click.get_current_context().params["profile"]
-    profile_path = profile.profile_path(named).absolute() if named else None
-    summary, timing, view, advice = Summary(board.rate_hz), Timing(), LiveView(), FaultMessages()
-    session = Session(
-        settings, rigs, seconds=seconds, virtual=fast, log=plan, on_message=view.tell, on_warning=view.warn
-    )
-    with ExitStack() as exits:
-        exits.callback(view.close)
-        reloader = Reloader(session, profile_path)
-        exits.enter_context(session)
-        # Imported once the loop is ticking.
-        from gaitctl.runtime.control import ControlServer
+    with closing(LiveLine(quiet)) as line:
+        summary = app.run(**options, feedback=line.feedback, on_rows=show)
+    click.echo("\n".join(summary))
 
-        server = exits.enter_context(ControlServer(session, control, profile_path, log))
-        if shortfall := knee_shortfall(board):
-            session.tell(str(shortfall), warning=True)
-        for rows in session.batches(_FAST_BATCH_S if fast else BATCH_S):
-            reloader.poll()
-            if not board.wired:
-                _advise(session, advice, rows)
-            server.serve(rows)
-            summary.add(rows)
-            timing.add(rows)
-            if not quiet:
-                view.show(rows["time_us"][-1] / 1e6, rows["output"][-1])
+
+@click.command()
+@choices_options(board_option("A board file with a [link.send] table."))
+@SECONDS
+@EMULATE
+@flag("--pair", "Make the pairing's key if there is none, show it, and stop.")
+@_QUIET
+def node(choices: Choices, seconds: float, emulate: Path | None, pair: bool, quiet: bool) -> None:
+    """Be a sensor node: send samples, or the detected phase, to a receiver."""
+    if pair:
+        _pair(link.key_file if (link := choices.settings.board.link) else KEY_FILE)
+        return
+
+    def show(rows: Records, sent: int, detects: bool) -> None:
+        if line.is_due(time_s := rows["time_us"][-1] / 1e6):
+            output = rows["output"][-1]
+            phase = PHASES[output["phase"]] if detects else ""
+            implausible = int(output["faults"]) & PLAUSIBILITY if detects else 0
+            faults = fault_names(int(rows["sample"]["faults"][-1]) | implausible)
+            line.write(f"{time_s:6.1f} s {sent} sent  {faults or 'connected'}  {phase}")
+
+    with closing(LiveLine(quiet)) as line:
+        summary = app.node(choices, seconds, emulate, line.feedback, show)
     click.echo(summary)
-    for line in (line for rig in rigs for line in rig.summary()):
-        click.echo(line)
-    if not fast:
-        click.echo(f"Loop: {session.overruns} overruns; {timing}")
-    if log:
-        click.echo(
-            f"Log: {session.ticks - session.dropped} ticks written to {log}, {session.dropped} dropped"
-        )
+
+
+def _pair(key_file: str) -> None:
+    from gaitctl.nodes.pairing import load_key, make_key
+
+    made = make_key(key_file)
+    numbers = ", ".join(f"0x{byte:02x}" for byte in load_key(key_file))
+    click.echo(f"{'Made' if made else 'Kept'} the key in {key_file}. Copy that file to each Pi of this leg.")
+    click.echo(f"For a sketch, save this line as key.h:\nconst uint8_t KEY[] = {{{numbers}}};")
+
+
+@click.command()
+@board_option(required=True)
+@EMULATE
+def hold(board: str, emulate: Path | None) -> None:
+    """Hold the knee and cut the ankle, and leave them so. The service runs this after any exit."""
+    app.hold(load_board(board), emulate)
+    click.echo("The board is in its safe state.")

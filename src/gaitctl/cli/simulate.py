@@ -1,35 +1,171 @@
+"""The commands that show profiles, and try them on the model leg."""
+
 import json
-from dataclasses import asdict
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import click
 
-from gaitctl.base.errors import import_extra
-from gaitctl.cli.options import FILE, settings_options
-from gaitctl.cli.trial import WALK, WEARER, figures_table, trial_options
-from gaitctl.runtime.controller import Settings
+from gaitctl.app import model_leg as app
+from gaitctl.app.choices import Choices
+from gaitctl.base.files import read_text
+from gaitctl.base.names import MODES
+from gaitctl.base.schema import to_data
+from gaitctl.cli.options import board_option, choices_options, combined, flag, option, path, words
+from gaitctl.cli.terminal import TERMINAL, show_shipped
+from gaitctl.config import profile_text
+from gaitctl.config.board import Board, load_board
+from gaitctl.config.profile import SHIPPED, Profile, load_profile, profile_path
 from gaitctl.simulation import leg
+from gaitctl.simulation.leg import Outcome, Trial
+from gaitctl.simulation.leg.trial import LEGS, SENSORS
+
+_BOARD = board_option("Take joints, sensors, limits and rate from this board.")
+_WEARER = combined(
+    option("--mass-kg", f"The wearer's mass. The default is {Trial.mass_kg:g}.", type=float),
+    option("--height-m", f"The wearer's height. The default is {Trial.height_m:g}.", type=float),
+    option("--speed-kmh", "Walking speed. Repeat it for several.", type=float, multiple=True),
+    option("--joints", f"The joints that are controlled: {', '.join(LEGS)}.", old="--leg", metavar="NAME"),
+    words(
+        "--sensors", f"The leg's sensors, of {', '.join(SENSORS)}. The default is {','.join(Trial.sensors)}."
+    ),
+)
+_WALK = combined(
+    option("--strides", f"At each speed. The default is {Trial.strides}.", type=int),
+    option("--terrain", f"The ground: {', '.join(MODES)}.", metavar="NAME"),
+    option(
+        "--adopt",
+        "Use another terrain's settings, or with `detected` the controller's choice.",
+        metavar="NAME",
+    ),
+    flag("--motor-ankle", "The ankle follows the profile's stiffness and effort."),
+    flag("--stumble", "The foot catches late in the middle stride's swing."),
+    option(
+        "--cut-supply-pct",
+        "The damper loses power this far into the middle stride.",
+        type=float,
+        metavar="PCT",
+    ),
+)
+_ROWS = {
+    "peak_swing_flexion_deg": "peak swing flexion, °",
+    "terminal_impact_dps": "terminal impact, °/s",
+    "toe_clearance_mm": "toe clearance, mm",
+    "heel_strike_flexion_deg": "flexion at heel strike, °",
+    "peak_stance_flexion_deg": "peak stance flexion, °",
+    "coil_energy_j": "coil energy, J a stride",
+    "push_off_j": "ankle drive work, J a stride",
+    "released": "freed for swing",
+    "buckled": "buckled",
+}
+
+
+def _cell(value: float | bool | None) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "-" if value is None else f"{value:z.1f}"
+
+
+def _figures_table(outcomes: Mapping[str, Outcome]) -> str:
+    """A column for each outcome, and then its concerns."""
+    columns = [["", *_ROWS.values()]]
+    for name, outcome in outcomes.items():
+        figures = outcome.figures
+        columns.append([name, *(_cell(figures[key]) for key in _ROWS)])
+    widths = [max(map(len, column)) for column in columns]
+    lines = [
+        label.ljust(widths[0]) + "".join(cell.rjust(w + 3) for cell, w in zip(cells, widths[1:], strict=True))
+        for label, *cells in zip(*columns, strict=True)
+    ]
+    lines += [f"Concern, {name}: {text}." for name, outcome in outcomes.items() for text in outcome.concerns]
+    return "\n".join(lines)
+
+
+def _side_by_side(profiles: dict[str, Profile], board: Board, trial: Trial) -> dict[str, Outcome]:
+    """Prints the figures at each speed. Returns the outcomes at the last."""
+    for steady, outcomes in app.compare(profiles, board, trial):
+        click.echo(f"\n{steady}\n{_figures_table(outcomes)}")
+    return outcomes
 
 
 @click.command()
-@trial_options(*WEARER, *WALK)
-@partial(settings_options, terrain_flag="--terrain-model")
-@click.option("--json", "as_json", is_flag=True, help="Print the figures, and each stride's, as JSON.")
-@click.option("--plot", type=FILE, metavar="FILE.png", help="Draw knee and ankle against the norm.")
-def simulate(settings: Settings, trial: leg.Trial, as_json: bool, plot: Path | None) -> None:
+@_WEARER
+@_WALK
+@choices_options(_BOARD, old_terrain_model="")
+@flag("--json", "Print the figures, and each stride's, as JSON.", to="as_json")
+@path("--plot-file", "FILE.png", "Draw knee and ankle against the norm.", old="--plot")
+def simulate(choices: Choices, as_json: bool, plot_file: Path | None, **walk: Any) -> None:
     """Try a profile on a model leg, in closed loop."""
-    outcome = leg.simulate(settings, trial)
-    if plot:
-        import_extra("matplotlib", "lab")
-        from gaitctl.simulation.leg.plot import plot_outcomes
-
-        plot_outcomes({"the model leg": outcome}, plot)
+    outcome = leg.simulate(choices.settings, app.trial_for(choices.settings.board, **walk))
+    results = app.results(outcome)
+    if plot_file:
+        app.plot({"the model leg": outcome}, plot_file)
     if as_json:
-        strides = [asdict(stride) for stride in outcome.strides if stride.number >= 0]
-        click.echo(json.dumps(outcome.figures | {"concerns": outcome.concerns, "strides": strides}))
+        click.echo(json.dumps(results))
         return
-    click.echo(trial)
-    click.echo(figures_table({f"{outcome.figures['speed_kmh']:g} km/h": outcome}))
-    peaks = (f"{stride.peak_swing_flexion_deg:z.0f}" for stride in outcome.strides if stride.number >= 0)
+    click.echo(outcome.trial)
+    click.echo(_figures_table({f"{results['speed_kmh']:g} km/h": outcome}))
+    peaks = (f"{stride['peak_swing_flexion_deg']:z.0f}" for stride in results["strides"])
     click.echo(f"Peak flexion by stride: {' '.join(peaks) or 'none after the warm-up'}")
+
+
+@click.group()
+def profile() -> None:
+    """List, show, compare and propose profiles."""
+
+
+@profile.command("list")
+def list_shipped() -> None:
+    """Name the shipped profiles."""
+    show_shipped(SHIPPED)
+
+
+@profile.command()
+@click.argument("name", default="default")
+@flag("--whole", "Print every value in force, inherited ones too.")
+def show(name: str, whole: bool) -> None:
+    """Print a profile, to read or to start your own from."""
+    everything = profile_text.document_text(to_data(load_profile(name)))
+    click.echo(everything if whole else read_text(profile_path(name)), nl=False)
+
+
+@profile.command()
+def keys() -> None:
+    """Print every key, with its unit, range and default."""
+    click.echo(profile_text.key_reference())
+
+
+@profile.command()
+@click.argument("first")
+@click.argument("second")
+@_BOARD
+@_WEARER
+@_WALK
+@path("--plot-file", "FILE.png", "Draw both, at the last speed.", old="--plot")
+def compare(first: str, second: str, board: str | None, plot_file: Path | None, **walk: Any) -> None:
+    """Show the keys in which two profiles differ, and both on the model leg."""
+    trial = app.trial_for(loaded := load_board(board), **walk)
+    profiles = {name: load_profile(name) for name in (first, second)}
+    differences = profile_text.differences(profiles[first], profiles[second]).items()
+    click.echo(
+        "\n".join(f"{key}: {one} -> {other}" for key, (one, other) in differences) or "No setting differs."
+    )
+    outcomes = _side_by_side(profiles, loaded, trial)
+    if plot_file:
+        app.plot(outcomes, plot_file)
+
+
+@profile.command()
+@option("--profile", "The profile to start from. It is not changed.", to="base", metavar="FILE")
+@_BOARD
+@_WEARER
+@path("--out", "FILE.toml", "Receives the proposal.", required=True)
+@flag("--overwrite", "Replace the file if it exists.", old="--force")
+def propose(base: str | None, board: str | None, out: Path, overwrite: bool, **walk: Any) -> None:
+    """Fit stance and swing damping to a wearer's mass and speeds, on the model leg."""
+    walk["speed_kmh"] = walk["speed_kmh"] or app.USUAL_SPEEDS_KMH
+    trial = app.trial_for(loaded := load_board(board), **walk)
+    profiles = app.propose(base, loaded, trial, out, overwrite, TERMINAL)
+    click.echo(f"Wrote {out}. It is a starting point for a fitting.")
+    _side_by_side(profiles, loaded, trial)

@@ -69,8 +69,8 @@ class Detector:
 NO_DETECTOR = Detector("gyro")
 
 
-def open_detector_model(path: Path) -> Model | TerrainModel:
-    model = load_model(path)
+def open_detector_model(path: Path | Model | TerrainModel) -> Model | TerrainModel:
+    model = load_model(path) if isinstance(path, Path) else path
     if isinstance(model, Model | TerrainModel):
         return model
     from gaitctl.detectors.fuzzy.fis_detector import as_detector
@@ -81,9 +81,9 @@ def open_detector_model(path: Path) -> Model | TerrainModel:
 
 def choose_detector(
     name: str | None = None,
-    model_path: Path | None = None,
+    model_path: Path | Model | TerrainModel | None = None,
     scheme: str | None = None,
-    terrain_path: Path | None = None,
+    terrain_path: Path | Model | TerrainModel | None = None,
 ) -> Detector:
     """The detector that the command line's options mean. A model names its own."""
     names = (*DETECTORS, "terrain") if model_path else DETECTORS
@@ -92,15 +92,17 @@ def choose_detector(
             raise InputError(f"'{value}' is not known", place=option, remedy=suggest(value, known))
     model = open_detector_model(model_path) if model_path else None
     terrain = open_detector_model(terrain_path) if terrain_path else None
+    model_file = model_path if isinstance(model_path, Path) else "--model"
+    terrain_file = terrain_path if isinstance(terrain_path, Path) else "--terrain-model"
     if isinstance(terrain, Model):
-        raise InputError(f"is a {terrain.detector} model", file=terrain_path, remedy="Give it as --model.")
+        raise InputError(f"is a {terrain.detector} model", file=terrain_file, remedy="Give it as --model.")
     if isinstance(model, TerrainModel):
         if terrain:
-            raise InputError("is a second terrain model", file=model_path, remedy="Give only one.")
+            raise InputError("is a second terrain model", file=model_file, remedy="Give only one.")
         model, terrain, name = None, model, None if name == "terrain" else name
     if model and name not in (None, model.detector):
         remedy = "Leave --detector out: a model names its own."
-        raise InputError(f"is a {model.detector} model, not one for {name}", file=model_path, remedy=remedy)
+        raise InputError(f"is a {model.detector} model, not one for {name}", file=model_file, remedy=remedy)
     name = model.detector if model else name or ("fsr" if scheme else "auto")
     if scheme and not method(name).schemes:
         raise InputError("belongs to the fsr detector", place="--scheme", remedy="Leave it out.")

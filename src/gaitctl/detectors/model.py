@@ -97,8 +97,24 @@ class Model:
             "cutoff": cutoff(self.smoothing_s),
         }
 
-    def save(self, path: Path) -> None:
-        write_json(to_data(self), path)
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model file. A fuzzy model may also be saved as a .fis file."""
+        if is_fis(Path(path), self.detector, self.align_imus):
+            from gaitctl.detectors.fuzzy import fis, sugeno
+
+            fis.write_fis(sugeno.from_document(self.classifier), Path(path))
+        else:
+            write_json(to_data(self), Path(path))
+
+
+def is_fis(path: Path, detector: str, align_imus: bool) -> bool:
+    """Whether the name asks for a .fis file. Raises if that could not hold such a model."""
+    wanted = path.suffix.lower() == ".fis"
+    if wanted and detector != "fuzzy":
+        raise InputError("only a fuzzy model can be a .fis file", file=path, remedy="End its name in .json.")
+    if wanted and align_imus:
+        raise InputError("a .fis file cannot hold --align", file=path, remedy="End its name in .json.")
+    return wanted
 
 
 def model_from(document: Document) -> Model | TerrainModel:

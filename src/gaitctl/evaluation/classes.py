@@ -26,7 +26,7 @@ class Outcome:
     """Counts that add up over recordings."""
 
     tally: Tally
-    confusion: Counts  # Rows by true class and by class said; a last column holds those with no answer.
+    confusion: Counts  # Rows by true class and by predicted class; a last column holds those with no answer.
     cadence: Counts  # For each band: strides, their rows, and rows right.
     scores: dict[str, Counts]  # For each class: rows by Q12 score, of other classes and of this one.
 
@@ -42,15 +42,15 @@ class Outcome:
         )
 
 
-def _said(outputs: Columns, scheme: str, labels: Collection[str]) -> Rows:
-    """The leg's phase. But a paper's own classes are taken from a detector that has them."""
+def _predicted(outputs: Columns, scheme: str, labels: Collection[str]) -> Rows:
+    """Each row's class, from `phase`. A detector that has the scheme's own classes is judged by `label`."""
     classes = list(SCHEMES[scheme])
     if scheme in ("perry", "five") or not set(classes[2:]) <= set(labels) <= set(classes):
         return classes_of(outputs["phase"], scheme)
-    said = np.full(len(outputs["label"]), len(classes))
+    predicted = np.full(len(outputs["label"]), len(classes))
     for number, name in enumerate(classes):
-        said[outputs["label"] == name] = number
-    return said
+        predicted[outputs["label"] == name] = number
+    return predicted
 
 
 def judge(
@@ -64,17 +64,17 @@ def judge(
     """Adds the figures of `scheme` to `tally`. `labels` are the detector's own classes."""
     truth, classes = Truth(recorded["time_s"], recorded["truth_phase"]), list(SCHEMES[scheme])
     times, true = truth.times, classes_of(recorded["truth_phase"], scheme)
-    said = _said(outputs, scheme, labels)
-    right = said == true
+    predicted = _predicted(outputs, scheme, labels)
+    right = predicted == true
     tally.add("accuracy_pct", right[truth.walking])
     tally.add("accuracy_settled_pct", right[truth.walking & settled(times, true)])
     for start, end in runs(true):
         if truth.walking[start] and end < len(true) and UNKNOWN not in (true[start - 1], true[end]):
             first, last = times.searchsorted([times[start] - SETTLING_S, times[end] + SETTLING_S])
-            tally.add("skipped_phases_pct", true[start] not in said[first:last])
+            tally.add("skipped_phases_pct", true[start] not in predicted[first:last])
 
     confusion = np.zeros((len(classes), len(classes) + 1), np.int64)
-    np.add.at(confusion, (true[truth.scored], said[truth.scored]), 1)
+    np.add.at(confusion, (true[truth.scored], predicted[truth.scored]), 1)
     cadence = np.zeros((_CADENCE_BANDS, 3), np.int64)
     for start, end in truth.strides():
         steps_per_minute = round(120 / max(times[end] - times[start], 1e-3), 6)

@@ -1,8 +1,14 @@
 """How well the tick's outputs match one recording's labels."""
 
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
 import numpy as np
 
+from gaitctl.base.columns import is_sensor
+from gaitctl.base.documents import naming
 from gaitctl.base.names import HOLDS
+from gaitctl.detectors.training.data import LEG_INPUTS
 from gaitctl.evaluation.tally import Tally
 from gaitctl.events.truth import (
     LOADING,
@@ -22,6 +28,8 @@ from gaitctl.events.truth import (
     settled,
     stretches,
 )
+from gaitctl.recording import open_recording
+from gaitctl.runtime.controller import Controller, Settings
 
 _MATCH_S = 0.15
 _LANDING_S = 0.2
@@ -46,35 +54,37 @@ def measure(recorded: Columns, outputs: Columns) -> Tally:
     return tally
 
 
-def _events(tally: Tally, name: str, truth: Truth, true_rows: Rows, announced_rows: Rows) -> None:
-    true, announced = truth.times[true_rows], truth.times[announced_rows]
-    errors, spare = np.full(len(true), np.nan), np.ones(len(announced), bool)
+def _events(tally: Tally, name: str, truth: Truth, true_rows: Rows, detected_rows: Rows) -> None:
+    true, detected = truth.times[true_rows], truth.times[detected_rows]
+    errors, unmatched = np.full(len(true), np.nan), np.ones(len(detected), bool)
     reach = _MATCH_S + 1e-9
     for number, time in enumerate(true):
-        nearby = range(announced.searchsorted(time - reach), announced.searchsorted(time + reach, "right"))
-        if offers := [(abs(announced[index] - time), index) for index in nearby if spare[index]]:
-            index = min(offers)[1]
-            errors[number], spare[index] = announced[index] - time, False
+        nearby = range(detected.searchsorted(time - reach), detected.searchsorted(time + reach, "right"))
+        if matches := [(abs(detected[index] - time), index) for index in nearby if unmatched[index]]:
+            index = min(matches)[1]
+            errors[number], unmatched[index] = detected[index] - time, False
     judged = truth.warm & (truth.times <= truth.times[-1] - _MATCH_S)
     errors = errors[judged[true_rows]]
     found = ~np.isnan(errors)
     tally.add(f"{name}_found_pct", found)
     tally.add(f"{name}_mae_ms", np.abs(errors[found]))
     tally.add(f"{name}_bias_ms", errors[found])
-    excused = close_to(announced, truth.times[truth.unknown], _MATCH_S)
-    tally.add(f"{name}_false_pct", spare[judged[announced_rows] & ~excused])
+    excused = close_to(detected, truth.times[truth.unknown], _MATCH_S)
+    tally.add(f"{name}_false_pct", unmatched[judged[detected_rows] & ~excused])
 
 
-def _phases(tally: Tally, truth: Truth, said: Rows) -> None:
-    tally.add("stand_pct", (said == STAND)[truth.scored & (truth.phase == STAND)])
+def _phases(tally: Tally, truth: Truth, predicted: Rows) -> None:
+    tally.add("stand_pct", (predicted == STAND)[truth.scored & (truth.phase == STAND)])
     if truth.scheme == "perry":
-        tally.add("phase7_pct", (said == truth.phase)[truth.walking])
-    true, said = np.minimum(truth.phase, SWING), np.minimum(said, SWING)
+        tally.add("phase7_pct", (predicted == truth.phase)[truth.walking])
+    true, predicted = np.minimum(truth.phase, SWING), np.minimum(predicted, SWING)
     for count, finest_border in ((5, TERMINAL_STANCE), (4, PRE_SWING)):
         if count == 4:
-            true, said = (np.where(rows == TERMINAL_STANCE, MID_STANCE, rows) for rows in (true, said))
+            true, predicted = (
+                np.where(rows == TERMINAL_STANCE, MID_STANCE, rows) for rows in (true, predicted)
+            )
         if truth.marks(finest_border):
-            right = said == true
+            right = predicted == true
             tally.add(f"phase{count}_pct", right[truth.walking])
             tally.add(f"phase{count}_settled_pct", right[truth.walking & settled(truth.times, true)])
 
@@ -126,3 +136,22 @@ def _terrain(tally: Tally, recorded: Columns, outputs: Columns) -> None:
     steady = ~close_to(times, change_times(times, modes) + half, half)
     for mode in sorted({modes[0], *modes[1:][modes[1:] != modes[:-1]]} - {""}):
         tally.add(f"mode_{mode}_pct", outputs["mode"][steady & (modes == mode)] == mode)
+
+
+def score_columns(
+    recorded: Columns, settings: Settings | None = None, inputs: Sequence[str] = LEG_INPUTS
+) -> Tally:
+    """Run the tick on the sensors whose names begin with one of `inputs`, and measure its outputs."""
+    sensors = [name for name in recorded if is_sensor(name) and name.startswith(tuple(inputs))]
+    return measure(recorded, Controller(sensors, settings).run(recorded))
+
+
+def score_files(
+    paths: Iterable[Path], settings: Settings | None = None, inputs: Sequence[str] = LEG_INPUTS
+) -> Tally:
+    """The pooled tally of recordings, each run from a fresh state."""
+    tallies = []
+    for path in paths:
+        with naming(path):
+            tallies.append(score_columns(open_recording(path).read(), settings, inputs))
+    return Tally.pooled(tallies)

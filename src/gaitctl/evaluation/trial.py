@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +13,7 @@ from gaitctl.detectors.choice import Detector, choose_detector
 from gaitctl.detectors.training.data import TrainingData
 from gaitctl.detectors.training.fitting import TRAINERS, Report, train_model, trainer_settings
 from gaitctl.evaluation.classes import Outcome, class_scores, judge
-from gaitctl.evaluation.folds import Fold, rest_of, split
+from gaitctl.evaluation.folds import Fold, Split, person_of, rest_of, split
 from gaitctl.evaluation.measures import measure
 from gaitctl.evaluation.tally import Tally
 from gaitctl.runtime.controller import Controller, Settings
@@ -51,12 +51,24 @@ def labels_scheme(data: TrainingData) -> str:
 
 
 @dataclass(frozen=True)
-class Bench:
+class Evaluator:
     """What all candidates share. Classes are compared in `scheme`."""
 
     data: TrainingData
     scheme: str
     profile: Profile = field(default_factory=load_profile)
+
+    def tally(self, candidate: Candidate, fold: Fold, report: Report = lambda _: None) -> Tally:
+        """The whole fold's figures. For `terrain`, the labels are terrains, and whole recordings are held out."""
+        if candidate.detector.name != "terrain":
+            return Tally.pooled(outcome.tally for outcome in self.run(candidate, fold, report).values())
+        data = self.data.narrowed()
+        terrain = train_model("terrain", rest_of(data, fold), candidate.settings, report)
+        tallies = []
+        for walk in (data.walks[piece.walk] for piece in fold):
+            controller = Controller(data.columns, Settings(Detector(terrain=terrain), board=data.board))
+            tallies.append(measure({**walk.columns, "truth_mode": walk.truth}, controller.run(walk.columns)))
+        return Tally.pooled(tallies)
 
     def run(
         self, candidate: Candidate, fold: Fold, report: Report = lambda _: None, roc: bool = False
@@ -80,48 +92,55 @@ class Bench:
             scores = class_scores(controller, past, self.scheme) if roc else {}
             recorded = walk.columns | walk.references | {"truth_phase": walk.truth}
             recorded = {name: values[rows] for name, values in recorded.items()}
+            scores = {name: values[rows] for name, values in scores.items()}
+            tally = measure(recorded, outputs)
             outcomes[piece.group].append(
-                judge(
-                    measure(recorded, outputs),
-                    recorded,
-                    outputs,
-                    {name: values[rows] for name, values in scores.items()},
-                    self.scheme,
-                    controller.labels,
-                )
+                judge(tally, recorded, outputs, scores, self.scheme, controller.labels)
             )
         return {group: Outcome.pooled(parts) for group, parts in outcomes.items()}
 
 
 def held_out_score(detector: str, data: TrainingData, settings: Any, report: Report) -> dict[str, Any]:
     """The figures of a model fitted in the same way without about a fifth of the data, on that fifth."""
+    if detector == "terrain" and len(data.walks) < 2:
+        raise InputError("there is only one recording")
     made = split(data.walks)
     if len(made.folds) < 2:
         raise InputError("there are too few strides to hold any out")
     candidate = Candidate(detector, Detector(detector), settings)
-    outcomes = Bench(data, labels_scheme(data)).run(candidate, made.folds[-1], report)
-    figures = Tally.pooled(outcome.tally for outcome in outcomes.values()).figures()
-    if "accuracy_pct" not in figures:
+    figures = Evaluator(data, labels_scheme(data)).tally(candidate, made.folds[-1], report).figures()
+    if detector != "terrain" and "accuracy_pct" not in figures:
         raise InputError("the held-out rows have no labels of walking")
-    rounded = {name: round(value, 2) for name, value in figures.items()}
-    return {"by": made.by, "groups": list(outcomes), "figures": rounded}
-
-
-def terrain_tally(data: TrainingData, settings: Any, fold: Fold, report: Report = lambda _: None) -> Tally:
-    """Fit a terrain model without the fold's recordings, whose labels are terrains, and run it on them."""
-    data = data.narrowed()
-    terrain = train_model("terrain", rest_of(data, fold), settings, report)
-    tallies = []
-    for walk in (data.walks[piece.walk] for piece in fold):
-        controller = Controller(data.columns, Settings(Detector(terrain=terrain), board=data.board))
-        tallies.append(measure({**walk.columns, "truth_mode": walk.truth}, controller.run(walk.columns)))
-    return Tally.pooled(tallies)
-
-
-def held_out_terrain(data: TrainingData, settings: Any, report: Report) -> dict[str, Any]:
-    """The same for a terrain model, which holds out whole people or recordings."""
-    if len(data.walks) < 2:
-        raise InputError("there is only one recording")
-    made = split(data.walks)
-    figures = terrain_tally(data, settings, made.folds[-1], report).figures()
     return {"by": made.by, "groups": made.groups[-1], "figures": {n: round(v, 2) for n, v in figures.items()}}
+
+
+def own_labels(data: TrainingData, labels_from: Sequence[str] = ()) -> list[str]:
+    """The sensors that the tick is given, and from which labels were made too."""
+    sources = {*labels_from, *(source for walk in data.walks for source in walk.label_sources)}
+    return sorted(source for source in sources if any(name.startswith(source) for name in data.columns))
+
+
+def cautions(
+    data: TrainingData, made: Split, candidates: Sequence[Candidate], labels_from: Sequence[str], person: str
+) -> Iterator[str]:
+    """Reasons to doubt an evaluation's figures."""
+    if circular := own_labels(data, labels_from):
+        yield (
+            f"The labels were made from {' and '.join(circular)}, which the detectors also read. "
+            "That flatters them: judge them on other sensors (--inputs), or on other labels."
+        )
+    names = {walk.name for walk in data.walks}
+    for candidate in candidates:
+        about = candidate.detector.model.about if candidate.detector.model else {}
+        listed = about.get("recordings")
+        fitted = {name for name in listed if isinstance(name, str)} if isinstance(listed, list) else set()
+        if about.get("sha256") != data.digest:  # Tables in memory are only numbered, as in <table1>.
+            fitted = {name for name in fitted if not name.startswith("<")}
+        if seen := names & fitted:
+            yield f"{candidate.name} was fitted on {len(seen)} of these recordings, so they are not held out."
+        elif {person_of(n) for n in names} & {person_of(n) for n in fitted}:
+            yield f"{candidate.name} was fitted on other recordings of the same people."
+    if made.by != "person" and any(candidate.settings for candidate in candidates):
+        people = len({person_of(name, person) for name in names})
+        who = "this wearer" if people == 1 else "these wearers"
+        yield f"No whole person was held out, so the figures hold for {who} alone."

@@ -6,32 +6,30 @@ from contextlib import contextmanager
 from gaitctl.base.errors import InputError, import_extra
 from gaitctl.evaluation.folds import Fold
 from gaitctl.evaluation.tally import Tally
-from gaitctl.evaluation.trial import Bench, Candidate, terrain_tally
+from gaitctl.evaluation.trial import Candidate, Evaluator
 
 Trials = Mapping[str, tuple[Candidate, Fold]]
 # Yields each trial's key and tally as it finishes.
 Workers = Callable[[Trials], Iterator[tuple[str, Tally]]]
 
 
-def _trial(bench: Bench, key: str, candidate: Candidate, fold: Fold) -> tuple[str, Tally]:
-    if candidate.name == "terrain":
-        return key, terrain_tally(bench.data, candidate.settings, fold)
-    return key, Tally.pooled(outcome.tally for outcome in bench.run(candidate, fold).values())
+def _trial(evaluator: Evaluator, key: str, candidate: Candidate, fold: Fold) -> tuple[str, Tally]:
+    return key, evaluator.tally(candidate, fold)
 
 
 @contextmanager
-def local(bench: Bench, jobs: int) -> Iterator[Workers]:
+def local(evaluator: Evaluator, jobs: int) -> Iterator[Workers]:
     joblib = import_extra("joblib", "lab")
 
     def run(trials: Trials) -> Iterator[tuple[str, Tally]]:
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
-        yield from parallel(joblib.delayed(_trial)(bench, key, *trial) for key, trial in trials.items())
+        yield from parallel(joblib.delayed(_trial)(evaluator, key, *trial) for key, trial in trials.items())
 
     yield run
 
 
 @contextmanager
-def cluster(bench: Bench, address: str) -> Iterator[Workers]:
+def cluster(evaluator: Evaluator, address: str) -> Iterator[Workers]:
     """The workers need this version of gaitctl, but no files: the recordings are sent to them."""
     distributed = import_extra("distributed", "cluster")
 
@@ -51,7 +49,7 @@ def cluster(bench: Bench, address: str) -> Iterator[Workers]:
     lost = (OSError, distributed.CancelledError, distributed.KilledWorker)
     with client:
         try:
-            sent = client.scatter(bench, broadcast=True, hash=False)
+            sent = client.scatter(evaluator, broadcast=True, hash=False)
             yield run
         except lost as error:
             remedy = (

@@ -15,7 +15,7 @@ from gaitctl.hardware.rig import BoardRig, Jog
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.rig import Rig
 from gaitctl.runtime.session import Session
-from gaitctl.runtime.timing import Timing
+from gaitctl.runtime.summary import Timing
 
 if TYPE_CHECKING:
     from gaitctl.hardware.emulation.rig import EmulatedRig

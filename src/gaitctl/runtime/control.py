@@ -24,7 +24,7 @@ from gaitctl.runtime.session import Session
 
 SERVICE_FOLDER = Path("/run/gaitctl")
 _CALLERS = 16
-_PATIENCE_S = 2.0
+_TIMEOUT_S = 2.0
 _LONGEST_REQUEST = 1 << 18
 _KEPT_BATCHES = 40
 
@@ -62,7 +62,7 @@ class _Caller:
 
 
 class ControlServer:
-    """A context manager. If it cannot listen, it warns, and the leg walks on."""
+    """A context manager. If it cannot listen, it warns, and the controller continues without it."""
 
     def __init__(self, session: Session, path: Path | None, profile: Path | None, log: Path | None) -> None:
         self._session, self._path, self._profile, self._log = session, path, profile, log
@@ -73,7 +73,7 @@ class ControlServer:
     def __enter__(self) -> Self:
         listener = socket.socket(socket.AF_UNIX)
         try:
-            self._path = self._vacant_path()
+            self._path = self._free_path()
             os.fchmod(listener.fileno(), 0o660)  # Linux gives the socket's file this mode, less the umask.
             listener.bind(os.fspath(self._path))
             listener.listen(_CALLERS)
@@ -95,7 +95,7 @@ class ControlServer:
             with contextlib.suppress(OSError):
                 self._path.unlink()
 
-    def _vacant_path(self) -> Path:
+    def _free_path(self) -> Path:
         if not self._path:
             own_folder().mkdir(0o700, exist_ok=True)
             if not is_private(own_folder()):
@@ -115,11 +115,12 @@ class ControlServer:
                 link.setblocking(False)
                 self._callers.append(_Caller(link))
         for caller in list(self._callers):
-            if not self._goes_on(caller):
+            if not self._serve_caller(caller):
                 self._callers.remove(caller)
                 caller.link.close()
 
-    def _goes_on(self, caller: _Caller) -> bool:
+    def _serve_caller(self, caller: _Caller) -> bool:
+        """Returns whether the connection stays open."""
         try:
             while caller.reply is None:
                 data = caller.link.recv(_LONGEST_REQUEST)
@@ -131,7 +132,7 @@ class ControlServer:
             while caller.reply:
                 caller.reply = caller.reply[caller.link.send(caller.reply) :]
         except BlockingIOError:
-            return time.monotonic() - caller.since_s < _PATIENCE_S
+            return time.monotonic() - caller.since_s < _TIMEOUT_S
         except OSError:
             pass
         return False

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gaitctl.base.arrays import Floats
 from gaitctl.base.faults import FAULTS, PLAUSIBILITY_FAULTS
 from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.core.signals import FIXED_CHANNELS
 from gaitctl.core.structs import Records
-
-Floats = NDArray[np.float64]
+from gaitctl.runtime.controller import Controller
 
 _CHANNELS = [FIXED_CHANNELS[f"shank_{axis}"] for axis in ("gyro_z_dps", "acc_x_g", "acc_y_g", "acc_z_g")]
 _TIME, _RATE, _UP, _FORCE = 0, 1, 3, slice(2, 5)  # the columns of the rows kept here
@@ -43,6 +42,12 @@ _MAPPING = {
 }
 
 
+def unused_fsr_warnings(controller: Controller) -> list[str]:
+    unused = ", ".join(controller.channels.unused_fsrs)
+    why = "a site needs a place, which a board file can give, and all FSRs need one unit"
+    return [f"{unused} left out: {why}"] if unused else []
+
+
 class FaultWarnings:
     """Watches one recording's ticks. Its memory is bounded, however long that is."""
 
@@ -69,7 +74,7 @@ class FaultWarnings:
         self._recent = _last_seconds(recent)
 
     def joined_to(self, warnings: Sequence[str], path: Path) -> list[str]:
-        """The reader's warnings and one for each fault, all naming the file. None is said twice."""
+        """The reader's warnings and one for each fault, all naming the file. A cause is given only once."""
         joined, own = [text.removeprefix(f"{path}: ") for text in warnings], []
         for name, time_s in sorted(self._first_s.items(), key=lambda item: item[1]):
             fault, pattern = f"{name} at {time_s:.2f} s", _EXPLAINED_BY.get(name)
@@ -93,7 +98,7 @@ def _last_seconds(rows: Floats) -> Floats:
 
 
 def _gravity_text(slow: Floats, at_onset: Floats) -> str:
-    """A brief fault lingers over sound readings, and then only its onset shows what was wrong."""
+    """A fault stays active after a brief bad reading, so the row at its onset is tried as well."""
     withheld = "so its accelerometer is withheld. Check its"
     for rows in filter(len, (slow, at_onset)):
         gravity = float(np.median(np.linalg.norm(np.nan_to_num(rows[:, _FORCE]), axis=1)))

@@ -1,4 +1,4 @@
-"""A log's files. The named one is always the newest; those before it are numbered, and fit a size cap."""
+"""A log's files. The named one is always the newest; older ones are numbered, and fit a size cap."""
 
 import contextlib
 import errno
@@ -131,7 +131,7 @@ class LogFiles:
     def _open(self) -> None:
         if self._path.is_file():
             self._path = self._path.resolve()
-            self._retire()
+            self._rotate()
         self._file = io.FileIO(self._path, "a")
         self._regular = stat.S_ISREG(os.fstat(self._file.fileno()).st_mode)
         with contextlib.suppress(OSError):  # Some file systems can do neither.
@@ -143,7 +143,7 @@ class LogFiles:
                 finally:
                     os.close(folder)
 
-    def _retire(self) -> None:
+    def _rotate(self) -> None:
         path = self._path
         pattern = re.compile(rf"{re.escape(path.stem)}\.([0-9]{{4,}}){re.escape(path.suffix)}")
         found = (pattern.fullmatch(name.name) for name in path.parent.iterdir())

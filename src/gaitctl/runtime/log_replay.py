@@ -2,14 +2,11 @@
 
 import dataclasses
 from collections import deque
-from collections.abc import Callable, Collection, Iterator
-from pathlib import Path
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from gaitctl import _tick
-from gaitctl.base.columns import DECIMALS
-from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError
 from gaitctl.base.faults import FAULTS
 from gaitctl.config.board import board_from
@@ -18,7 +15,6 @@ from gaitctl.core.structs import LAYOUT, OutputColumns, Records, output_columns
 from gaitctl.detectors.choice import Detector, choose_detector
 from gaitctl.detectors.model import Model, model_from
 from gaitctl.detectors.terrain.model import TerrainModel
-from gaitctl.recording import Recording, write_csv
 from gaitctl.recording.log import Entry, Log
 from gaitctl.recording.log_format import unblob
 from gaitctl.runtime.controller import Controller, Settings
@@ -78,6 +74,20 @@ class LogReplay:
                 yield self._tick(messages[:count], logged_samples(messages[:count], fields, bits))
                 messages = messages[count:]
 
+    @property
+    def verdict(self) -> str:
+        """How the outputs so far compare with the logged ones."""
+        if not self.differences:
+            return "every output is the logged one, bit for bit"
+        why = (
+            ", with other settings"
+            if self._chosen
+            else ""
+            if self.exact
+            else ", since another version wrote it"
+        )
+        return f"{self.differences} ticks differ from the log, from {self.first_difference_s:.3f} s on{why}"
+
     def _controller(self, settings: Settings) -> Controller:
         columns = self._log.heading.sensors
         return Controller(columns, settings, logged=columns)
@@ -114,33 +124,3 @@ class LogReplay:
                 self.controller.core = _tick.Core(data, unblob(self._log.heading.table))
         except ValueError:
             raise _DAMAGED from None
-
-
-def replay_log_to_file(
-    recording: Recording,
-    settings: Settings,
-    chosen: Collection[str],
-    out: Path,
-    on_chunk: Callable[[], object],
-) -> tuple[int, str]:
-    """Write one row for each of the log's. Returns their number, and how they compare with the logged ones."""
-    log = recording.log
-    assert log
-
-    def chunks() -> Iterator[OutputColumns]:
-        for chunk in replay.chunks():
-            yield chunk
-            recording.fraction_read = log.fraction_read
-            on_chunk()
-
-    with naming(recording.path):
-        replay = LogReplay(log, settings, chosen)
-        rows = write_csv(out, chunks(), DECIMALS)
-    recording.warnings = replay.faults.joined_to(log.warnings, recording.path)
-    if not replay.differences:
-        return rows, "every output is the logged one, bit for bit"
-    why = "" if replay.exact else ", with other settings" if chosen else ", since another version wrote it"
-    return (
-        rows,
-        f"{replay.differences} ticks differ from the log, from {replay.first_difference_s:.3f} s on{why}",
-    )

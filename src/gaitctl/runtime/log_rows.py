@@ -29,8 +29,8 @@ _OWN = {
 }
 
 
-def real(words: NDArray[Any]) -> NDArray[np.float64]:
-    return np.where(words == MISSING, np.nan, words / ONE)
+def real(integers: NDArray[Any]) -> NDArray[np.float64]:
+    return np.where(integers == MISSING, np.nan, integers / ONE)
 
 
 def _output(outputs: Records, name: str) -> NDArray[Any]:
@@ -38,8 +38,8 @@ def _output(outputs: Records, name: str) -> NDArray[Any]:
 
 
 def _fixed(values: NDArray[Any]) -> NDArray[np.int32]:
-    words = np.clip(values.astype(np.float64), (MISSING + 1) / ONE, (-MISSING - 1) / ONE) * ONE
-    return np.where(np.isnan(words), MISSING, words).astype(np.int32)
+    integers = np.clip(values.astype(np.float64), (MISSING + 1) / ONE, (-MISSING - 1) / ONE) * ONE
+    return np.where(np.isnan(integers), MISSING, integers).astype(np.int32)
 
 
 class Encoder:

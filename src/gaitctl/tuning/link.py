@@ -43,7 +43,7 @@ def find_controller() -> Path:
         )
         raise InputError("no controller is running", remedy=remedy)
     if len(found) > 1:
-        remedy = f"Name one with --attach: {', '.join(map(str, sorted(found)))}"
+        remedy = f"Name one with --control: {', '.join(map(str, sorted(found)))}"
         raise InputError(f"{len(found)} controllers are running", remedy=remedy)
     return found.pop()
 

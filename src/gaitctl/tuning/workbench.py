@@ -19,7 +19,7 @@ class Workbench:
         self._link, self._lock = link, threading.RLock()
         source = Path(name) if (name := link.description["profile_file"]) else None
         if save_as and save_as.exists() and not (source and source.exists() and save_as.samefile(source)):
-            raise InputError("exists already", file=save_as, remedy="Give --save-as a new name.")
+            raise InputError("exists already", file=save_as, remedy="Give --out a new name.")
         self.path = save_as or (source if source and source.parent != SHIPPED else None)
         self._on_disk = self._read_file()
         try:
@@ -94,7 +94,7 @@ class Workbench:
 
     def _file(self) -> Path:
         if not self.path:
-            remedy = "Download it, or start tune with --save-as FILE."
+            remedy = "Download it, or start tune with --out FILE."
             raise InputError("this profile has no file of your own", remedy=remedy)
         return self.path
 

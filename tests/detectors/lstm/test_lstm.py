@@ -19,7 +19,7 @@ from gaitctl.detectors.lstm.trainer import overlapped
 from gaitctl.detectors.model import FORMAT, Model, load_model
 from gaitctl.detectors.training.data import TrainingData, Walk
 from gaitctl.detectors.training.fitting import train_model, trainer_settings
-from gaitctl.evaluation.scoring import score_columns
+from gaitctl.evaluation.measures import score_columns
 from gaitctl.evaluation.tally import Tally
 from gaitctl.recording import open_recording, write_csv
 from gaitctl.runtime.controller import Settings

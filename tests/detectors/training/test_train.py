@@ -7,7 +7,7 @@ import pytest
 
 import gaitctl
 from gaitctl.detectors.choice import choose_detector
-from gaitctl.evaluation.scoring import score_files
+from gaitctl.evaluation.measures import score_files
 from gaitctl.recording import write_csv
 from gaitctl.runtime.controller import Settings
 

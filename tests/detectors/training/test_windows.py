@@ -16,7 +16,7 @@ from gaitctl.detectors.choice import Detector
 from gaitctl.detectors.training.data import TrainingData, Walk, read_walk
 from gaitctl.detectors.training.fitting import train_model, trainer_settings
 from gaitctl.detectors.training.windows import window_examples
-from gaitctl.evaluation.scoring import score_columns, score_files
+from gaitctl.evaluation.measures import score_columns, score_files
 from gaitctl.recording import open_recording
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.simulation.walker import Activity, record

@@ -1,6 +1,7 @@
 """A terrain model, which gives `mode` beside any detector."""
 
 import functools
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,8 +48,8 @@ class TerrainModel:
         ]
         return modes
 
-    def save(self, path: Path) -> None:
-        write_json(to_data(self), path)
+    def save(self, path: str | os.PathLike[str]) -> None:
+        write_json(to_data(self), Path(path))
 
 
 @functools.cache

@@ -1,0 +1,45 @@
+"""How the work in this package reaches its user: messages, warnings, progress and refusals."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+
+from gaitctl.base.errors import InputError
+
+Progress = Callable[[float], None]  # takes the share that is done
+
+
+def ignore(*_: object) -> None:
+    """A callback that does nothing."""
+
+
+def warn_caller(text: str) -> None:
+    """A Python warning, attributed to the line that called into gaitctl."""
+    level = 1
+    while sys._getframe(level).f_globals.get("__name__", "").startswith("gaitctl."):
+        level += 1
+    warnings.warn(text, stacklevel=level + 1)
+
+
+@dataclass(frozen=True)
+class Feedback:
+    """Callbacks. `progress` takes the name of a step, and gives a context that lasts as long as the step."""
+
+    tell: Callable[[str], None] = ignore
+    warn: Callable[[str], None] = warn_caller
+    progress: Callable[[str], AbstractContextManager[Progress]] = lambda step: nullcontext(ignore)
+
+
+QUIET = Feedback()
+
+
+def require(holds: object, option: str, cause: str, remedy: str = "Leave it out.") -> None:
+    if not holds:
+        raise InputError(cause, place=option, remedy=remedy)
+
+
+def part_of(report: Progress, done: int, parts: int) -> Progress:
+    """The progress of one of several equal parts, after `done` of them."""
+    return lambda share: report((done + share) / parts)

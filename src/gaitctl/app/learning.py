@@ -1,0 +1,254 @@
+"""Training and evaluating detectors on labelled recordings."""
+
+import dataclasses
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from gaitctl.app.choices import Choices
+from gaitctl.app.feedback import QUIET, Feedback, part_of, require
+from gaitctl.base.columns import is_sensor
+from gaitctl.base.errors import InputError, import_extra, suggest
+from gaitctl.base.files import refuse_to_overwrite, require_folder
+from gaitctl.base.names import MODES
+from gaitctl.base.schema import to_data
+from gaitctl.config.board import Board
+from gaitctl.config.profile import Profile
+from gaitctl.detectors.choice import choose_detector
+from gaitctl.detectors.model import Model, is_fis
+from gaitctl.detectors.terrain.model import TerrainModel
+from gaitctl.detectors.training.data import TrainingData, read_walk
+from gaitctl.detectors.training.fitting import TRAINERS, train_model, trainer, trainer_settings
+from gaitctl.evaluation import trial
+from gaitctl.evaluation.classes import Outcome
+from gaitctl.evaluation.comparison import Tables, compare
+from gaitctl.evaluation.folds import PERSON, UNITS, Split, require_two_folds, split
+from gaitctl.evaluation.trial import Candidate, Evaluator
+from gaitctl.recording import Recording
+
+_FEW_GROUPS = 5
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """How detectors are fitted. `inputs` are prefixes of columns, and `changes` are settings by name."""
+
+    inputs: Sequence[str] = ()
+    paper: bool = False
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    board: str | Board | None = None
+    align: bool = False
+
+    def refuse_ignored(self, detectors: Collection[str]) -> None:
+        """Raise for an option that none of these detectors would use."""
+        learners = [name for name in detectors if name in TRAINERS]
+        cause = f"has no effect on {', '.join(detectors) or 'a model that is already fitted'}"
+        require(not self.paper or any(trainer(name).PAPER for name in learners), "--paper", cause)
+        require(not self.align or set(learners) - {"terrain"}, "--align", cause)
+        require(not (self.align and self.changes.get("align") is False), "--align", "contradicts --set align")
+
+    def read(self, recordings: Sequence[Recording], terrain: bool, feedback: Feedback) -> TrainingData:
+        """The recordings' inputs, with their terrains or else their phases as labels."""
+        sensors = dict.fromkeys(name for each in recordings for name in each.columns if is_sensor(name))
+        prefixes = dict.fromkeys(name.partition("_")[0] for name in sensors) | sensors
+        for prefix in self.inputs if sensors else ():
+            found = any(name.startswith(prefix) for name in sensors)
+            require(found, "--inputs", f"no sensor column begins with {prefix}", suggest(prefix, prefixes))
+        board, names, walks = Choices(self.board).settings.board, [each.name for each in recordings], []
+        with feedback.progress("Reading") as report:
+            for recording in recordings:
+                walk = read_walk(recording, self.inputs, "truth_mode" if terrain else "truth_phase")
+                if names.count(walk.name) > 1:
+                    walk = dataclasses.replace(walk, name=f"{walk.name} ({recording.path})")
+                walks.append(walk)
+                for warning in recording.warnings:
+                    feedback.warn(warning)
+                report(len(walks) / len(recordings))
+        data = TrainingData(walks, board, self.align)
+        has_imu = any("_gyro_" in name or "_acc_" in name for name in data.columns)
+        require(has_imu or not self.align, "--align", "has no effect without an IMU among the inputs")
+        if dropped := sorted({name for walk in walks for name in walk.columns} - {"time_s", *data.columns}):
+            feedback.warn(f"{', '.join(dropped)} left out: not every recording has them")
+        return data
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """How recordings are held out and scored. `person` is a pattern that finds the person in a name."""
+
+    by: str | None = None
+    folds: int = 5
+    person: str = PERSON
+    seed: int = 0
+    scheme: str | None = None
+    labels_from: Sequence[str] = ()
+    profile: str | Profile | None = None
+
+    def prepare(
+        self,
+        recordings: Sequence[Recording],
+        fitting: Fitting,
+        candidates: Sequence[Candidate],
+        feedback: Feedback,
+    ) -> tuple[Evaluator, Split]:
+        """Read the recordings, and divide them into folds."""
+        profile = Choices(profile=self.profile).settings.profile
+        data = fitting.read(recordings, candidates[0].detector.name == "terrain", feedback)
+        first: dict[str, int] = {}
+        for number, walk in enumerate(data.walks):
+            # A recording given twice could be fitted and held out at once.
+            if (other := first.setdefault(walk.digest, number)) != number:
+                cause = f"has the same rows as {recordings[other].path}"
+                raise InputError(cause, file=recordings[number].path, remedy="Give it once.")
+        made = split(data.walks, self.by, self.folds, self.seed, self.person)
+        if any(candidate.settings for candidate in candidates):
+            require_two_folds(made)
+        return Evaluator(data, self.scheme or trial.labels_scheme(data), profile), made
+
+
+def check_outputs(out_dir: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
+    """Find out before the long work whether its files can be written."""
+    for name in names:
+        refuse_to_overwrite(out_dir / name, inputs)
+    require_folder(out_dir)
+
+
+def _scored(model: Model, data: TrainingData, settings: Any, feedback: Feedback) -> Model:
+    try:
+        with feedback.progress("Scoring") as report:
+            score = trial.held_out_score(model.detector, data, settings, report)
+    except InputError as error:
+        feedback.warn(f"the model has no held-out score: {error.cause}")
+        return model
+    groups, figures = score["groups"], score["figures"]
+    named = ", ".join(groups[:3]) + (f" and {len(groups) - 3} more" if len(groups) > 3 else "")
+    shares = (
+        {f"mode_{m}_pct": m for m in MODES} if model.detector == "terrain" else {"accuracy_pct": "walking"}
+    )
+    right = ", ".join(f"{figures[name]:.1f}% of {kind}" for name, kind in shares.items() if name in figures)
+    feedback.tell(f"Held out {named}: {right} rows right")
+    if sources := " and ".join(trial.own_labels(data)):
+        feedback.warn(f"that score is flattered: the labels were made from {sources}, which the model reads")
+    return dataclasses.replace(model, about=model.about | {"held_out": score})
+
+
+def train(
+    recordings: Sequence[Recording],
+    detector: str,
+    fitting: Fitting,
+    scheme: str | None = None,
+    score: bool = True,
+    out: Path | None = None,
+    feedback: Feedback = QUIET,
+) -> Model | TerrainModel:
+    """Fit a model, and save it if `out` is given. With `score`, a second fit gives it a held-out score."""
+    changes = {"scheme": scheme, **fitting.changes} if scheme else fitting.changes
+    require(
+        scheme in (None, changes.get("scheme")), "--scheme", "differs from --set scheme", "Give only one."
+    )
+    try:
+        settings = trainer_settings(detector, changes, fitting.paper)
+    except InputError as error:
+        require(
+            not scheme or "scheme" in trial.setting_names(detector),
+            "--scheme",
+            f"has no effect on {detector}",
+        )
+        require(not scheme or error.place != "--set.scheme", "--scheme", error.cause, error.remedy)
+        raise
+    fitting.refuse_ignored([detector])
+    if out:
+        refuse_to_overwrite(out, [recording.path for recording in recordings])
+        if not out.exists():
+            require_folder(out.parent)
+        is_fis(out, detector, fitting.align)
+    data = fitting.read(recordings, detector == "terrain", feedback)
+    with feedback.progress("Fitting") as report:
+        model: Model = train_model(detector, data, settings, report)
+    if score and "held_out" not in model.about:
+        model = _scored(model, data, settings, feedback)
+    if out:
+        model.save(out)
+    return model
+
+
+def _candidates(
+    detectors: Mapping[str, str | Path | Model | TerrainModel], fitting: Fitting
+) -> list[Candidate]:
+    """A setting goes to every detector that has it."""
+    keys = {name: trial.setting_names(name) for name in detectors.values() if isinstance(name, str)}
+    remedy = "Give a terrain model as --model, or compare its settings with `gaitctl sweep`."
+    require("terrain" not in keys, "--detector", "terrain gives no phases", remedy)
+    candidates = []
+    for label, given in detectors.items():
+        if isinstance(given, str):
+            changes = {key: value for key, value in fitting.changes.items() if key in keys[given]}
+            candidates.append(dataclasses.replace(Candidate.named(given, changes, fitting.paper), name=label))
+        else:
+            candidates.append(Candidate(label, choose_detector(None, given)))
+    known = dict.fromkeys(key for own in keys.values() for key in own)
+    for key in fitting.changes:
+        remedy = suggest(key, known) if known else "Leave it out: none of these detectors has settings."
+        require(key in known, f"--set.{key}", "is not a known key", remedy)
+    fitting.refuse_ignored(keys)
+    return candidates
+
+
+def labelled_detectors(names: Sequence[str], models: Sequence[Path]) -> dict[str, str | Path]:
+    """Each under its name in the results. Model files of one name are told apart by their folders."""
+    detectors: dict[str, str | Path] = {name: name for name in names or ([] if models else ["auto"])}
+    for path in models:
+        alone = sum(other.name == path.name for other in models) == 1 and path.name not in names
+        detectors[path.name if alone else f"{path.parent}/{path.name}"] = path
+    return detectors
+
+
+def evaluate(
+    recordings: Sequence[Recording],
+    detectors: Mapping[str, str | Path | Model | TerrainModel],
+    fitting: Fitting,
+    scoring: Scoring,
+    out_dir: Path | None = None,
+    feedback: Feedback = QUIET,
+) -> Tables:
+    """Compare detectors, each a name or a model, on rows that they were not fitted on."""
+    candidates = _candidates(detectors, fitting)
+    if out_dir:
+        models = [path for path in detectors.values() if isinstance(path, Path)]
+        import_extra("matplotlib", "lab")
+        from gaitctl.evaluation.report import FILES, write_report
+
+        check_outputs(out_dir, FILES, [*(recording.path for recording in recordings), *models])
+    evaluator, made = scoring.prepare(recordings, fitting, candidates, feedback)
+    results: dict[str, dict[str, Outcome]] = {candidate.name: {} for candidate in candidates}
+    # Those that need no fitting go first, so that a missing sensor is found before the long work.
+    for candidate in sorted(candidates, key=lambda candidate: bool(candidate.settings)):
+        with feedback.progress(f"Evaluating {candidate.name}") as report:
+            for done, fold in enumerate(made.folds):
+                on_fit = part_of(report, done, len(made.folds))
+                results[candidate.name] |= evaluator.run(candidate, fold, on_fit, roc=True)
+                on_fit(1)
+    tables, data = compare(results, evaluator.scheme, scoring.seed), evaluator.data
+    scored = any(row["figure"] == "accuracy_pct" for row in tables["figures"])
+    remedy = "Give recordings with labelled strides after their first 0.5 s."
+    require(scored, "truth_phase", "no row of walking can be scored", remedy)
+    cautions = list(trial.cautions(data, made, candidates, scoring.labels_from, scoring.person))
+    if 1 < (groups := sum(map(len, made.groups))) < _FEW_GROUPS:
+        cautions.append(f"With only {groups} {UNITS[made.by]} to resample, the intervals are too narrow.")
+    if out_dir:
+        about = {
+            "recordings": [walk.name for walk in data.walks],
+            "columns": data.columns,
+            "scheme": evaluator.scheme,
+            "by": made.by,
+            "folds": made.groups,
+            "seed": scoring.seed,
+            "detectors": {candidate.name: to_data(candidate.settings) or {} for candidate in candidates},
+            "labels_from_own_sensors": trial.own_labels(data, scoring.labels_from),
+            "cautions": cautions,
+        }
+        write_report(out_dir, about, tables)
+    for caution in cautions:
+        feedback.warn(caution)
+    return tables

@@ -1,0 +1,82 @@
+"""Trying and proposing profiles on the model leg."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from gaitctl.app.feedback import QUIET, Feedback
+from gaitctl.base.documents import read_toml
+from gaitctl.base.errors import InputError, import_extra
+from gaitctl.base.files import refuse_to_overwrite, save_bytes
+from gaitctl.config import profile_text
+from gaitctl.config.board import Board
+from gaitctl.config.profile import Profile, load_profile, profile_from, profile_path
+from gaitctl.hardware.sensors import sensor_columns
+from gaitctl.runtime.controller import Settings
+from gaitctl.simulation.leg import Outcome, Trial, simulate
+from gaitctl.simulation.leg import propose as optimiser
+from gaitctl.simulation.leg.trial import SENSORS
+
+USUAL_SPEEDS_KMH = (3.0, 4.5, 6.0)
+
+
+def trial_for(board: Board, joints: str | None = None, **walk: Any) -> Trial:
+    """`walk` holds fields of a Trial. The board decides the joints and sensors that are left as None."""
+    given = {name: x for name, x in walk.items() if x is not None and x is not False and x != ()}
+    given["leg"] = joints or ("ankle" if not board.knee else "both" if board.ankle else "knee")
+    given.setdefault("motor_ankle", bool(board.ankle and board.ankle.motor))
+    if "sensors" not in given and (board.wired or board.simulation):
+        fitted = board.simulation.sensors if board.simulation else sensor_columns(board)
+        given["sensors"] = tuple(name for name, columns in SENSORS.items() if set(columns) & set(fitted))
+    try:
+        return Trial(**given)
+    except InputError as error:
+        option = "--joints" if error.place == "leg" else "--" + error.place.replace("_", "-")
+        raise InputError(error.cause, place=option, remedy=error.remedy) from None
+
+
+def results(outcome: Outcome) -> dict[str, Any]:
+    """The figures, the concerns, and each stride after the warm-up."""
+    strides = [asdict(stride) for stride in outcome.strides if stride.number >= 0]
+    return outcome.figures | {"concerns": outcome.concerns, "strides": strides}
+
+
+def plot(outcomes: Mapping[str, Outcome], path: Path) -> None:
+    import_extra("matplotlib", "lab")
+    from gaitctl.simulation.leg.plot import plot_outcomes
+
+    plot_outcomes(outcomes, path)
+
+
+def compare(
+    profiles: Mapping[str, Profile], board: Board, trial: Trial
+) -> Iterator[tuple[Trial, dict[str, Outcome]]]:
+    """Each profile's outcome at each of the trial's speeds."""
+    for speed in dict.fromkeys(trial.speeds_kmh):
+        steady = replace(trial, speed_kmh=speed)
+        yield (
+            steady,
+            {name: simulate(Settings(profile=p, board=board), steady) for name, p in profiles.items()},
+        )
+
+
+def propose(
+    base: str | None,
+    board: Board,
+    trial: Trial,
+    out: Path,
+    overwrite: bool = False,
+    feedback: Feedback = QUIET,
+) -> dict[str, Profile]:
+    """Fit the damping of the profile `base` to the trial, and save it. Returns the old and the new profile."""
+    refuse_to_overwrite(out, [profile_path(base)])
+    if out.is_file() and not overwrite:
+        raise InputError("exists already", file=out, remedy="Choose another name, or give --overwrite.")
+    before = load_profile(base)
+    document = read_toml(profile_path(base)) if base else {"format": before.format}
+    with feedback.progress("Searching") as report:
+        document = optimiser.propose(Settings(board=board), trial, document, report)
+    heading = f"# Proposed on the model leg, and tried on no person: {trial}\n"
+    save_bytes(out, (heading + profile_text.document_text(document)).encode())
+    return {"before": before, "proposed": profile_from(document)}

@@ -1,0 +1,198 @@
+"""Work on recordings that needs no training: replaying, exporting, labelling and analysing them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from gaitctl.analysis.leg import Options
+from gaitctl.app.choices import Choices
+from gaitctl.app.feedback import QUIET, Feedback, Progress, ignore, part_of, require
+from gaitctl.base.columns import DECIMALS
+from gaitctl.base.documents import naming
+from gaitctl.base.errors import InputError, import_extra
+from gaitctl.base.files import refuse_to_overwrite
+from gaitctl.config.board import load_board
+from gaitctl.config.force_curves import load_force_curves
+from gaitctl.config.saved_groups import load_groups
+from gaitctl.core.channels import Channels
+from gaitctl.core.structs import OutputColumns
+from gaitctl.recording import ColumnMapping, Recording, write_csv
+from gaitctl.runtime.replay import RecordingReplay
+
+if TYPE_CHECKING:
+    from gaitctl.analysis.study import Study
+
+Result = TypeVar("Result")
+
+
+def _output_paths(recordings: Sequence[Recording], out_dir: Path) -> list[Path]:
+    """Refuses clashes before anything is written."""
+    sources: dict[Path, Path] = {}
+    inputs = {recording.path.resolve() for recording in recordings}
+    for recording in recordings:
+        out = out_dir / f"{recording.name}.csv"
+        if out in sources:
+            cause = f"and {sources[out]} would both be written to {out}"
+            raise InputError(cause, file=recording.path, remedy="Rename one, or replay them apart.")
+        sources[out] = recording.path
+        refuse_to_overwrite(out, inputs)
+    return list(sources)
+
+
+def _reported(chunks: Iterator[Result], report: Callable[[], None]) -> Iterator[Result]:
+    for chunk in chunks:
+        report()
+        yield chunk
+
+
+def replay_one(
+    recording: Recording,
+    choices: Choices,
+    consume: Callable[[Iterator[OutputColumns]], Result],
+    feedback: Feedback = QUIET,
+    report: Progress = ignore,
+) -> Result:
+    """Run the tick from a fresh state, and return what `consume` makes of its outputs."""
+    settings, log = choices.settings, recording.log
+    with naming(recording.path):
+        if log:
+            from gaitctl.runtime.log_replay import LogReplay
+
+            chosen = {"detector" if name in ("model", "scheme") else name for name in choices.given}
+            logged = LogReplay(log, settings, chosen)
+            result = consume(_reported(logged.chunks(), lambda: report(log.fraction_read)))
+            feedback.tell(f"{recording.path}: {logged.verdict}")
+            warnings = logged.faults.joined_to(log.warnings, recording.path)
+        else:
+            replay = RecordingReplay(recording, settings)
+            result = consume(_reported(replay.chunks(), lambda: report(recording.fraction_read)))
+            warnings = replay.warnings
+    for warning in warnings:
+        feedback.warn(warning)
+    return result
+
+
+def replay(
+    recordings: Sequence[Recording],
+    out_dir: Path,
+    choices: Choices,
+    plot: bool = False,
+    plot_span: tuple[float, float] | None = None,
+    feedback: Feedback = QUIET,
+) -> int:
+    """Replay each recording into a CSV file of its name, and return the number of rows."""
+    if plot or plot_span:
+        import_extra("matplotlib", "lab")
+        from gaitctl.analysis.plots import plot_replay
+    rows = 0
+    with feedback.progress("Replaying") as report:
+        for done, out in enumerate(_output_paths(recordings, out_dir)):
+            write = partial(write_csv, out, decimals=DECIMALS)
+            rows += replay_one(
+                recordings[done], choices, write, feedback, part_of(report, done, len(recordings))
+            )
+            if plot or plot_span:
+                plot_replay(recordings[done], out, out.with_suffix(".png"), plot_span)
+    return rows
+
+
+def export(recording: Recording, out: Path, feedback: Feedback = QUIET) -> int:
+    """Write a recording or a log as CSV in gaitctl's columns, and return the number of rows."""
+    refuse_to_overwrite(out, [recording.path])
+    if out.suffix.lower() in (".xlsx", ".xls", ".mcap"):
+        raise InputError("export writes only CSV", file=out, remedy="End the name in .csv or .csv.gz.")
+    with feedback.progress(recording.name) as report:
+        chunks = _reported(recording.chunks(), lambda: report(recording.fraction_read))
+        rows = write_csv(out, chunks, DECIMALS if recording.log else None)
+    for warning in recording.warnings:
+        feedback.warn(f"{recording.path}: {warning}")
+    return rows
+
+
+def label(
+    recordings: Sequence[Recording],
+    out_dir: Path,
+    scheme: str = "perry",
+    labels_from: str | None = None,
+    board: str | None = None,
+    plot: bool = True,
+    feedback: Feedback = QUIET,
+) -> None:
+    """Copy each recording, adding truth_phase from the force under the foot."""
+    import_extra("scipy", "lab")
+    import_extra("matplotlib", "lab")
+    from gaitctl.analysis.plots import plot_labels
+    from gaitctl.events.force_labels import best_source, label_by_force
+
+    sites = load_board(board).sites
+    for recording, out in zip(recordings, _output_paths(recordings, out_dir), strict=True):
+        columns = recording.read()
+        for warning in recording.warnings:
+            feedback.warn(warning)
+        with naming(recording.path):
+            channels = Channels(columns, sites)
+            source = labels_from or best_source(channels, scheme)
+            labelling = label_by_force(columns, channels, source, scheme)
+        if "truth_phase" in columns:
+            feedback.warn(f"{recording.path}: its own truth_phase is replaced in the copy")
+        sources = np.where(labelling.labels == "", "", source)
+        write_csv(out, [{**columns, "truth_phase": labelling.labels, "truth_source": sources}])
+        if plot:
+            plot_labels(recording.name, columns["time_s"], labelling, scheme, out.with_suffix(".png"))
+        feedback.tell(
+            f"{out}: {labelling.trusted.sum()} strides labelled from {source}, "
+            f"{(~labelling.trusted).sum()} doubtful; {np.mean(labelling.labels == ''):.0%} of rows unknown"
+        )
+
+
+def analyze(
+    files: Sequence[Path],
+    out_dir: Path,
+    *,
+    mapping: ColumnMapping | None = None,
+    events: str | None = None,
+    model: Path | None = None,
+    detect_terrain: bool = False,
+    board: str | None = None,
+    force_curves: Path | None = None,
+    plates: Sequence[Path] = (),
+    labels: Path | None = None,
+    groups: Path | None = None,
+    group_count: int | None = None,
+    seed: int = 0,
+    feedback: Feedback = QUIET,
+    on_refusal: Callable[[InputError], None] = ignore,
+) -> "Study":
+    """Write a report on the files that can be analysed. The others are in the study's `refused`."""
+    import_extra("scipy", "lab")
+    import_extra("sklearn", "lab")
+    from gaitctl.analysis.report import PAGE, refuse_clashes, write_report
+    from gaitctl.analysis.study import Labels, Study
+
+    cause = f"is given {len(plates)} times for {len(files)} recordings"
+    require(len(plates) in (0, len(files)), "--plate", cause, "Give one for each, in the same order.")
+    unused = model and events not in (None, "controller")
+    require(not unused, "--model", f"has no use with --events {events}", "Leave one out.")
+    require(not (groups and group_count), "--group-count", "has no use with --groups", "Leave one out.")
+    settings = Choices(board, model=model).settings
+    curves = load_force_curves(force_curves) if force_curves else None
+    study = Study(Options(settings, events, detect_terrain, curves, board_is_given=board is not None))
+    saved, own_labels = load_groups(groups) if groups else None, Labels(labels) if labels else None
+    refuse_clashes(study, out_dir, [*files, *plates, *filter(None, [labels, force_curves, model, groups])])
+    with feedback.progress("Analysing") as report:
+        study.read(files, mapping or ColumnMapping(), plates, report)
+    if own_labels:
+        study.label(own_labels)
+    for walk in study.walks:
+        for warning in walk.warnings:
+            feedback.warn(f"{walk.name}: {warning}")
+    for error in study.refused.values():
+        on_refusal(error)
+    if study.walks:
+        study.group(saved, seed, group_count)
+        write_report(study, out_dir)
+        feedback.tell(f"{out_dir / PAGE}: {study}")
+    return study

@@ -1,0 +1,171 @@
+"""Running the loop as the leg's controller or as a sensor node, and holding the safe state after it."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gaitctl.app.choices import Choices
+from gaitctl.app.feedback import QUIET, Feedback, ignore, require
+from gaitctl.app.rigs import rigs_for
+from gaitctl.base.errors import InputError
+from gaitctl.base.faults import DISK_FAULTS, PLAUSIBILITY, FaultMessages
+from gaitctl.config.board import Board
+from gaitctl.config.link import PHASE_COLUMNS
+from gaitctl.config.profile import profile_path
+from gaitctl.core.structs import Records
+from gaitctl.hardware.sensor_sets import knee_shortfall
+from gaitctl.runtime.rig import Emulation
+from gaitctl.runtime.session import BATCH_S, Reloader, Session
+from gaitctl.runtime.summary import Summary, Timing
+
+if TYPE_CHECKING:
+    from gaitctl.runtime.log_writer import LogPlan
+
+Faults = Sequence[tuple[str, float]]  # each name, and its seconds from the first tick
+_FAST_BATCH_S = 1.0
+
+
+def _emulation(board: Board, folder: Path | None, source: Path | None, faults: Faults) -> Emulation | None:
+    own = tuple(fault for fault in faults if fault[0] not in DISK_FAULTS)
+    if folder:
+        remedy = "Leave it out, or name a real board, such as pi-zero."
+        require(not board.simulation, "--emulate", "a simulated board has no chips", remedy)
+        return Emulation(folder, source, own)
+    remedy = "Give a real board, and add --emulate DIR."
+    require(not source, "--source", "feeds emulated chips", remedy)
+    require(not (own if board.simulation else faults), "--fault", "needs emulated chips", remedy)
+    return None
+
+
+def _log_plan(path: Path | None, cap_mb: float, faults: Faults) -> "LogPlan | None":
+    require(1 <= cap_mb < 1e9, "--log-cap-mb", f"is {cap_mb:g}", "Give a number of 1 or more.")
+    own = tuple(fault for fault in faults if fault[0] in DISK_FAULTS)
+    if not path:
+        require(not own, "--fault", "a disk fault strikes only the log", "Add --log F.mcap.")
+        return None
+    from gaitctl.runtime.log_writer import LogPlan
+
+    return LogPlan(path, round(cap_mb * 1e6), own)
+
+
+def run(
+    choices: Choices,
+    seconds: float = math.inf,
+    *,
+    log: Path | None = None,
+    log_cap_mb: float = 1000,
+    emulate: Path | None = None,
+    source: Path | None = None,
+    faults: Faults = (),
+    control: Path | None = None,
+    fast: bool = False,
+    feedback: Feedback = QUIET,
+    on_rows: Callable[[Records], None] = ignore,
+) -> list[str]:
+    """Run the controller, and return the lines of its summary. `on_rows` gets each batch of ticks."""
+    settings, board = choices.settings, choices.settings.board
+    require(seconds > 0, "--seconds", f"is {seconds}", "Give a number above 0.")
+    require(board.simulation or not fast, "--fast", "real chips cannot be hurried", "Use --board sim.")
+    if board.wired and not emulate and settings.detector.model:
+        from gaitctl.detectors.budget import require_time_for
+
+        require_time_for(settings.detector.model, board)
+    require(board.knee or board.ankle, "--board", "has no actuator", "Add a [knee] or an [ankle] table.")
+    require(not (board.link and board.link.send), "--board", "is a node's", "Run it with `gaitctl node`.")
+    plan = _log_plan(log, log_cap_mb, faults)
+    rigs = rigs_for(board, _emulation(board, emulate, source, faults))
+    profile = profile_path(choices.profile).absolute() if isinstance(choices.profile, str) else None
+    summary, timing, advice = Summary(board.rate_hz), Timing(), FaultMessages()
+    tell, warn = feedback.tell, feedback.warn
+    session = Session(
+        settings, rigs, seconds=seconds, virtual=fast, log=plan, on_message=tell, on_warning=warn
+    )
+    with ExitStack() as exits:
+        reloader = Reloader(session, profile)
+        exits.enter_context(session)
+        from gaitctl.runtime.control import ControlServer  # Imported once the loop is ticking.
+
+        server = exits.enter_context(ControlServer(session, control, profile, log))
+        if shortfall := knee_shortfall(board):
+            session.tell(str(shortfall), warning=True)
+        for rows in session.batches(_FAST_BATCH_S if fast else BATCH_S):
+            reloader.poll()
+            if not board.wired:  # A real board reports its faults itself, with its LEDs.
+                seen = int(np.bitwise_or.reduce(rows["output"]["faults"])) & PLAUSIBILITY
+                for text in advice.follow(seen, rows["time_us"][-1] / 1e6):
+                    session.tell(text)
+            server.serve(rows)
+            summary.add(rows)
+            timing.add(rows)
+            on_rows(rows)
+    lines = [str(summary), *(line for rig in rigs for line in rig.summary())]
+    if not fast:
+        lines.append(f"Loop: {session.overruns} overruns; {timing}")
+    if log:
+        lines.append(
+            f"Log: {session.ticks - session.dropped} ticks written to {log}, {session.dropped} dropped"
+        )
+    return lines
+
+
+def refuse_unused_detector(choices: Choices) -> None:
+    """A node that sends only sensors runs no detector."""
+    if (link := choices.settings.board.link) and link.send and not link.send.detects:
+        for name in sorted(choices.given.keys() - {"board", "profile"}):
+            remedy = "Leave it out, or add node_phase to link.send.columns."
+            raise InputError("has no effect on this node", place=f"--{name.replace('_', '-')}", remedy=remedy)
+
+
+def node(
+    choices: Choices,
+    seconds: float = math.inf,
+    emulate: Path | None = None,
+    feedback: Feedback = QUIET,
+    on_rows: Callable[[Records, int, bool], None] = ignore,
+) -> str:
+    """Be a sensor node. `on_rows` gets each batch, the count of samples sent, and whether a detector runs."""
+    from gaitctl.nodes.sending import SendingRig
+
+    settings, board = choices.settings, choices.settings.board
+    require(seconds > 0, "--seconds", f"is {seconds}", "Give a number above 0.")
+    if not (board.link and (send := board.link.send)):
+        remedy = "Give one with a [link.send] table."
+        raise InputError("must name a node's file", place="--board", remedy=remedy)
+    require(send.rate_hz <= board.rate_hz, "link.send.rate_hz", "is above the board's rate_hz", "Lower it.")
+    refuse_unused_detector(choices)
+    rigs = rigs_for(board, Emulation(emulate) if emulate else None)
+    known = [*PHASE_COLUMNS, *(name for rig in rigs for name in rig.columns)]
+    for name in send.columns:
+        require(name in known, "link.send.columns", f"the board has no '{name}'", f"Use {', '.join(known)}.")
+    tell, warn = feedback.tell, feedback.warn
+    with closing(SendingRig(board.link, emulate)) as sender:
+        rigs.append(sender)
+        session = Session(
+            settings, rigs, seconds=seconds, detects=send.detects, on_message=tell, on_warning=warn
+        )
+        sender.start()
+        with session:
+            for rows in session.batches():
+                on_rows(rows, sender.node.sent, send.detects)
+    return f"Node {send.number} sent {sender.node.sent} samples."
+
+
+def hold(board: Board, emulate: Path | None = None) -> None:
+    """Put the actuators in their safe state, and leave them so."""
+    from gaitctl.hardware.actuators import safe_outputs
+    from gaitctl.hardware.panel import Panel
+
+    require(board.wired, "--board", "has no real parts", "Name a real board, such as pi-zero.")
+    root, latch = Path("/"), lambda: None
+    if emulate:
+        from gaitctl.hardware.emulation.chips import Chips
+
+        chips = Chips(board, emulate)
+        chips.power_on()
+        root, latch = emulate.resolve(), chips.latch
+    with safe_outputs(board, root):
+        Panel(board.pins, latch).show({"red"})

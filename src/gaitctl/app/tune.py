@@ -1,0 +1,74 @@
+"""Serving the tuning page."""
+
+import importlib.util
+import logging
+import os
+import secrets
+import socket
+from contextlib import ExitStack
+from pathlib import Path
+
+from gaitctl.app.choices import Choices
+from gaitctl.app.feedback import QUIET, Feedback, require
+from gaitctl.base.errors import InputError, import_extra
+
+_NICENESS = 10
+_THREADS = 8  # more than a browser's connections, so that "hold" never queues
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError, UnicodeError) as error:
+        cause = f"cannot listen on {host}, port {port}: {getattr(error, 'strerror', None) or error}"
+        remedy = "Choose another --port, or an address of this machine as --host."
+        raise InputError(cause, remedy=remedy) from error
+
+
+def tune(
+    choices: Choices,
+    control: Path | None = None,
+    out: Path | None = None,
+    logs: Path | None = None,
+    host: str = "127.0.0.1",
+    port: int = 8470,
+    feedback: Feedback = QUIET,
+) -> None:
+    """Serve the page until interrupted, for a running controller or for one started on a simulated board."""
+    for module in ("flask", "tomlkit", "waitress", *["plotly"] * (not importlib.util.find_spec("plotly"))):
+        import_extra(module, "lab")
+    from waitress.server import create_server
+
+    from gaitctl.tuning.link import Link, find_controller, simulated_controller
+    from gaitctl.tuning.server import create_app, is_loopback
+    from gaitctl.tuning.workbench import Workbench
+
+    simulated = choices.settings.board.simulation
+    cause = "a running controller has its own board, profile and detector"
+    remedy = "Give `gaitctl run` these options and `tune` none of them, or use --board sim without --control."
+    require(not choices.given or (simulated and not control), "", cause, remedy)
+    if logs and not logs.is_dir():
+        raise InputError("is not a folder", file=logs, remedy="Give --logs the folder that holds the logs.")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    with ExitStack() as exits:
+        listener = exits.enter_context(_listen(host, port))
+        if simulated:
+            options = [f"--{name.replace('_', '-')}={value}" for name, value in choices.given.items()]
+            control = exits.enter_context(simulated_controller(options))
+        os.nice(_NICENESS)
+        link = Link(control or find_controller())
+        workbench, token = Workbench(link, out), secrets.token_urlsafe(16)
+        logs = logs or (Path(log).parent if (log := link.description["log"]) else None)
+        page = create_app(link, workbench, logs, token, host)
+        server = create_server(page, sockets=[listener], threads=_THREADS, ident="gaitctl")
+        if not is_loopback(host):
+            risk = "the page is not encrypted, and whoever has its address can change the leg"
+            feedback.warn(f"{risk}. Use a network of your own.")
+        everywhere = host in ("", "0.0.0.0", "::")
+        name = f"{socket.gethostname()}.local" if everywhere else f"[{host}]" if ":" in host else host
+        feedback.tell(f"Open http://{name}:{listener.getsockname()[1]}/?token={token}")
+        server.run()
+        if workbench.can_undo and not workbench.saved:
+            feedback.warn(
+                "the last changes were not saved. A running controller keeps them until it reloads or ends."
+            )
