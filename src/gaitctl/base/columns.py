@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
+from gaitctl.base.abi import dtype
 from gaitctl.base.names import FSR_SITES, IMU_AXES, SEGMENTS
 
 Chunk = dict[str, NDArray[Any]]
@@ -15,6 +16,19 @@ TIME = "time_s"
 _OUTPUT_TEXT = ("phase", "label", "event", "mode", "fault")
 OUTPUTS = (*_OUTPUT_TEXT, "stride_pct", "damper", "ankle_deg")
 DECIMALS = {"stride_pct": 1, "cadence_spm": 1, "damper": 3, "ankle_deg": 2}  # of the tick's outputs in CSV
+BATTERY, COIL = "battery_v", "coil_a"
+# The fields of a log's message besides the sensors and the tick's outputs, and what a field may be called.
+LOG_FIELDS = {
+    "time_s": "float64",
+    "tick": "uint64",
+    "dt_us": "int32",
+    "commands": "uint32",
+    "rig_faults": "uint32",
+    "late_us": "float32",
+    "busy_us": "float32",
+    "overruns": "uint32",
+}
+FIELD_NAME = re.compile(r"[a-z](_?[a-z0-9])*")  # as ROS 2 allows
 _FIXED_SENSORS = (
     *(f"{segment}_{axis}" for segment in SEGMENTS for axis in IMU_AXES),
     "knee_angle_deg",
@@ -77,6 +91,19 @@ def is_sensor(column: str) -> bool:
 
 def is_known(column: str) -> bool:
     return column == TIME or column in OUTPUTS or is_sensor(column) or _TRUTH.fullmatch(column) is not None
+
+
+def is_reserved(column: str) -> bool:
+    """Whether a recording or a log already has a use for this name."""
+    outputs = (
+        *(dtype("gc_output").names or ()),
+        *(f"ankle_{name}" for name in dtype("gc_impedance").names or ()),
+    )
+    return (
+        column in (*outputs, *DECIMALS, *LOG_FIELDS, BATTERY, COIL)
+        or recognise(re.sub("^(left|right)_", "", column), None) is not None  # A file of both legs has these.
+        or re.fullmatch(r"sensor_\d+", column) is not None  # A log's name for a column that is no FIELD_NAME.
+    )
 
 
 def is_text(column: str) -> bool:

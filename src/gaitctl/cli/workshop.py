@@ -13,11 +13,11 @@ from gaitctl.app import install as installer
 from gaitctl.app import workshop as app
 from gaitctl.app.feedback import require
 from gaitctl.base import faults
+from gaitctl.base.columns import COIL
 from gaitctl.cli.options import EMULATE, FAULTS, board_option, bundled, flag, option, path
 from gaitctl.cli.terminal import TERMINAL, show_error
 from gaitctl.config.board import load_board
 from gaitctl.hardware import boot
-from gaitctl.hardware.analog import COIL
 from gaitctl.hardware.bench import Bench, Workshop
 from gaitctl.hardware.bring_up import STEPS
 from gaitctl.hardware.doctor import FAILED, OK, WARNING, examine

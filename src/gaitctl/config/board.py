@@ -16,6 +16,7 @@ from gaitctl.config.link import Link
 from gaitctl.config.wiring import (
     Adc,
     AdcInput,
+    Analog,
     Battery,
     Claim,
     Coil,
@@ -124,13 +125,16 @@ class Board:
     fsr: dict[str, Fsr] = key("The insole's sensors, by site.", dict)
     imu: dict[str, Imu] = key("One or two IMUs, by segment.", dict, choices=SEGMENTS)
     electrode: dict[str, Electrode] = key("EMG sensors, by muscle.", dict)
+    analog: dict[str, Analog] = key("Other voltages to log, under column names of your choice.", dict)
     load_cell: LoadCell | None = key("Measures the load along the shank.", None)
     battery: Battery | None = key("Measures the battery.", None)
     pins: Pins = key("The button, the signals and the heartbeat. Any may be left out.", Pins)
     link: Link | None = key("Wireless nodes to receive from, or what to send as one.", None)
 
     def __post_init__(self) -> None:
-        if not (self.knee or self.ankle or self.link or self.fsr or self.imu or self.electrode):
+        if not (
+            self.knee or self.ankle or self.link or self.fsr or self.imu or self.electrode or self.analog
+        ):
             raise InputError("has no actuator", remedy="Add a [knee] table, an [ankle] table or both.")
         if self.wired:
             self._check_parts()
@@ -159,6 +163,7 @@ class Board:
         """Everything that is read on an ADC channel, by its place in the file."""
         inputs: dict[str, AdcInput | None] = {f"fsr.{site}": fsr for site, fsr in self.fsr.items()}
         inputs |= {f"electrode.{muscle}": electrode for muscle, electrode in self.electrode.items()}
+        inputs |= {f"analog.{name}": analog for name, analog in self.analog.items()}
         inputs |= {"load_cell": self.load_cell, "battery": self.battery}
         inputs["knee.coil.sensor"] = self.coil.sensor if self.coil else None
         return {place: part for place, part in inputs.items() if part}
@@ -211,6 +216,8 @@ class Board:
                 raise InputError(
                     "is not on that chip", place=f"{place}.channel", remedy=f"Give 0 to {count - 1}."
                 )
+        for name, analog in self.analog.items():
+            analog.check(name, self.adc[self.adc_of(analog)])
         for site in self.fsr:
             if site not in self.sites:
                 remedy = f"{suggest(site, self.sites)} A [site.{site}] table places a new one."

@@ -8,6 +8,7 @@ import numpy as np
 
 from gaitctl import _drivers
 from gaitctl.base.abi import GC, unpack
+from gaitctl.base.columns import FIELD_NAME, is_reserved
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import key
 
@@ -127,6 +128,34 @@ class LoadCell(AdcInput):
 @dataclass(frozen=True, kw_only=True)
 class Electrode(AdcInput):
     gain: float = key("The EMG amplifier's, so that the column is in millivolts at the skin.", 1000.0, 1, 1e5)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analog(AdcInput):
+    """Any other voltage. It is logged, and the tick never reads it."""
+
+    units_per_v: float = key("The column's value for each volt above zero_v.", 1.0, -1e6, 1e6)
+    zero_v: float = key("The voltage at which the column is 0.", 0.0, -100, 100)
+
+    def check(self, name: str, adc: Adc) -> None:
+        place = f"analog.{name}"
+        if not FIELD_NAME.fullmatch(name) or len(name) > 64 or name in ("nan", "inf", "infinity"):
+            remedy = "Use up to 64 of a-z, 0-9 and single underscores, starting with a letter: socket_kpa."
+            raise InputError("cannot be a column's name", place=place, remedy=remedy)
+        if is_reserved(name):
+            remedy = "Choose another name. A sensor that the controller should use has a table of its own."
+            raise InputError(
+                "is the name of one of gaitctl's own columns or log fields", place=place, remedy=remedy
+            )
+        largest = abs(self.units_per_v) * max(abs(self.zero_v), abs(adc.reference_v - self.zero_v))
+        place += ".units_per_v"
+        if largest > (limit := GC.READING_LIMIT // GC.ONE):
+            raise InputError(
+                f"gives values beyond the ±{limit} of a log", place=place, remedy="Use a larger unit."
+            )
+        if abs(self.units_per_v) * adc.reference_v / adc.full_scale < 1 / GC.ONE:
+            cause = f"makes one count less than a log's step of 1/{GC.ONE}"
+            raise InputError(cause, place=place, remedy="Use a smaller unit.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gaitctl.base.abi import GC
+from gaitctl.base.columns import BATTERY, COIL
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import Adc, AdcInput
 
-BATTERY, COIL, LOAD = "battery_v", "coil_a", "knee_load_n"
+LOAD = "knee_load_n"
 _RAIL = 0.01  # of full scale
 # What shows that somebody may be standing on the leg.
 _LOADED_SHARE, _LOADED_FSR_N, _LOADED_N = 0.12, 15.0, 50.0
@@ -89,3 +90,5 @@ def _inputs(board: Board) -> Iterator[Analog]:
         yield analog(BATTERY, "battery", board.battery, board.battery.divider, 0)
     if board.coil and (sensor := board.coil.sensor):
         yield analog(COIL, "knee.coil.sensor", sensor, sensor.amps_per_v, sensor.zero_v)
+    for name, own in board.analog.items():
+        yield analog(name, f"analog.{name}", own, own.units_per_v, own.zero_v)

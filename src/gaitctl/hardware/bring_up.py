@@ -9,12 +9,12 @@ from typing import Any, Protocol
 import numpy as np
 
 from gaitctl.base import faults
+from gaitctl.base.columns import COIL
 from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError, import_extra
 from gaitctl.base.files import read_text, replacing
 from gaitctl.base.names import HOLDS
 from gaitctl.config.board import Board, board_from
-from gaitctl.hardware.analog import COIL
 from gaitctl.hardware.bench import Bench, Workshop
 from gaitctl.hardware.report import Floats, Report, acc_slots
 from gaitctl.hardware.rig import Jog

@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from gaitctl.base import faults
+from gaitctl.base.columns import BATTERY, COIL
 from gaitctl.base.errors import InputError, import_extra
 from gaitctl.config.board import Board
 from gaitctl.hardware import boot, calibration
 from gaitctl.hardware.actuators import chip_folder
-from gaitctl.hardware.analog import BATTERY, COIL, Analog, adc_slot
+from gaitctl.hardware.analog import Analog, adc_slot
 from gaitctl.hardware.bench import Bench, Workshop
 from gaitctl.hardware.report import Report, acc_slots, gyro_slots
 from gaitctl.hardware.sensor_sets import knee_shortfall
@@ -114,6 +115,8 @@ def _analog_finding(bench: Bench, report: Report, analog: Analog) -> Finding:
         remedy = faults.ADVICE["coil-open" if value < wanted / 2 else "coil-short"]
         remedy = "Check the driver's full scale, and amps_per_v." if 0.5 < value / wanted < 1.4 else remedy
         return _check("knee.coil", abs(value / wanted - 1) < 0.15, f"{value:.2f} A of {wanted:.2f} A", remedy)
+    if analog.column in board.analog:
+        return Finding(name, OK, f"{value:.4g}")
     loaded = ", loaded" * (value > analog.loaded_above)
     return Finding(name, OK, f"{round(value)}{' N' * analog.column.endswith('_n')}{loaded}")
 

@@ -7,11 +7,12 @@ from time import sleep
 from typing import Any
 
 from gaitctl.base import faults
+from gaitctl.base.columns import BATTERY, COIL
 from gaitctl.base.errors import import_extra
 from gaitctl.base.names import IMU_AXES
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import DEVICES, Encoder, Imu
-from gaitctl.hardware.analog import BATTERY, COIL, Analog, analog_inputs
+from gaitctl.hardware.analog import Analog, analog_inputs
 from gaitctl.hardware.host import accessing
 
 JOINTS = ("knee", "ankle")
@@ -141,11 +142,12 @@ class Sensors:
         half = -1 if adc.half_supply_channel is None else adc.half_supply_channel
         never_zero = any(analog.healthy[0] > 0 or analog.column == BATTERY for analog in analogs)
         channels = sum(1 << analog.channel for analog in analogs)
+        users = sum(1 << analog.channel for analog in analogs if analog.column in self._board.analog)
         return {
             "chip": self._open_spi(adc.chip, adc.spi, adc.speed_hz),
             "channels": channels | (1 << half if half >= 0 else 0),
             "half_supply": half,
-            "not_all_zero": channels if never_zero else 0,
+            "not_all_zero": channels & ~users if never_zero else 0,
         }
 
     def _analog(self, analog: Analog) -> Setup:

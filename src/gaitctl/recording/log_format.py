@@ -2,7 +2,6 @@
 
 import base64
 import json
-import re
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gaitctl.base.columns import FIELD_NAME
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import key
 from gaitctl.recording import mcap
@@ -19,7 +19,6 @@ LIBRARY = "gaitctl"
 TOPIC, TYPE_NAME = "/tick", "gaitctl/msg/Tick"
 CDR_LITTLE_ENDIAN = b"\0\1\0\0"
 TYPES = ("float64", "uint64", "float32", "uint32", "int32", "int8")
-FIELD_NAME = re.compile(r"[a-z](_?[a-z0-9])*")  # as ROS 2 allows
 _LARGEST_BLOB = 256 << 20
 
 

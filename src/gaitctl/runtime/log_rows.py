@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.columns import FIELD_NAME, LOG_FIELDS
 from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.core.structs import OUTPUT, SAMPLE, Records
-from gaitctl.recording.log_format import CDR_LITTLE_ENDIAN, FIELD_NAME, TYPES, definition, message_dtype
+from gaitctl.recording.log_format import CDR_LITTLE_ENDIAN, TYPES, definition, message_dtype
 
 _CODES = dict.fromkeys(("phase", "label", "event", "mode", "ankle_drive"), "int8") | {"faults": "uint32"}
 _IMPEDANCE = {f"ankle_{name}": name for name in OUTPUT["ankle_impedance"].names or ()}
@@ -16,16 +17,6 @@ _OUTPUTS = {
     name: _CODES.get(name, "float32")
     for name in (*(OUTPUT.names or ()), *_IMPEDANCE)
     if name != "ankle_impedance"
-}
-_OWN = {
-    "time_s": "float64",
-    "tick": "uint64",
-    "dt_us": "int32",
-    "commands": "uint32",
-    "rig_faults": "uint32",
-    "late_us": "float32",
-    "busy_us": "float32",
-    "overruns": "uint32",
 }
 
 
@@ -45,7 +36,7 @@ def _fixed(values: NDArray[Any]) -> NDArray[np.int32]:
 class Encoder:
     def __init__(self, channel_of: Mapping[str, int], has_truth: bool) -> None:
         self._channel_of, self._has_truth = channel_of, has_truth
-        fields = _OWN | _OUTPUTS | ({"truth_phase": "int8"} if has_truth else {})
+        fields = LOG_FIELDS | _OUTPUTS | ({"truth_phase": "int8"} if has_truth else {})
         self.sensors = {
             name: name if FIELD_NAME.fullmatch(name) and name not in fields else f"sensor_{channel}"
             for name, channel in channel_of.items()

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from gaitctl import _drivers
 from gaitctl.base.abi import GC, dtype
+from gaitctl.base.columns import BATTERY, COIL
 from gaitctl.base.names import IMU_AXES, PHASES
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import DEVICES, PWM_PINS, Motor, Servo, axes_matrix
 from gaitctl.hardware.actuators import chip_folder, coil_fields
-from gaitctl.hardware.analog import BATTERY, COIL, adc_slot, analog_inputs
+from gaitctl.hardware.analog import adc_slot, analog_inputs
 from gaitctl.hardware.emulation.preload import Emulator, create_files
 from gaitctl.hardware.report import acc_slots, encoder_slot, gyro_slots
 from gaitctl.hardware.sensors import device_files
@@ -87,7 +88,8 @@ class Chips(Emulator):
             if adc.half_supply_channel is not None:
                 inputs[:, adc_slot(board, name, adc.half_supply_channel)] = 0.5
         for column, analog in self._analogs.items():
-            share = (columns.get(column, 0.0) - analog.offset) / analog.scale / analog.full_scale
+            at_rest = analog.value(analog.full_scale / 2) if column in board.analog else 0.0
+            share = (columns.get(column, at_rest) - analog.offset) / analog.scale / analog.full_scale
             low, high = analog.healthy
             inputs[:, analog.slot] = np.clip(share, low and low + _MARGIN, high - _MARGIN)
         for segment, imu in board.imu.items():

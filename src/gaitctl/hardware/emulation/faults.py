@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gaitctl.base.abi import GC, pack
+from gaitctl.base.columns import BATTERY
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.faults import DISK_FAULTS
 from gaitctl.config.board import Board
-from gaitctl.hardware.analog import BATTERY, LOAD, adc_slot, analog_inputs
+from gaitctl.hardware.analog import LOAD, adc_slot, analog_inputs
 from gaitctl.hardware.report import encoder_slot, gyro_slots
 
 

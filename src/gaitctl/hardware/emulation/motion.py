@@ -3,19 +3,19 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from gaitctl.base.abi import GC
-from gaitctl.base.columns import Chunk, is_sensor
+from gaitctl.base.columns import BATTERY, COIL, Chunk, is_sensor
 from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import ADCS, DEVICES, Adc, Fsr, LoadCell
 from gaitctl.core.channels import Channels
-from gaitctl.hardware.analog import BATTERY, COIL, LOAD, analog_inputs
+from gaitctl.hardware.analog import LOAD, analog_inputs
 from gaitctl.hardware.sensors import sensor_columns
 
 STAND_S = 3.2
@@ -42,7 +42,7 @@ def fit_counts(board: Board, chunk: Chunk, largest: float) -> Chunk:
     return chunk | {
         analog.column: chunk[analog.column] * analog.value(_TOP * analog.full_scale) / largest
         for analog in analog_inputs(board)
-        if analog.column in chunk and analog.column.removeprefix("fsr_") in board.fsr
+        if analog.column in chunk and analog.place.startswith("fsr.")
     }
 
 
@@ -92,16 +92,30 @@ def _rewired(board: Board, columns: Chunk) -> Board:
     return dataclasses.replace(board, adc=adcs, fsr=insole or board.fsr, load_cell=cell)
 
 
-def recorded(board: Board, path: Path) -> Motion:
-    """The recording from the first tick on, over and over."""
-    from gaitctl.recording import open_recording
+def _read(path: Path, analogs: Iterable[str]) -> Chunk:
+    """The recording, with each of the board's own analogue columns that it has."""
+    from gaitctl.recording import ColumnMapping, open_recording
 
     whole = open_recording(path).read()
+    for name in (name for name in analogs if name not in whole):
+        # A table's unknown columns are skipped, so this one is read as a truth column that holds numbers.
+        try:
+            mapped = open_recording(path, ColumnMapping(map={"truth_analog_m": name}))
+        except InputError:
+            continue
+        if "truth_analog_m" in mapped.columns:
+            whole[name] = mapped.read()["truth_analog_m"]
+    return whole
+
+
+def recorded(board: Board, path: Path) -> Motion:
+    """The recording from the first tick on, over and over."""
+    whole = _read(path, board.analog)
     times = whole["time_s"] - whole["time_s"][0]
     columns = {
         name: np.interp(times, times[known], values[known])
         for name, values in whole.items()
-        if is_sensor(name) and (known := ~np.isnan(values)).any()
+        if (is_sensor(name) or name in board.analog) and (known := ~np.isnan(values)).any()
     }
     board = _rewired(board, columns)
     wired = [name for name in sensor_columns(board) if name not in _OF_THE_PLANT]
@@ -120,6 +134,6 @@ def recorded(board: Board, path: Path) -> Motion:
                     "time_s": times[rows] + lap * length_s
                 }
 
-    absent = tuple(name for name in wired if name not in columns)
+    absent = tuple(name for name in wired if name not in columns and name not in board.analog)
     note = f"{path.name} lasts {length_s:.1f} s and repeats. It feeds {', '.join(n for n in wired if n in columns)}."
     return Motion(board, chunks(), absent, "truth_phase" in columns, (note,))
