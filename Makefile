@@ -7,7 +7,7 @@ INSTALL := $(PIP) install --no-build-isolation -Cbuild-dir=build/python
 SOURCES := $(shell find src ext include boards -not -path '*__pycache__*') meson.build meson.options
 CPPCHECK ?= cppcheck
 CPPCHECK_OPTIONS := --quiet --error-exitcode=1 --enable=warning,style,performance,portability --std=c11 --language=c \
-  --library=posix --library=gnu --inline-suppr --suppressions-list=.ci/cppcheck-suppressions -Iinclude -Iext -Iext/loop
+  --library=posix --library=gnu --inline-suppr --suppressions-list=.ci/cppcheck-suppressions -Iinclude -Iext -Iext/core -Iext/loop
 
 .PHONY: demo install dev test test-c test-docs sanitize lint lint-c verify clean
 

@@ -7,7 +7,7 @@ project(
   default_options: ['c_std=c11', 'buildtype=release'],
 )
 
-core_include = include_directories('include')
+core_include = include_directories('include', 'ext/core')
 subdir('ext/core')
 if host_machine.system() == 'linux'
   subdir('ext/loop')

@@ -15,7 +15,10 @@ abi_tables = custom_target(
   input: ['abi/describe.py', 'abi/abi.h'],
   output: 'abi_tables.h',
   depfile: 'abi_tables.d',
-  command: [find_program('python3', native: true), '@INPUT@', '@OUTPUT@', '@DEPFILE@', meson.project_source_root() / 'include'],
+  command: [
+    find_program('python3', native: true), '@INPUT@', '@OUTPUT@', '@DEPFILE@',
+    meson.project_source_root() / 'include', meson.current_source_dir() / 'core',
+  ],
 )
 
 # ext/<name>.pyx becomes gaitctl._<name>; its types are in src/gaitctl/_<name>.pyi.

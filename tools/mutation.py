@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SAFETY = ROOT / "ext/core/safety"
 SURVIVORS = ROOT / "tests/c/survivors.toml"
 
-_CC = ("gcc", "-std=c11", "-O0", "-w", "-pipe", f"-I{ROOT / 'include'}")
+_CC = ("gcc", "-std=c11", "-O0", "-w", "-pipe", f"-I{ROOT / 'include'}", f"-I{SAFETY.parent}")
 _CPU_LIMIT_S = 5
 _TOKEN = re.compile(r"/\*.*?\*/|#include[^\n]*|->|[<>=!|&+-]=|&&|\|\||<<|>>|\d+\.?\d*u?|\w+|\S", re.DOTALL)
 _STATEMENT = re.compile(r"(?!return\b|if\b)[\w.>*-]+(\[.*\])?( [|&+-]?= .*|\(.*\));")

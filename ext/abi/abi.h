@@ -8,6 +8,7 @@
 #include "../loop/feed.h"
 #include "../loop/loop.h"
 #include "gaitctl/receiver.h"
+#include "safety/thresholds.h"
 
 typedef struct {
     const char *first, *name; /* `first` is the first name of its enum, or "" for a macro */

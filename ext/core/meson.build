@@ -3,7 +3,7 @@ core_sources = files(
   'control/gait.c',
   'control/profile.c',
   'detect/detector.c',
-  'detect/experts.c',
+  'detect/ensemble.c',
   'detect/learned.c',
   'detect/terrain.c',
   'fixed.c',

@@ -37,15 +37,15 @@ void gc_tick(gc_controller *controller, const gc_sample *sample, gc_output *outp
     gc_context context = {state->safety.released, mode, setup->profile.terrain[state->profile.mode].swing.readiness};
     gc_evidence_step(&state->evidence, &state->signals, &detection, &context, dt_us);
     uint32_t faults = (detection.valid ? 0u : GC_FAULT_NO_SIGNAL) | (dt_us == sample->dt_us ? 0u : GC_FAULT_GAP);
-    bool trouble = faults || (sample->commands & GC_COMMAND_HOLD);
-    trouble |= !gc_body_vouched(&state->signals.body, &setup->signals.body, state->signals.insole.has_ends);
+    bool fault_active = faults || (sample->commands & GC_COMMAND_HOLD);
+    fault_active |= !gc_body_confirmed(&state->signals.body, &setup->signals.body, state->signals.insole.has_both_ends);
 
     gc_gait_step(&state->gait, &detection, &state->evidence, dt_us);
-    gc_safety_judge(&state->safety, state->gait.phase, &state->evidence, trouble, dt_us);
+    gc_safety_decide(&state->safety, state->gait.phase, &state->evidence, fault_active, dt_us);
     /* Only an insole can tell a forward step on stairs, which are often taken on a held knee. */
     bool on_stairs = mode >= GC_STAIR_ASCENT && !state->signals.insole.valid;
-    bool excused = state->safety.released || state->safety.safe || on_stairs;
-    faults |= gc_plausibility_step(&state->plausibility, &state->signals, state->evidence.push.heel_first, excused,
+    bool hold_expected = state->safety.released || state->safety.safe || on_stairs;
+    faults |= gc_plausibility_step(&state->plausibility, &state->signals, state->evidence.push.heel_first, hold_expected,
                                    dt_us);
     int32_t calf = setup->calf < 0 ? GC_MISSING : state->signals.value[setup->calf];
     gc_situation now = {&state->gait, &state->signals, &state->evidence, state->safety.released, state->safety.resting,

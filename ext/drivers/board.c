@@ -79,7 +79,7 @@ static gc_output jogged(gc_board *board, gc_output output)
     bool fault_active = board->loaded || board->jog_age_us > GC_JOG_LAPSE_US || (board->sample_commands & GC_COMMAND_HOLD);
     gc_request request = {.damper = commands->jog_damper, .ankle_deg = commands->jog_ankle_deg, .impedance = GC_SAFE_IMPEDANCE};
     request.impedance.effort = commands->jog_effort;
-    gc_safety_judge_bench(bench, fault_active, board->dt_us);
+    gc_safety_decide_bench(bench, fault_active, board->dt_us);
     gc_safety_grant(bench, &board->setup.limits, request, board->loaded, board->sample_commands, board->dt_us);
     output.damper = bench->damper;
     output.ankle_deg = bench->ankle_deg;

@@ -8,19 +8,19 @@ typedef struct {
     int32_t x, y, z;
 } gc_vector;
 
-/* For this long after a calm, gravity is carried by the gyro alone. */
-#define GC_SETTING_OFF_US GC_MS(1200)
+/* For this long after motion begins, only the gyro updates the direction of gravity. */
+#define GC_MOTION_ONSET_US GC_MS(1200)
 
 typedef struct {
     gc_vector rate, force; /* the latest readings, the gyro's freed of its bias */
-    /* The force, filtered once and twice in axes that do not turn; Q24. While setting off, their
+    /* The acceleration, filtered once and twice in axes that do not turn; Q24. As motion begins, their
      * difference lies along the velocity. */
-    gc_vector felt, gravity;
+    gc_vector filtered_once, gravity;
     gc_vector bias; /* Q20 */
-    gc_vector lagging_rate, lagging_force;
+    gc_vector filtered_rate, filtered_force;
     int32_t age_us;
     int32_t steady_us, rested_us; /* with hardly changing readings: lately, and in all */
-    int32_t calm_us, stirred_us;  /* hardly moving, and since it last was so for a while */
+    int32_t low_motion_us, moving_us;  /* time with little motion, and since such a time ended */
 } gc_attitude;
 
 /* A zeroed gc_attitude is reset. The gyro is in degrees a second, and the accelerometer in g. */

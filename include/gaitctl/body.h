@@ -37,8 +37,8 @@ typedef struct {
 bool gc_body_setup_ok(const gc_body_setup *setup);
 void gc_body_step(gc_body *body, const gc_body_setup *setup, int32_t *channels, int32_t dt_us);
 
-/* Whether the leg's aligned readings may help to free the knee. Walking backward can turn a found
- * mounting round, so it needs a second witness: the sensor's own axes, or in time an insole. */
-bool gc_body_vouched(const gc_body *body, const gc_body_setup *setup, bool has_insole);
+/* Whether the leg's aligned readings may help to free the knee. Walking backward can reverse a mounting that
+ * was found, so it must be confirmed, either by the sensor's own axes or by an insole. */
+bool gc_body_confirmed(const gc_body *body, const gc_body_setup *setup, bool has_insole);
 
 #endif

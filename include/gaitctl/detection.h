@@ -1,4 +1,4 @@
-/* What every detector answers. Its own classes map onto the leg's phases by a table. */
+/* What every detector gives. A table maps its own classes onto the leg's phases. */
 #ifndef GAITCTL_DETECTION_H
 #define GAITCTL_DETECTION_H
 
@@ -17,8 +17,8 @@ typedef struct {
     gc_span span;
     bool marks_mid_swing; /* else that event is timed by the clock */
     bool past_mid_swing;
-    bool foresees; /* the detector follows the whole stride, and gives the next three */
-    bool foresees_landing;
+    bool predicts; /* the detector tracks the whole stride, and sets the next three fields */
+    bool predicts_landing;
     int32_t step_log_odds;
     int32_t stride_pct;
     bool trained; /* by the user, on labels of their own */

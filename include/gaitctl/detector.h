@@ -12,8 +12,7 @@
 #include "gaitctl/linear.h"
 #include "gaitctl/tree.h"
 
-/* Each is defined in src/gaitctl/detectors/NAME/detector.c. Exported set-ups hold these numbers, so add a row
- * only at the end. */
+/* Each is defined in src/gaitctl/detectors/NAME/detector.c. */
 #define GC_DETECTOR_TABLE(X) \
     X(GC_DETECTOR_AUTO, gc_auto_method) \
     X(GC_DETECTOR_GYRO, gc_gyro_method) \
@@ -23,7 +22,8 @@
     X(GC_DETECTOR_LDA, gc_lda_method) \
     X(GC_DETECTOR_SVM, gc_svm_method) \
     X(GC_DETECTOR_TREE, gc_tree_method) \
-    X(GC_DETECTOR_LSTM, gc_lstm_method)
+    X(GC_DETECTOR_LSTM, gc_lstm_method) \
+    /* Add a row above this line. Exported set-ups hold these numbers, so the order must not change. */
 
 #define GC_AS_DETECTOR_NUMBER(number, method) number,
 enum { GC_DETECTOR_TABLE(GC_AS_DETECTOR_NUMBER) GC_DETECTORS };
@@ -37,7 +37,7 @@ typedef struct {
 
 /* A checked view of a model's table, which must outlive it. */
 typedef union {
-    gc_experts experts;
+    gc_ensemble ensemble;
     gc_knn knn;
     gc_fuzzy fuzzy;
     gc_lstm lstm;

@@ -38,7 +38,7 @@ typedef struct {
 typedef struct {
     gc_svf high_pass, low_pass, notch;
     gc_envelope rectified, direct;
-    int32_t seen_us, missing_us, doubt_us;
+    int32_t seen_us, missing_us, debounce_us;
     int32_t envelope; /* in the channel's unit */
     int32_t level;    /* 0 at rest and 1 at the peak, up to 2 */
     bool valid, primed, raw, active;

@@ -1,7 +1,7 @@
-/* What the sensors show, for the safety layer to judge. docs/safety/release.md states the rules.
+/* What the sensors show, from which the safety layer decides. docs/safety/release.md states the rules.
  *
- * The default detector's network starts most releases, but only inside a window that the sensors open:
- * see step.h. It may also end one sooner. No other output of a detector is read here. */
+ * The default detector's network starts most releases, but only while the sensors show that a step is possible:
+ * see step.h. It may also end a release early. No other output of a detector is read here. */
 #ifndef GAITCTL_EVIDENCE_H
 #define GAITCTL_EVIDENCE_H
 
@@ -16,7 +16,7 @@ enum {
     GC_GROUND_UNKNOWN,
     GC_GROUND_CLEAR,  /* the foot is in the air, or only brushes the ground */
     GC_GROUND_STRUCK, /* it has just landed */
-    GC_GROUND_BORNE   /* it stands */
+    GC_GROUND_LOADED   /* it is in stance */
 };
 
 /* What the rest of the tick knows. */
@@ -29,12 +29,12 @@ typedef struct {
 /* A zeroed gc_evidence is reset. */
 typedef struct {
     int32_t step, ground;
-    bool swinging;  /* the leg is plainly in the air */
+    bool swinging;  /* a sensor shows that the leg is in the air */
     bool loaded;    /* weight may be on the leg */
     bool landing;   /* since the release, weight has returned or soon will */
     bool advancing; /* the body is moving over the foot */
     bool still;
-    bool resumes;         /* a step that seemed aborted goes on */
+    bool resumes;         /* a step that seemed aborted continues */
     bool was_released;    /* and not about to be held, on the tick before */
     int32_t aborted_load; /* 0 if this stance has had no such step */
     gc_seat seat;

@@ -50,8 +50,8 @@ static inline int32_t gc_timer_add(int32_t timer_us, int32_t dt_us)
     return gc_min(timer_us + dt_us, GC_LONG_AGO_US);
 }
 
-/* How far a first-order filter moves in one step, in Q24. `cutoff` is GC_CUTOFF of its time constant,
- * which is at least 1 ms. */
+/* The coefficient of a first-order low-pass filter for one step, in Q24. `cutoff` is GC_CUTOFF of its time
+ * constant, which is at least 1 ms. */
 #define GC_CUTOFF(tau_us) ((int32_t)(((int64_t)1 << 40) / (tau_us)))
 
 static inline int32_t gc_filter_coefficient(int32_t dt_us, int32_t cutoff)
@@ -69,7 +69,7 @@ static inline int32_t gc_low_pass(int32_t state, int32_t target, int32_t coeffic
 #define GC_LOW_PASS(state, target, dt_us, tau_ms) \
     ((state) = gc_low_pass(state, target, gc_filter_coefficient(dt_us, GC_CUTOFF(GC_MS(tau_ms)))))
 
-/* What a rate per second adds up to in dt_us, which is under 0.5 s. */
+/* A rate per second, integrated over dt_us, which is under 0.5 s. */
 static inline int32_t gc_integrate(int32_t rate, int32_t dt_us)
 {
     return (int32_t)(((int64_t)rate * (dt_us * 4295) + ((int64_t)1 << 31)) >> 32);
@@ -89,5 +89,12 @@ uint32_t gc_sqrt(uint32_t x);
 
 /* The angle of the point (x, y) in degrees, -180 to 180, good to 0.1. */
 int32_t gc_atan2(int32_t y, int32_t x);
+
+/* Earlier names of the filter helpers. */
+#define GC_PACE(tau_us) GC_CUTOFF(tau_us)
+#define GC_FOLLOW(...) GC_LOW_PASS(__VA_ARGS__)
+#define gc_pull gc_filter_coefficient
+#define gc_follow gc_low_pass
+#define gc_over gc_integrate
 
 #endif

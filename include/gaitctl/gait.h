@@ -12,9 +12,9 @@ typedef struct {
     int32_t cadence;    /* steps a minute; 0 when unknown */
 
     bool airborne, announced_mid_swing;
-    bool owes_stumble; /* a tick has room for one event */
+    bool stumble_pending; /* a tick reports only one event */
     int32_t phase_us, strike_us, lift_us; /* since the phase began, heel strike and toe off */
-    int32_t doubt_us;                     /* for which the detector has been refused */
+    int32_t debounce_us;                     /* for which the detector has disagreed with this phase */
     int32_t stance_us, swing_us;          /* of recent strides */
     int32_t strides;                      /* timed since the last rest, up to 3 */
     int32_t usual_us[GC_PHASES];

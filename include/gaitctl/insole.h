@@ -4,7 +4,6 @@
 #define GAITCTL_INSOLE_H
 
 #include "gaitctl/sample.h"
-#include "gaitctl/thresholds.h"
 
 typedef struct {
     int32_t count;
@@ -30,30 +29,27 @@ typedef struct {
     gc_peak total_peak, heel_peak, fore_peak;
     uint32_t working; /* a bit for each sensor */
     int32_t motion;  /* by the IMUs; given before each step */
-    bool distrusted; /* by the plausibility checks; the same */
+    bool implausible; /* by the plausibility checks; given before each step */
     bool valid;
     bool pressed_in_air;
-    bool has_ends;  /* both heel and forefoot are sensed */
+    bool has_both_ends;  /* both heel and forefoot are sensed */
     bool has_middle; /* and so is the sole between them */
     bool in_trough; /* the sum has dropped to half of its peak */
     bool contact;
     bool rolled;    /* the load has moved to the forefoot, and the heel is off */
-    bool heel_bore; /* at some time in this stance */
-    bool in_rhythm; /* this stance began with a landing, not long ago */
+    bool heel_was_loaded; /* at some time in this stance */
+    bool walking; /* this stance began with a recent landing */
     int32_t load, heel, middle, fore;              /* levels */
     int32_t centre;                                /* of pressure, as a place */
-    int32_t lagging_load, slow_heel, slow_fore;    /* levels, delayed */
-    int32_t crest;                                 /* the highest load since the heel unloaded */
-    int32_t raw_crest, lagging_raw, trough_us;
+    int32_t filtered_load, slow_heel, slow_fore;    /* levels, low-passed */
+    int32_t peak_load;                                 /* the highest load since the heel unloaded */
+    int32_t raw_peak, filtered_raw, trough_us;
     int32_t since_us;                              /* since contact began or ended */
     int32_t light_us;                              /* under the contact level, but not yet off */
     int32_t quiet_us, steady_us;                   /* without movement; with the same sensors */
     int32_t stance_us, swing_us;                   /* of recent strides */
     int32_t last_swing_us, earlier_swing_us;       /* of this walk; 0 before its first */
 } gc_insole;
-
-static inline bool gc_is_heel(int32_t place) { return place < GC_HEEL_ENDS_SHARE; }
-static inline bool gc_is_forefoot(int32_t place) { return place > GC_FOREFOOT_BEGINS_SHARE; }
 
 bool gc_insole_setup_ok(const gc_insole_setup *setup);
 void gc_insole_reset(gc_insole *insole);

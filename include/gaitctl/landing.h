@@ -1,4 +1,4 @@
-/* Whether a release must end. Any sensor that still works may say so. */
+/* Whether a release must end. Any sensor that still works can end it. */
 #ifndef GAITCTL_LANDING_H
 #define GAITCTL_LANDING_H
 
@@ -6,14 +6,14 @@
 
 enum {
     GC_NOT_RELEASED,
-    GC_GOES_ON,
-    GC_ENDS_BY_WEIGHT, /* the foot has met the ground */
+    GC_CONTINUES,
+    GC_ENDS_BY_LOAD, /* the foot has met the ground */
     GC_ENDS            /* for any other reason */
 };
 
 typedef struct {
-    int32_t least, least_heel; /* levels */
-    int32_t marked;            /* the level when it last fell */
+    int32_t min_load, min_heel; /* levels */
+    int32_t reference_load;            /* the level when it last fell */
     int32_t stalled_us;        /* since then */
 } gc_unloading;
 
@@ -28,7 +28,7 @@ typedef struct {
 /* Starts the record afresh, on each tick that the knee is held. */
 void gc_release_begin(gc_release *release, const gc_signals *signals);
 
-/* `swinging` is whether the leg is plainly in the air. */
+/* `swinging` is whether a sensor shows that the leg is in the air. */
 int32_t gc_landing(gc_release *release, const gc_signals *signals, const gc_detection *detection, bool swinging,
                    int32_t dt_us);
 

@@ -12,32 +12,32 @@ typedef struct {
 
 /* The shank's turn in one direction. */
 typedef struct {
-    int32_t peak_dps, turned_deg, lasted_us, lately_dps;
+    int32_t peak_dps, turned_deg, lasted_us, recent_dps;
 } gc_turn;
 
 typedef struct {
-    int32_t unfelt; /* strides since the foot last landed or lifted */
+    int32_t missed_strides; /* strides since the foot last landed or lifted */
     bool contact;
 } gc_load_check;
 
 /* A zeroed gc_plausibility is reset. */
 typedef struct {
     gc_debounce gravity, small_gyro, large_gyro, reversed;
-    int32_t force_g, lagging_g, fast_g, slow_g, sway_g, turning_dps; /* low-passed */
+    int32_t force_g, filtered_g, fast_g, slow_g, sway_g, turning_dps; /* low-passed */
     int32_t steady_us;
     bool has_sway;
     bool gravity_seen; /* at its right size, when the shank was last steady */
-    bool forward, backward; /* this turn is; and it looks like a swing, the wrong way */
+    bool forward, backward; /* the turn is forward; it looks like a backward swing */
     gc_turn turn, earlier;
     gc_load_check insole, pylon;
-    int32_t knee_deg, unbent; /* where the encoder last moved to, and strides since */
+    int32_t knee_deg, frozen_strides; /* where the encoder last moved to, and strides since */
     bool stepped; /* since the foot last lifted: it has landed heel first, or the shank has swung either way */
     int32_t unreleased; /* strides */
 } gc_plausibility;
 
-/* Returns the faults, and marks in `signals` what the next tick must not trust. `heel_first` is gc_push's.
- * `excused` is whether the knee is released, or is held in the safe state or on stairs. */
-uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool heel_first, bool excused,
+/* Returns the faults, and marks in `signals` what the next tick must ignore. `heel_first` is from gc_push.
+ * `hold_expected` is true if a stride without a release is no fault: in the safe state, on stairs, or once released. */
+uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool heel_first, bool hold_expected,
                               int32_t dt_us);
 
 #endif

@@ -8,11 +8,11 @@
 typedef struct {
     bool allowed;
     bool heel_first; /* this stance began as a forward step's does */
-    bool upset;      /* by a stumble, since the last whole stance ended */
-    bool forefoot_bore; /* in this stance */
+    bool after_stumble;      /* a stumble has come since the last whole stance ended */
+    bool forefoot_was_loaded; /* in this stance */
 } gc_push;
 
-/* `stumbled` is whether the wearer does so on this tick. */
+/* `stumbled` is whether a stumble was detected on this tick. */
 void gc_push_step(gc_push *push, const gc_signals *signals, bool advancing, bool stumbled, int32_t mode);
 
 #endif

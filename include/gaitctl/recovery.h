@@ -14,7 +14,7 @@ typedef struct {
     int32_t swing_deg;          /* the bend when the shank last swung */
     int32_t active_us, loaded_us;
     int32_t idle_us, stalled_us; /* free but not straightening; since it last was */
-    int32_t least_deg; /* since it became active */
+    int32_t min_deg; /* since it became active */
 } gc_recovery;
 
 /* `ending` is the release's state on this tick. `climbing` is whether this may be a step up a stair. */

@@ -4,6 +4,9 @@
 
 #include "gaitctl/profile.h"
 
+#define GC_HOLDS GC_Q(0.5)             /* The smallest damper command that holds the knee. */
+#define GC_BENCH_LIMIT_US GC_MS(60000) /* A bench test that is left running ends with the knee held. */
+
 /* A motor ankle is firm in the safe state, however soft the profile would have it. */
 #define GC_SAFE_IMPEDANCE ((gc_impedance){.stiffness = GC_Q(0.3), .damping = GC_Q(0.05), .effort = GC_ONE})
 
@@ -28,7 +31,7 @@ typedef struct {
     bool resting;  /* the wearer is seated, and neither drive is needed */
     int32_t damper, ankle_deg, ankle_drive;
     gc_impedance ankle_impedance;
-    int32_t calm_us, released_us, stance_us, bench_us;
+    int32_t fault_free_us, released_us, stance_us, bench_us;
     bool has_swung;
 } gc_safety;
 
@@ -36,11 +39,11 @@ bool gc_limits_ok(const gc_limits *limits);
 void gc_safety_reset(gc_safety *safety, const gc_limits *limits);
 
 /* Decides between the safe state, holding and release. */
-void gc_safety_judge(gc_safety *safety, int32_t phase, const gc_evidence *evidence, bool trouble, int32_t dt_us);
+void gc_safety_decide(gc_safety *safety, int32_t phase, const gc_evidence *evidence, bool fault_active, int32_t dt_us);
 
-/* In its place on the bench, where nobody stands on the leg: the knee may be free while there is
- * no trouble, load included, until GC_BENCH_LIMIT_US after the reset. */
-void gc_safety_judge_bench(gc_safety *safety, bool trouble, int32_t dt_us);
+/* Replaces that decision on the bench, where nobody stands on the leg. The knee may be free while no fault is
+ * active, until GC_BENCH_LIMIT_US after the reset. Load counts as a fault there. */
+void gc_safety_decide_bench(gc_safety *safety, bool fault_active, int32_t dt_us);
 
 /* Grants as much of the request as that decision, the limits and the sample's commands allow. */
 void gc_safety_grant(gc_safety *safety, const gc_limits *limits, gc_request request, bool loaded, uint32_t commands,

@@ -1,4 +1,4 @@
-/* What goes into a tick, and the words in which it answers. */
+/* The inputs of a tick, and the names of its phases, events and terrains. */
 #ifndef GAITCTL_SAMPLE_H
 #define GAITCTL_SAMPLE_H
 
@@ -27,7 +27,7 @@ enum {
 
 #define GC_IMU_CHANNEL(segment, axis) (GC_IMU + (segment) * GC_IMU_AXES + (axis))
 
-/* A channel that is absent, or whose driver does not vouch for it. */
+/* A channel that is absent, or whose sensor is not healthy. */
 #define GC_MISSING INT32_MIN
 
 /* Readings saturate here: 131,072 of their unit. */

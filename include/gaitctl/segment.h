@@ -11,7 +11,7 @@ typedef struct {
     bool valid;
     int32_t dps;
     int32_t bias, mean; /* Q16 */
-    int32_t lagging;
+    int32_t filtered;
     int32_t steady_us; /* for which the reading has hardly changed */
     int32_t quiet_us;  /* for which the segment has hardly turned */
 } gc_rate;

@@ -29,7 +29,7 @@ enum {
     GC_SIGNAL_SHANK_QUIET_S,
     GC_SIGNAL_SHANK_STRIDE_S, /* see gc_cycle */
     GC_SIGNAL_SHANK_PEAK,
-    GC_SIGNAL_SHANK_DEPTH,
+    GC_SIGNAL_SHANK_TROUGH,
     GC_SIGNAL_SHANK_ROLL,
     GC_SIGNAL_SHANK_FORCE, /* the size of the acceleration in the plane of walking, to 8 g */
     GC_SIGNAL_STRIDE_RISE, /* see gc_travel */
@@ -59,8 +59,8 @@ typedef struct {
     gc_body body;
     int32_t shank_imu[GC_IMU_AXES]; /* as read, even while it is withheld from `value` */
     int32_t knee_reading;           /* the same */
-    /* What the plausibility checks say of that IMU and the encoder. What they distrust is withheld. */
-    bool distrusts_encoder, distrusts_gyro, distrusts_accelerometer, doubts_accelerometer, seems_reversed;
+    /* The plausibility checks' results for that IMU and the encoder. Implausible readings are withheld. */
+    bool encoder_implausible, gyro_implausible, accelerometer_implausible, accelerometer_unverified, seems_reversed;
 } gc_signals;
 
 bool gc_signals_setup_ok(const gc_signals_setup *setup);
@@ -69,23 +69,5 @@ void gc_signals_step(gc_signals *signals, const gc_signals_setup *setup, const g
 
 /* The signal's present value, or GC_MISSING. */
 int32_t gc_signal(const gc_signals *signals, int32_t signal);
-
-/* The best measure of load that there is. It may not be valid. */
-static inline const gc_insole *gc_foot(const gc_signals *signals)
-{
-    return signals->insole.valid ? &signals->insole : &signals->pylon;
-}
-
-/* The same of the knee's angle. */
-static inline const gc_knee *gc_bend(const gc_signals *signals)
-{
-    return signals->knee.valid ? &signals->knee : &signals->knee_by_imus;
-}
-
-/* Whether the knee is known to be bent beyond any landing on level ground. */
-static inline bool gc_is_bent(const gc_signals *signals)
-{
-    return gc_bend(signals)->angle_deg > (signals->knee.valid ? GC_BENT_DEG : GC_SURELY_BENT_DEG);
-}
 
 #endif

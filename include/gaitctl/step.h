@@ -11,14 +11,11 @@ enum {
     GC_STEP_EVIDENT /* enough to free the knee */
 };
 
-/* Load and shank show a step plainly, or show the end of a stance, within which the network picks the
- * moment. A node's word counts only on a leg that has neither sensor. `readiness` is -1 to 1. */
+/* A step is evident when load and shank both show it. It is also evident when they show the end of a stance
+ * and the network predicts a step. `readiness` is the profile's release_readiness, from -1 to 1. */
 int32_t gc_step(const gc_signals *signals, const gc_detection *detection, int32_t readiness);
 
-/* Whether that word is all there is to go by. */
-static inline bool gc_goes_by_node(const gc_signals *signals, const gc_detection *detection)
-{
-    return detection->from_node && !gc_foot(signals)->valid && !signals->shank.valid;
-}
+/* Whether a node's decision is the only evidence, because this leg has no load sensor and no shank IMU. */
+bool gc_relies_on_node(const gc_signals *signals, const gc_detection *detection);
 
 #endif

@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     gc_setup setup;
     gc_model model;
-    gc_experts terrain;
+    gc_ensemble terrain;
     gc_state state;
 } gc_controller;
 

@@ -1,7 +1,7 @@
 /* How far and how high the last stride carried the shank, from its IMU.
  *
- * Acceleration is summed from one flat foot to the next. The shank is as slow at the end as at the
- * start, so the mean is gravity: this needs no mounting angle, and nothing drifts for over a stride. */
+ * Acceleration is integrated from one foot flat to the next. The shank has the same speed at both, so the mean
+ * acceleration is gravity. This needs no mounting angle, and drift cannot build up beyond one stride. */
 #ifndef GAITCTL_TRAVEL_H
 #define GAITCTL_TRAVEL_H
 

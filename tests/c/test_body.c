@@ -50,7 +50,7 @@ int main(void)
         if (step > 4900)
             CHECK(fabs(channels[GC_SHANK * GC_IMU_AXES + GC_GYRO_Z] / (double)GC_ONE - dps) < 10);
     }
-    CHECK(!gc_body_vouched(&body, &setup, false) && gc_body_vouched(&body, &setup, true));
+    CHECK(!gc_body_confirmed(&body, &setup, false) && gc_body_confirmed(&body, &setup, true));
     setup.imu[GC_BODY_IMUS - 1].channel[GC_ACC_Z] = GC_CHANNELS;
     CHECK(!gc_body_setup_ok(&setup));
     return 0;

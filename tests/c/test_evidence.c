@@ -9,7 +9,7 @@ static gc_segment *const thigh = &signals.segment[GC_THIGH];
 static gc_evidence seen(void)
 {
     gc_evidence evidence = before;
-    gc_evidence_step(&evidence, &signals, &told, &context, TICK);
+    gc_evidence_step(&evidence, &signals, &predicted, &context, TICK);
     return evidence;
 }
 
@@ -29,7 +29,7 @@ static void what_the_leg_is_doing(void)
     foot_lifts();
     IF(foot->contact, seen().loaded);
     UNLESS(foot->contact, seen().swinging);
-    IF(foot->in_rhythm, seen().advancing);
+    IF(foot->walking, seen().advancing);
     UP_TO(foot->quiet_us, 0, seen().advancing);
     BELOW(foot->since_us, GC_MS(700), seen().advancing);
     ABOVE(foot->quiet_us, GC_MS(500), seen().still);
@@ -42,7 +42,7 @@ static void what_the_leg_is_doing(void)
     ABOVE(shank->roll_deg, GC_Q(3), seen().advancing);
     ABOVE(signals.segment[GC_SHANK].rate.quiet_us, GC_MS(500), seen().still);
     signals.segment[GC_SHANK].rate.quiet_us = GC_MS(900);
-    UP_TO(shank->run_deg, GC_Q(11), seen().still);
+    UP_TO(shank->steady_roll_deg, GC_Q(11), seen().still);
 }
 
 static void sits(void)
@@ -68,16 +68,16 @@ static void a_seated_wearer_takes_no_step(void)
 static void a_node_stands_in_for_missing_sensors(void)
 {
     nothing();
-    told.from_node = true;
+    predicted.from_node = true;
     for (int32_t phase = 0; phase < GC_PHASES; phase++) {
-        told.span.first = phase;
+        predicted.span.first = phase;
         CHECK(seen().swinging == (phase > GC_PRE_SWING) && seen().loaded == (phase <= GC_PRE_SWING));
         CHECK(seen().advancing == (phase > GC_SIT && phase <= GC_PRE_SWING) && seen().still == (phase <= GC_SIT));
     }
-    told.span.first = GC_SIT;
-    UNLESS(told.node_releases, seen().loaded);
-    told.span.first = GC_STAND;
-    told.node_releases = true;
+    predicted.span.first = GC_SIT;
+    UNLESS(predicted.node_releases, seen().loaded);
+    predicted.span.first = GC_STAND;
+    predicted.node_releases = true;
     sits();
     UNLESS(thigh->has_angle, seen().loaded);
     UNLESS(thigh->has_angle, seen().step == GC_STEP_EVIDENT);
@@ -87,7 +87,7 @@ static void a_load_sensor_decides_contact(void)
 {
     nothing();
     foot_lifts();
-    foot->lagging_load = GC_Q(0.02);
+    foot->filtered_load = GC_Q(0.02);
     UNLESS(foot->valid, GROUND(UNKNOWN));
     BELOW(foot->load, GC_Q(0.02) + GC_Q(0.01), GROUND(CLEAR));
     FROM(foot->load, GC_Q(0.02) + GC_Q(0.01), GROUND(UNKNOWN));
@@ -95,17 +95,17 @@ static void a_load_sensor_decides_contact(void)
     BELOW(foot->since_us, GC_MS(100), GROUND(STRUCK));
     ONLY(foot->motion, GC_MOTION_SWINGING, GC_MOTION_AIRBORNE, GROUND(STRUCK));
     foot->load = GC_ONE;
-    FROM(foot->since_us, GC_MS(100), GROUND(BORNE));
+    FROM(foot->since_us, GC_MS(100), GROUND(LOADED));
     foot->since_us = GC_MS(500);
-    ABOVE(foot->load, GC_Q(0.2), GROUND(BORNE));
+    ABOVE(foot->load, GC_Q(0.2), GROUND(LOADED));
 
     foot->has_middle = false; /* but a sparse insole does not overrule a model that was trained on it */
-    UNLESS(told.trained, GROUND(BORNE));
-    told.trained = true;
-    IF(foot->has_middle, GROUND(BORNE));
-    UNLESS(foot->has_ends, GROUND(BORNE));
+    UNLESS(predicted.trained, GROUND(LOADED));
+    predicted.trained = true;
+    IF(foot->has_middle, GROUND(LOADED));
+    UNLESS(foot->has_both_ends, GROUND(LOADED));
     foot->load = foot->contact = 0;
-    UNLESS(told.trained, GROUND(CLEAR));
+    UNLESS(predicted.trained, GROUND(CLEAR));
 }
 
 static void a_brush_is_no_heel_strike(void)
@@ -116,7 +116,7 @@ static void a_brush_is_no_heel_strike(void)
     shank_swings(GC_Q(100));
     IF(context.released, GROUND(CLEAR));
     *knee = (gc_knee){.valid = true, .angle_deg = GC_Q(50)};
-    before.recovery = (gc_recovery){.active = true, .least_deg = GC_Q(50)};
+    before.recovery = (gc_recovery){.active = true, .min_deg = GC_Q(50)};
     BELOW(before.recovery.loaded_us, GC_MS(60) - TICK, GROUND(CLEAR));
 }
 
@@ -163,9 +163,9 @@ static void a_release_that_ends_bent_is_recovered_except_up_a_stair(void)
 
     context = (gc_context){.released = true};
     shank->rate = GC_Q(100);
-    CHECK(!seen().recovery.active && !seen().push.upset);
+    CHECK(!seen().recovery.active && !seen().push.after_stumble);
     foot->load = GC_ONE;
-    CHECK(seen().recovery.active && seen().recovery.stumbled && seen().push.upset);
+    CHECK(seen().recovery.active && seen().recovery.stumbled && seen().push.after_stumble);
 }
 
 int main(void)

@@ -34,7 +34,7 @@ static gc_detection any_detection(void)
     return (gc_detection){
         .valid = random_between(&seed, 0, 50) > 0,
         .span = {first, random_between(&seed, first, gc_min(first + 2, GC_PHASES - 1))},
-        .foresees = random_between(&seed, 0, 1),
+        .predicts = random_between(&seed, 0, 1),
         .step_log_odds = random_between(&seed, GC_Q(-30), GC_Q(30)),
         .stride_pct = wild(),
     };
@@ -66,7 +66,7 @@ int main(void)
     gc_gyro gyro = {0};
     gc_evidence evidence = {0};
     gc_plausibility checks = {0};
-    gc_detection told = {0}, by_gyro;
+    gc_detection predicted = {0}, by_gyro;
     gc_gait gait;
     gc_gait_reset(&gait);
     uint32_t visited = 0;
@@ -77,12 +77,12 @@ int main(void)
             for (int32_t i = 0; i < changes; i++)
                 sample.value[random_between(&seed, 0, GC_EXTRA)] = wild();
             if (random_between(&seed, 0, 5) == 0)
-                told = any_detection();
+                predicted = any_detection();
             int32_t before = gait.phase;
             gc_signals_step(&signals, &setup, &sample, dt_us);
             gc_gyro_step(&gyro, &signals.shank, dt_us, &by_gyro);
-            gc_evidence_step(&evidence, &signals, &told, &(gc_context){.released = spell % 2}, dt_us);
-            gc_gait_step(&gait, &told, &evidence, dt_us);
+            gc_evidence_step(&evidence, &signals, &predicted, &(gc_context){.released = spell % 2}, dt_us);
+            gc_gait_step(&gait, &predicted, &evidence, dt_us);
             gc_plausibility_step(&checks, &signals, evidence.push.heel_first, spell % 2, dt_us);
             check_signals(&signals);
             check_gait(&gait, before, &evidence);

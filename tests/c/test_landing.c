@@ -8,12 +8,12 @@ static bool swinging;
 static int32_t ending(void)
 {
     after = before;
-    return gc_landing(&after, &signals, &told, swinging, TICK);
+    return gc_landing(&after, &signals, &predicted, swinging, TICK);
 }
 
-#define GOES_ON (ending() == GC_GOES_ON)
+#define GOES_ON (ending() == GC_CONTINUES)
 #define ENDS (ending() == GC_ENDS)
-#define WEIGHT (ending() == GC_ENDS_BY_WEIGHT)
+#define WEIGHT (ending() == GC_ENDS_BY_LOAD)
 
 static void released(bool has_swung)
 {
@@ -29,18 +29,18 @@ static void a_release_starts_from_what_is_read(void)
     foot->heel = 200;
     signals.pylon.load = 100;
     gc_release_begin(&before, &signals);
-    CHECK(before.insole.least == 300 && before.insole.least_heel == 200 && before.pylon.least == 100);
-    CHECK(before.insole.marked == 300 && !before.has_swung);
+    CHECK(before.insole.min_load == 300 && before.insole.min_heel == 200 && before.pylon.min_load == 100);
+    CHECK(before.insole.reference_load == 300 && !before.has_swung);
     IF(swinging, (ending(), after.has_swung));
     foot->load = foot->heel = signals.pylon.load = 50;
-    CHECK(GOES_ON && after.insole.least == 50 && after.insole.least_heel == 50 && after.pylon.least == 50);
+    CHECK(GOES_ON && after.insole.min_load == 50 && after.insole.min_heel == 50 && after.pylon.min_load == 50);
 }
 
 static void weight_returns(void)
 {
     released(true);
     foot_lifts();
-    before.insole.least = foot->load = GC_Q(0.1);
+    before.insole.min_load = foot->load = GC_Q(0.1);
     ABOVE(foot->load, GC_Q(0.1) + GC_Q(0.035), WEIGHT);
     foot->contact = true;
     BELOW(foot->since_us, GC_MS(100), WEIGHT);
@@ -67,7 +67,7 @@ static void a_light_brush_that_slows_the_swing(void)
     released(true);
     foot_lifts();
     shank_swings(GC_Q(50));
-    foot->lagging_load = GC_Q(0.1);
+    foot->filtered_load = GC_Q(0.1);
     foot->load = GC_Q(0.2);
     ABOVE(foot->load, GC_Q(0.1) + GC_Q(0.06), WEIGHT);
     signals.pylon.load = GC_ONE;
@@ -80,7 +80,7 @@ static void any_sensor_that_works_feels_it(void)
     for (int i = 0; i < 2; i++) {
         released(true);
         shank_swings(GC_Q(100));
-        *sensors[i] = (gc_insole){.distrusted = true, .load = GC_ONE};
+        *sensors[i] = (gc_insole){.implausible = true, .load = GC_ONE};
         IF(sensors[i]->working, WEIGHT);
     }
 }
@@ -99,8 +99,8 @@ static void a_load_that_stops_falling(void)
     before.insole.stalled_us = GC_MS(200);
     BELOW(foot->load, GC_Q(0.6) - GC_Q(0.04), GOES_ON);
     foot->load = GC_Q(0.5);
-    CHECK(GOES_ON && after.insole.marked == GC_Q(0.5) && after.insole.stalled_us == 0);
-    before.insole.marked = GC_Q(0.33);
+    CHECK(GOES_ON && after.insole.reference_load == GC_Q(0.5) && after.insole.stalled_us == 0);
+    before.insole.reference_load = GC_Q(0.33);
     ABOVE(foot->load, GC_Q(0.33), ENDS);
     foot->since_us = GC_MS(100);
     IF(foot->contact, ENDS);
@@ -121,14 +121,14 @@ static void any_sensor_that_is_trusted_feels_that(void)
         gc_release_begin(&before, &signals);
         before.insole.stalled_us = before.pylon.stalled_us = GC_MS(200);
         IF(sensors[i]->working, ENDS);
-        UNLESS(sensors[i]->distrusted, ENDS);
+        UNLESS(sensors[i]->implausible, ENDS);
     }
 }
 
 static void the_heel_comes_down(void)
 {
     stands_on_it();
-    before.insole.least_heel = GC_Q(0.1);
+    before.insole.min_heel = GC_Q(0.1);
     ABOVE(foot->heel, GC_Q(0.1) + GC_Q(0.25), ENDS);
 }
 
@@ -153,7 +153,7 @@ static void the_shank_stops(void)
     foot->valid = false;
     FROM(before.stopped_us, GC_MS(130) - TICK, ENDS);
     shank_swings(GC_Q(10));
-    shank->peak = shank->amplitude = GC_Q(10);
+    shank->peak = shank->peak_amplitude = GC_Q(10);
     IF(before.has_swung, GOES_ON);
 }
 
@@ -161,13 +161,13 @@ static void the_swing_ends_by_the_shank(void)
 {
     released(true);
     shank_swings(GC_Q(100));
-    IF(told.foresees_landing, ENDS);
+    IF(predicted.predicts_landing, ENDS);
     UP_TO(shank->rate, SHARE(0.7), ENDS);
-    told.foresees = true;
+    predicted.predicts = true;
     UP_TO(shank->rate, SHARE(0.55), ENDS);
     shank->rate = GC_Q(60);
     BELOW(shank->peak, SHARE(0.85), ENDS);
-    shank->amplitude = GC_Q(300);
+    shank->peak_amplitude = GC_Q(300);
     UP_TO(shank->rate, SHARE(0.8), ENDS);
     ABOVE(shank->since_us, GC_MS(120), ENDS);
     shank->swinging = false;
@@ -178,13 +178,13 @@ static void a_shank_must_come_through(void)
 {
     released(true);
     shank_swings(GC_Q(60));
-    told.foresees_landing = shank->in_rhythm = true;
+    predicted.predicts_landing = shank->walking = true;
     shank->roll_deg = GC_Q(70);
     shank->sweep_deg = GC_Q(40);
     BELOW(shank->sweep_deg, GC_Q(70 - 8), GOES_ON);
     ABOVE(shank->rate, SHARE(0.55), GOES_ON);
     UNLESS(signals.knee_by_imus.valid, GOES_ON);
-    shank->amplitude = GC_Q(300);
+    shank->peak_amplitude = GC_Q(300);
     ABOVE(shank->rate, SHARE(0.8), GOES_ON);
 }
 
@@ -196,11 +196,11 @@ static void the_swing_ends_by_time(void)
     foot->has_middle = false;
     FROM(foot->since_us, SHARE(0.66), ENDS);
     foot->since_us = SHARE(0.7);
-    UNLESS(told.foresees, ENDS);
-    IF(foot->has_ends, ENDS);
+    UNLESS(predicted.predicts, ENDS);
+    IF(foot->has_both_ends, ENDS);
     UNLESS(foot->contact, ENDS);
 
-    told.foresees = told.foresees_landing = true;
+    predicted.predicts = predicted.predicts_landing = true;
     foot->last_swing_us = 200 * GC_ONE;
     foot->earlier_swing_us = 100 * GC_ONE;
     foot->since_us = GC_MS(150);
@@ -235,7 +235,7 @@ static void a_knee_that_is_seen_to_straighten_stays_light(void)
     shank_swings(GC_Q(100)); /* no network may hold a bent knee */
     *knee = (gc_knee){.valid = true};
     before.peak_deg = 0;
-    told.foresees_landing = true;
+    predicted.predicts_landing = true;
     ABOVE(knee->angle_deg, GC_Q(25), GOES_ON);
 }
 
@@ -245,8 +245,8 @@ static void with_no_sensor_left_it_ends(void)
     signals.pylon.contact = true;
     UNLESS(signals.pylon.valid, ENDS);
     UNLESS(shank->valid, ENDS);
-    told.foresees_landing = true;
-    UNLESS(told.node_releases, ENDS);
+    predicted.predicts_landing = true;
+    UNLESS(predicted.node_releases, ENDS);
 }
 
 int main(void)

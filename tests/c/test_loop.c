@@ -39,7 +39,7 @@ static void rig_stop(void *context) { (void)context, rig.stops++; }
 /* Stands in for the core: its state counts the ticks, and its output tells the sample. */
 void gc_tick(gc_controller *controller, const gc_sample *sample, gc_output *output)
 {
-    controller->state.safety.calm_us++;
+    controller->state.safety.fault_free_us++;
     *output = (gc_output){.damper = sample->value[GC_EXTRA]};
 }
 
@@ -127,7 +127,7 @@ static void a_full_ring_drops_rows_but_no_ticks(void)
         continue;
     CHECK(row.tick == 3999);
     CHECK(step() && row.tick == 4123 && mark.tick == row.tick);
-    CHECK(mark.state.safety.calm_us == row.tick);
+    CHECK(mark.state.safety.fault_free_us == row.tick);
 }
 
 static void counts_may_wrap(void)
@@ -182,7 +182,7 @@ static void rows_cross_threads_whole(void)
         for (int channel = GC_EXTRA; channel < GC_CHANNELS; channel++)
             CHECK(row.sample.value[channel] == (int32_t)row.tick);
         CHECK(row.tick > last && (row.tick == last + 1 || mark.tick == row.tick));
-        CHECK(mark.tick < 0 || mark.state.safety.calm_us == row.tick);
+        CHECK(mark.tick < 0 || mark.state.safety.fault_free_us == row.tick);
         drops += row.tick > last + 1;
         last = row.tick;
         taken = mark.tick < 0 ? taken : mark.profile_number;

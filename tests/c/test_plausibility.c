@@ -5,14 +5,14 @@
 static gc_plausibility before, after;
 static int32_t *const imu = signals.shank_imu;
 static int32_t dt_us;
-static bool excused, heel_first;
+static bool hold_expected, heel_first;
 static gc_signals marked;
 
 static uint32_t faults(void)
 {
     after = before;
     marked = signals;
-    return gc_plausibility_step(&after, &marked, heel_first, excused, dt_us);
+    return gc_plausibility_step(&after, &marked, heel_first, hold_expected, dt_us);
 }
 
 #define THEN(claim) (faults(), (claim))
@@ -22,9 +22,9 @@ static void standing(void)
 {
     no_sensors();
     imu[GC_ACC_Y] = GC_ONE;
-    before = (gc_plausibility){.force_g = GC_ONE, .lagging_g = GC_ONE, .steady_us = GC_MS(900), .has_sway = true};
+    before = (gc_plausibility){.force_g = GC_ONE, .filtered_g = GC_ONE, .steady_us = GC_MS(900), .has_sway = true};
     dt_us = 0;
-    excused = false;
+    hold_expected = false;
 }
 
 /* After 5 ms, a low-pass filter has gone 5 ms over its time constant of the way. */
@@ -57,8 +57,8 @@ static void the_filters(void)
     CHECK(THEN(after.force_g == GC_Q(1) && moved(after.turning_dps, GC_Q(2000), 1000)));
 
     imu[GC_ACC_X] = 0; /* huge states show the slow filters to the last digit */
-    before = (gc_plausibility){.has_sway = true, .lagging_g = GC_Q(999), .slow_g = GC_Q(999), .sway_g = GC_Q(2000)};
-    CHECK(THEN(moved(GC_Q(999) - after.lagging_g, GC_Q(999), 80) && moved(GC_Q(999) - after.slow_g, GC_Q(999), 500)));
+    before = (gc_plausibility){.has_sway = true, .filtered_g = GC_Q(999), .slow_g = GC_Q(999), .sway_g = GC_Q(2000)};
+    CHECK(THEN(moved(GC_Q(999) - after.filtered_g, GC_Q(999), 80) && moved(GC_Q(999) - after.slow_g, GC_Q(999), 500)));
     CHECK(moved(GC_Q(2000) - after.sway_g, GC_Q(2000) - after.slow_g, 1000));
 
     standing(); /* a tilted sensor has not just been thrown there */
@@ -70,7 +70,7 @@ static void the_filters(void)
 static void gravity_is_judged_on_a_steady_shank(void)
 {
     standing();
-    CHECK(faults() == 0 && !marked.doubts_accelerometer);
+    CHECK(faults() == 0 && !marked.accelerometer_unverified);
     ABOVE(before.steady_us, GC_MS(50), THEN(after.gravity_seen));
     BELOW(imu[GC_GYRO_Z], GC_Q(120), THEN(after.gravity_seen));
     FROM(imu[GC_GYRO_Z], GC_Q(120), THEN(after.steady_us == 0));
@@ -83,35 +83,35 @@ static void gravity_is_judged_on_a_steady_shank(void)
 static void gravity_has_a_size_and_a_direction(void)
 {
     standing();
-    before.force_g = before.lagging_g = GC_Q(1.3);
-    ABOVE(before.force_g, GC_Q(1.3), THEN(marked.doubts_accelerometer));
-    before.force_g = before.lagging_g = GC_Q(0.62);
+    before.force_g = before.filtered_g = GC_Q(1.3);
+    ABOVE(before.force_g, GC_Q(1.3), THEN(marked.accelerometer_unverified));
+    before.force_g = before.filtered_g = GC_Q(0.62);
     before.gravity_seen = true;
-    BELOW(imu[GC_GYRO_Z], GC_Q(90), THEN(marked.doubts_accelerometer));
-    BELOW(before.force_g, GC_Q(0.65), THEN(marked.doubts_accelerometer));
-    ABOVE(imu[GC_ACC_Z], GC_MISSING, THEN(marked.doubts_accelerometer));
+    BELOW(imu[GC_GYRO_Z], GC_Q(90), THEN(marked.accelerometer_unverified));
+    BELOW(before.force_g, GC_Q(0.65), THEN(marked.accelerometer_unverified));
+    ABOVE(imu[GC_ACC_Z], GC_MISSING, THEN(marked.accelerometer_unverified));
     imu[GC_ACC_Z] = GC_MISSING;
-    IF(shank->in_rhythm, THEN(marked.doubts_accelerometer));
+    IF(shank->walking, THEN(marked.accelerometer_unverified));
     standing();
     imu[GC_ACC_Y] = -GC_ONE;
-    IF(shank->in_rhythm, THEN(marked.doubts_accelerometer));
-    shank->in_rhythm = true;
-    BELOW(imu[GC_ACC_Y], 0, THEN(marked.doubts_accelerometer));
+    IF(shank->walking, THEN(marked.accelerometer_unverified));
+    shank->walking = true;
+    BELOW(imu[GC_ACC_Y], 0, THEN(marked.accelerometer_unverified));
 }
 
 static void a_fault_is_slow_to_come_and_to_go(void)
 {
     standing();
     dt_us = TICK;
-    before.force_g = before.lagging_g = imu[GC_ACC_Y] = GC_Q(2);
+    before.force_g = before.filtered_g = imu[GC_ACC_Y] = GC_Q(2);
     FROM(before.gravity.score, GC_MS(250) - TICK, faults() == GC_FAULT_IMU_GRAVITY);
     before.gravity.score = GC_MS(250);
-    CHECK(THEN(after.gravity.score == GC_MS(250) && marked.distrusts_accelerometer && !marked.distrusts_gyro));
-    before.force_g = before.lagging_g = imu[GC_ACC_Y] = GC_ONE;
+    CHECK(THEN(after.gravity.score == GC_MS(250) && marked.accelerometer_implausible && !marked.gyro_implausible));
+    before.force_g = before.filtered_g = imu[GC_ACC_Y] = GC_ONE;
     before.gravity.raised = true;
     UP_TO(before.gravity.score, TICK, faults() == 0);
     before.gravity.score = 0;
-    CHECK(THEN(after.gravity.score == 0 && !marked.distrusts_accelerometer));
+    CHECK(THEN(after.gravity.score == 0 && !marked.accelerometer_implausible));
 }
 
 static void a_gyro_must_turn_as_the_shank_sways(void)
@@ -119,7 +119,7 @@ static void a_gyro_must_turn_as_the_shank_sways(void)
     standing();
     before.sway_g = GC_ONE;
     before.small_gyro.score = GC_MS(1000);
-    CHECK(faults() == GC_FAULT_GYRO_SCALE && marked.distrusts_gyro && !marked.distrusts_accelerometer);
+    CHECK(faults() == GC_FAULT_GYRO_SCALE && marked.gyro_implausible && !marked.accelerometer_implausible);
     FROM(before.small_gyro.score, GC_MS(1000), faults());
     dt_us = 1; /* too short to move a filter by more than it rounds */
     before.small_gyro.score--;
@@ -159,7 +159,7 @@ static void the_halves_of_a_stride_are_measured(void)
     imu[GC_GYRO_Z] = GC_Q(400);
     dt_us = TICK;
     CHECK(THEN(after.turn.peak_dps == GC_Q(400) && after.turn.turned_deg == GC_Q(62)));
-    CHECK(after.turn.lasted_us == SHARE(0.5) + TICK && moved(after.turn.lately_dps, GC_Q(400), 100));
+    CHECK(after.turn.lasted_us == SHARE(0.5) + TICK && moved(after.turn.recent_dps, GC_Q(400), 100));
     before.turn.turned_deg = GC_Q(360);
     CHECK(THEN(after.turn.turned_deg == GC_Q(360)));
     before.turn.turned_deg = 0;
@@ -172,12 +172,12 @@ static void a_swing_that_turns_backward(void)
     turning_about(false);
     CHECK(faults() == 0 && after.reversed.score == 1);
     before.reversed.score = 1;
-    CHECK(faults() == GC_FAULT_IMU_REVERSED && marked.distrusts_gyro && marked.distrusts_accelerometer);
+    CHECK(faults() == GC_FAULT_IMU_REVERSED && marked.gyro_implausible && marked.accelerometer_implausible);
     ABOVE(before.turn.turned_deg, GC_Q(30), faults());
     ABOVE(before.earlier.turned_deg, GC_Q(30), faults());
     BELOW(before.turn.lasted_us, SHARE(0.7), faults());
     ABOVE(before.turn.peak_dps, GC_Q(200), faults());
-    ABOVE(before.earlier.lately_dps, GC_Q(35), faults());
+    ABOVE(before.earlier.recent_dps, GC_Q(35), faults());
     before.earlier.peak_dps = GC_Q(100);
     ABOVE(before.turn.peak_dps, GC_Q(150), faults());
 
@@ -220,13 +220,13 @@ static void a_foot_that_walks_must_land_and_lift(void)
         const gc_insole *judged = i ? &marked.insole : &marked.pylon;
         gc_load_check *check = i ? &before.insole : &before.pylon;
         sensor->working = 1;
-        FROM(check->unfelt, 2, faults() == GC_FAULT_LOAD_STUCK && judged->distrusted);
-        check->unfelt = 3;
+        FROM(check->missed_strides, 2, faults() == GC_FAULT_LOAD_STUCK && judged->implausible);
+        check->missed_strides = 3;
         CHECK(faults());
-        check->unfelt = 2;
+        check->missed_strides = 2;
         UNLESS(sensor->contact, faults());
         IF(sensor->working, faults());
-        UNLESS(before.small_gyro.raised, THEN(judged->distrusted));
+        UNLESS(before.small_gyro.raised, THEN(judged->implausible));
         ABOVE(imu[GC_GYRO_Z], GC_MISSING, faults());
         BELOW(imu[GC_GYRO_Z], GC_Q(-20), faults());
         ABOVE(before.turn.turned_deg, GC_Q(30), faults());
@@ -234,7 +234,7 @@ static void a_foot_that_walks_must_land_and_lift(void)
         imu[GC_GYRO_Z] = GC_Q(50);
         CHECK(faults() == 0);
         sensor->contact = true;
-        CHECK(THEN(i ? after.insole.contact && !after.insole.unfelt : after.pylon.contact));
+        CHECK(THEN(i ? after.insole.contact && !after.insole.missed_strides : after.pylon.contact));
     }
 }
 
@@ -242,15 +242,15 @@ static void a_knee_that_walks_cannot_stay_bent(void)
 {
     turning_about(true);
     before.knee_deg = signals.knee_reading = GC_Q(25);
-    FROM(before.unbent, 2, faults() == GC_FAULT_ENCODER_LOST && marked.distrusts_encoder);
-    before.unbent = 3;
+    FROM(before.frozen_strides, 2, faults() == GC_FAULT_ENCODER_LOST && marked.encoder_implausible);
+    before.frozen_strides = 3;
     FROM(signals.knee_reading, GC_Q(25), faults());
     UP_TO(signals.knee_reading, GC_Q(25 + 3), faults());
     signals.knee_reading = GC_Q(40);
-    CHECK(faults() == 0 && after.knee_deg == GC_Q(40) && after.unbent == 1);
+    CHECK(faults() == 0 && after.knee_deg == GC_Q(40) && after.frozen_strides == 1);
     before.knee_deg = GC_Q(40);
-    before.unbent = 2;
-    UNLESS(before.small_gyro.raised, THEN(marked.distrusts_encoder));
+    before.frozen_strides = 2;
+    UNLESS(before.small_gyro.raised, THEN(marked.encoder_implausible));
 }
 
 static void a_wearer_who_walks_must_be_released(void)
@@ -258,8 +258,8 @@ static void a_wearer_who_walks_must_be_released(void)
     turning_about(true);
     FROM(before.unreleased, 7, faults() == GC_FAULT_NO_RELEASE);
     before.unreleased = 8;
-    UNLESS(excused, faults());
-    IF(excused, THEN(after.unreleased == 0));
+    UNLESS(hold_expected, faults());
+    IF(hold_expected, THEN(after.unreleased == 0));
     before.unreleased = 7;
     UNLESS(foot->valid, faults());
     signals.segment[GC_THIGH].has_angle = true;

@@ -49,7 +49,7 @@ static void run(int32_t phase, bool loaded, int32_t mode, int32_t ticks)
     gait.phase = phase;
     evidence.loaded = loaded;
     while (ticks--) {
-        gc_safety_judge(&safety, phase, &evidence, false, TICK_US);
+        gc_safety_decide(&safety, phase, &evidence, false, TICK_US);
         gc_situation now = {&gait, &signals, &evidence, safety.released, safety.resting, mode, GC_MISSING,
                             safety.recovering};
         gc_safety_grant(&safety, &limits, gc_profile_step(&state, &profile, &now, TICK_US), loaded, 0, TICK_US);

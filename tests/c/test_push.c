@@ -44,7 +44,7 @@ static void only_in_a_stance_that_began_on_the_heel(void)
     late_in_a_forward_step();
     IF(before.heel_first, ALLOWED);
     IF(foot->contact, ALLOWED);
-    IF(foot->in_rhythm, ALLOWED);
+    IF(foot->walking, ALLOWED);
     before.heel_first = false;
     foot->fore = 0;
     ABOVE(foot->heel, GC_Q(0.3), seen().heel_first);
@@ -54,21 +54,21 @@ static void only_in_a_stance_that_began_on_the_heel(void)
     BELOW(foot->fore, GC_Q(0.4) - GC_Q(0.14), seen().heel_first);
     foot->heel = GC_ONE;
     UP_TO(foot->fore, GC_Q(0.3), seen().heel_first);
-    before.forefoot_bore = true;
+    before.forefoot_was_loaded = true;
     CHECK(!seen().heel_first);
-    IF(foot->contact, seen().forefoot_bore);
+    IF(foot->contact, seen().forefoot_was_loaded);
 }
 
 static void not_until_a_whole_stance_after_a_stumble(void)
 {
     late_in_a_forward_step();
     UNLESS(stumbled, ALLOWED);
-    UNLESS(before.upset, ALLOWED);
-    before.upset = true;
+    UNLESS(before.after_stumble, ALLOWED);
+    before.after_stumble = true;
     foot->contact = false;
-    UNLESS(before.heel_first, seen().upset);
+    UNLESS(before.heel_first, seen().after_stumble);
     before.heel_first = false;
-    IF(before.upset, seen().upset);
+    IF(before.after_stumble, seen().after_stumble);
 }
 
 int main(void)

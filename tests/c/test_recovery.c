@@ -30,7 +30,7 @@ static void bent_in_the_air(int32_t why)
 
 static void recovering(void)
 {
-    bent_in_the_air(GC_ENDS_BY_WEIGHT);
+    bent_in_the_air(GC_ENDS_BY_LOAD);
     before = seen();
     before.active_us = before.idle_us = 0;
     ending = GC_NOT_RELEASED;
@@ -38,22 +38,22 @@ static void recovering(void)
 
 static void it_begins_when_a_release_ends_bent(void)
 {
-    bent_in_the_air(GC_ENDS_BY_WEIGHT);
+    bent_in_the_air(GC_ENDS_BY_LOAD);
     ABOVE(knee->angle_deg, GC_Q(10), ACTIVE);
     UNLESS(climbing, seen().struck);
     climbing = true;
     ABOVE(shank->rate, GC_Q(60), seen().struck);
     climbing = false;
-    ONLY(ending, GC_ENDS, GC_GOES_ON, ACTIVE);
+    ONLY(ending, GC_ENDS, GC_CONTINUES, ACTIVE);
     ONLY(ending, GC_ENDS, GC_NOT_RELEASED, ACTIVE);
     ending = GC_ENDS;
     ABOVE(knee->angle_deg, GC_Q(25), ACTIVE);
 
     recovering();
     before.active_us = before.loaded_us = before.idle_us = GC_MS(5000);
-    ending = GC_ENDS_BY_WEIGHT;
+    ending = GC_ENDS_BY_LOAD;
     CHECK(FREE && seen().active_us == TICK && seen().idle_us == TICK);
-    ending = GC_GOES_ON;
+    ending = GC_CONTINUES;
     CHECK(!ACTIVE && !FREE);
 }
 
@@ -65,9 +65,9 @@ static void a_bent_knee_is_free_only_unloaded_and_not_flexing(void)
     gc_insole *sensors[] = {foot, &signals.pylon};
     for (int i = 0; i < 2; i++) {
         sensors[i]->working = 1;
-        sensors[i]->lagging_load = GC_ONE;
+        sensors[i]->filtered_load = GC_ONE;
         UP_TO(sensors[i]->load, GC_Q(0.2), FREE);
-        sensors[i]->lagging_load = GC_Q(0.1);
+        sensors[i]->filtered_load = GC_Q(0.1);
         UP_TO(sensors[i]->load, GC_Q(0.1) + GC_Q(0.035), FREE);
     }
     signals.pylon.load = GC_ONE;
@@ -83,7 +83,7 @@ static void two_sensors_must_agree(void)
     ABOVE(shank->rate, GC_Q(60), FREE);
 
     shank_swings(GC_Q(100)); /* the shank's shortfall stands in for the knee */
-    shank->in_rhythm = true;
+    shank->walking = true;
     shank->roll_deg = GC_Q(50);
     knee->valid = false;
     IF(foot->valid, FREE);
@@ -95,7 +95,7 @@ static void two_sensors_must_agree(void)
     ABOVE(knee->angle_deg, GC_Q(35), FREE);
     knee->angle_deg = GC_Q(30);
     ABOVE(before.quiet_us, TICK, FREE);
-    ending = GC_ENDS_BY_WEIGHT;
+    ending = GC_ENDS_BY_LOAD;
     knee->angle_deg = GC_Q(20);
     CHECK(FREE);
 }
@@ -118,7 +118,7 @@ static void a_dead_insole_cannot_keep_it_free(void)
     BELOW(before.idle_us, GC_MS(100) - TICK, ACTIVE);
     UP_TO(knee->angle_deg, GC_Q(50 + 8), FREE);
     knee->angle_deg = GC_Q(40);
-    CHECK(seen().least_deg == GC_Q(40));
+    CHECK(seen().min_deg == GC_Q(40));
     before.idle_us = GC_MS(50);
     BELOW(knee->rate_dps, GC_Q(-30), seen().idle_us == 0);
     knee->rate_dps = GC_Q(50);
@@ -145,9 +145,9 @@ static void it_ends_straight_or_landed_or_late(void)
 
 static void a_stubbed_foot_is_a_stumble(void)
 {
-    bent_in_the_air(GC_ENDS_BY_WEIGHT);
+    bent_in_the_air(GC_ENDS_BY_LOAD);
     ABOVE(knee->angle_deg, GC_Q(35), STUMBLED);
-    ONLY(ending, GC_ENDS_BY_WEIGHT, GC_ENDS, STUMBLED);
+    ONLY(ending, GC_ENDS_BY_LOAD, GC_ENDS, STUMBLED);
     UNLESS(climbing, STUMBLED);
     CHECK(seen().quiet_us == GC_MS(500));
     UP_TO(before.quiet_us, 0, STUMBLED);
@@ -157,7 +157,7 @@ static void a_stubbed_foot_is_a_stumble(void)
 
 static void a_caught_shank_is_a_stumble(void)
 {
-    bent_in_the_air(GC_GOES_ON);
+    bent_in_the_air(GC_CONTINUES);
     shank_swings(GC_Q(200));
     shank->peak = GC_Q(200);
     ABOVE(shank->rate, 2 * SHARE(0.8), seen().watch_us == GC_MS(45));

@@ -2,6 +2,7 @@
  * that a change to one in thresholds.h shows here. */
 #include "check.h"
 #include "gaitctl/safety.h"
+#include "signal/queries.h"
 
 #define MS 1000
 
@@ -27,13 +28,13 @@ static gc_safety fresh(void)
 
 static gc_safety after(gc_safety safety, int32_t phase, gc_evidence evidence, int32_t dt_us)
 {
-    gc_safety_judge(&safety, phase, &evidence, false, dt_us);
+    gc_safety_decide(&safety, phase, &evidence, false, dt_us);
     return safety;
 }
 
 static gc_safety troubled(gc_safety safety, int32_t phase, gc_evidence evidence)
 {
-    gc_safety_judge(&safety, phase, &evidence, true, 5 * MS);
+    gc_safety_decide(&safety, phase, &evidence, true, 5 * MS);
     return safety;
 }
 
@@ -162,18 +163,18 @@ static void test_rest_needs_a_seated_wearer_who_was_still(void)
 static void test_the_bench_frees_the_knee_for_a_minute(void)
 {
     gc_safety safety = fresh();
-    gc_safety_judge_bench(&safety, false, 100 * MS - 1);
+    gc_safety_decide_bench(&safety, false, 100 * MS - 1);
     CHECK(safety.safe && !safety.released);
-    gc_safety_judge_bench(&safety, false, 1);
+    gc_safety_decide_bench(&safety, false, 1);
     CHECK(!safety.safe && safety.released);
     gc_safety loaded = safety;
-    gc_safety_judge_bench(&loaded, true, MS);
+    gc_safety_decide_bench(&loaded, true, MS);
     CHECK(loaded.safe && !loaded.released);
-    gc_safety_judge_bench(&safety, false, 59900 * MS - 1);
+    gc_safety_decide_bench(&safety, false, 59900 * MS - 1);
     CHECK(safety.released);
-    gc_safety_judge_bench(&safety, false, 1);
+    gc_safety_decide_bench(&safety, false, 1);
     CHECK(safety.safe && !safety.released);
-    gc_safety_judge_bench(&safety, false, 500 * MS);
+    gc_safety_decide_bench(&safety, false, 500 * MS);
     CHECK(safety.safe && !safety.released);
 }
 
@@ -259,14 +260,14 @@ static void test_nothing_else_frees_the_knee(void)
         phase = bits % 8 ? phase : random_between(&seed, 0, GC_PHASES - 1);
         gc_evidence seen = {.step = random_between(&seed, 0, 2), .swinging = bits >> 3 & 1, .loaded = bits >> 4 & 1,
                             .still = bits >> 5 & 1, .landing = !(bits >> 6 & 15)};
-        bool trouble = !(bits >> 10 & 63);
-        gc_safety_judge(&safety, phase, &seen, trouble, dt_us);
+        bool fault_active = !(bits >> 10 & 63);
+        gc_safety_decide(&safety, phase, &seen, fault_active, dt_us);
         safety = granted(safety, &usual, random_between(&seed, -GC_ONE, GC_ONE), 0, seen.loaded, bits >> 16 & 31, dt_us);
 
-        since_step_us = trouble || seen.landing || phase < GC_PRE_SWING ? GC_LONG_AGO_US
+        since_step_us = fault_active || seen.landing || phase < GC_PRE_SWING ? GC_LONG_AGO_US
                         : seen.step == GC_STEP_EVIDENT                  ? 0
                                                                         : gc_timer_add(since_step_us, dt_us);
-        CHECK(safety.damper >= 2048 || since_step_us < 1100 * MS || (phase == GC_SIT && !seen.loaded && !trouble));
+        CHECK(safety.damper >= 2048 || since_step_us < 1100 * MS || (phase == GC_SIT && !seen.loaded && !fault_active));
         freed += safety.damper < 2048;
     }
     CHECK(freed > 1000);

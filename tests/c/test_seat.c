@@ -19,7 +19,7 @@ static gc_seat after(void)
 /* No time passes, so the filters stand still and each threshold is met exactly. */
 static void sit(int32_t angle_deg)
 {
-    signals = (gc_signals){.insole = {.valid = true, .contact = true, .lagging_load = GC_ONE, .steady_us = GC_MS(5000)}};
+    signals = (gc_signals){.insole = {.valid = true, .contact = true, .filtered_load = GC_ONE, .steady_us = GC_MS(5000)}};
     *thigh = (gc_segment){.has_angle = true, .angle_deg = angle_deg};
     before = (gc_seat){.by_insole = true, .upright_load = GC_Q(0.5), .thigh_deg = angle_deg, .settled_us = GC_MS(700)};
     dt_us = 0;
@@ -60,9 +60,9 @@ static void the_weight_has_left_the_foot(void)
     BELOW(foot->load, GC_Q(0.375), SEATED);
     before.upright_load = GC_ONE;
     BELOW(foot->load, GC_Q(0.4), SEATED);
-    foot->lagging_load = 0; /* weight that is coming back */
+    foot->filtered_load = 0; /* weight that is coming back */
     UP_TO(foot->load, GC_Q(0.03), SEATED);
-    foot->load = foot->lagging_load = GC_ONE;
+    foot->load = foot->filtered_load = GC_ONE;
     UNLESS(foot->contact, SEATED);
     foot->contact = false;
     FROM(foot->steady_us, GC_MS(700), SEATED);

@@ -4,15 +4,15 @@
 
 static int32_t readiness;
 
-#define EVIDENT (gc_step(&signals, &told, readiness) == GC_STEP_EVIDENT)
-#define BEGUN (gc_step(&signals, &told, readiness) == GC_STEP_BEGUN)
-#define NO_STEP (gc_step(&signals, &told, readiness) == GC_STEP_NONE)
+#define EVIDENT (gc_step(&signals, &predicted, readiness) == GC_STEP_EVIDENT)
+#define BEGUN (gc_step(&signals, &predicted, readiness) == GC_STEP_BEGUN)
+#define NO_STEP (gc_step(&signals, &predicted, readiness) == GC_STEP_NONE)
 
 static void network_says(int32_t log_odds)
 {
     no_sensors();
-    told.foresees = true;
-    told.step_log_odds = log_odds;
+    predicted.predicts = true;
+    predicted.step_log_odds = log_odds;
 }
 
 static void a_step_by_load(void)
@@ -28,15 +28,15 @@ static void a_step_by_load(void)
     FROM(foot->since_us, GC_MS(400), EVIDENT);
     BELOW(foot->load, GC_Q(0.55), EVIDENT);
     FROM(foot->load, GC_Q(0.88), NO_STEP);
-    ABOVE(foot->lagging_load, GC_Q(0.1) + GC_ONE / 16, EVIDENT);
+    ABOVE(foot->filtered_load, GC_Q(0.1) + GC_ONE / 16, EVIDENT);
     foot->load = GC_Q(0.7);
-    ABOVE(foot->lagging_load, GC_Q(0.7) + GC_ONE / 16, BEGUN);
+    ABOVE(foot->filtered_load, GC_Q(0.7) + GC_ONE / 16, BEGUN);
     foot->load = 0;
-    FROM(foot->crest, GC_Q(0.2), EVIDENT);
+    FROM(foot->peak_load, GC_Q(0.2), EVIDENT);
 
     forefoot_unloads(GC_Q(0.1)); /* a load cell has only its rhythm */
-    foot->has_ends = foot->rolled = false;
-    IF(foot->in_rhythm, EVIDENT);
+    foot->has_both_ends = foot->rolled = false;
+    IF(foot->walking, EVIDENT);
     BELOW(foot->load, GC_Q(0.35), EVIDENT);
 
     foot_lifts();
@@ -75,15 +75,15 @@ static void a_step_by_both(void)
     UP_TO(foot->heel, GC_Q(0.35), EVIDENT);
     ABOVE(foot->heel, GC_Q(0.35), NO_STEP);
     BELOW(shank->trough, -SHARE(0.3), EVIDENT);
-    foot->in_rhythm = false; /* a first step must unload further, but may come at any time */
+    foot->walking = false; /* a first step must unload further, but may come at any time */
     foot->since_us = 0;
     BELOW(foot->load, GC_Q(0.35), EVIDENT);
 
     forefoot_unloads(GC_Q(0.1));
-    shank->run_deg = GC_Q(30);
+    shank->steady_roll_deg = GC_Q(30);
     shank->trough = 0; /* behind a held knee the shank rolls on, with no trough */
     BELOW(shank->smooth, GC_Q(-20), EVIDENT);
-    ABOVE(shank->run_deg, GC_Q(16), EVIDENT);
+    ABOVE(shank->steady_roll_deg, GC_Q(16), EVIDENT);
     foot->load = GC_Q(0.6);
     CHECK(BEGUN);
     UNLESS(foot->rolled, NO_STEP);
@@ -104,25 +104,25 @@ static void a_sure_network_needs_the_load_to_be_leaving(void)
     network_says(GC_Q(9));
     CHECK(NO_STEP);
     forefoot_unloads(GC_Q(0.6));
-    ABOVE(told.step_log_odds, GC_Q(2.2), EVIDENT);
+    ABOVE(predicted.step_log_odds, GC_Q(2.2), EVIDENT);
     BELOW(foot->load, GC_Q(0.85), EVIDENT);
     BELOW(foot->heel, GC_Q(0.4), EVIDENT);
     FROM(foot->steady_us, GC_MS(200), EVIDENT);
     IF(foot->rolled, EVIDENT);
-    ABOVE(foot->lagging_load, GC_Q(0.6) + GC_ONE / 16, EVIDENT);
+    ABOVE(foot->filtered_load, GC_Q(0.6) + GC_ONE / 16, EVIDENT);
     foot->stance_us = 100 * GC_ONE;
     ABOVE(foot->since_us, SHARE(0.6), EVIDENT);
-    foot->has_ends = foot->rolled = false;
+    foot->has_both_ends = foot->rolled = false;
     BELOW(foot->load, GC_Q(0.72), EVIDENT);
 
     forefoot_unloads(GC_Q(0.6)); /* beside a shank, it need not have rolled, or be falling */
     foot->rolled = false;
-    foot->lagging_load = 0;
+    foot->filtered_load = 0;
     shank_pushes(GC_Q(-21), 0);
     IF(shank->valid, EVIDENT);
     foot->since_us = GC_MS(400);
     BELOW(foot->load, GC_Q(0.35), EVIDENT);
-    UNLESS(foot->in_rhythm, EVIDENT);
+    UNLESS(foot->walking, EVIDENT);
     foot->load = GC_Q(0.3);
     FROM(foot->since_us, GC_MS(350), EVIDENT);
     foot_lifts();
@@ -134,7 +134,7 @@ static void a_sure_network_needs_the_shank_to_have_tilted(void)
     network_says(GC_Q(9));
     forefoot_unloads(GC_Q(0.6));
     shank_pushes(GC_Q(-21), 0);
-    shank->in_rhythm = true;
+    shank->walking = true;
     shank->roll_us = 100 * GC_ONE;
     ABOVE(shank->roll_deg, GC_Q(5), EVIDENT);
     BELOW(shank->trough, GC_Q(-20), EVIDENT);
@@ -151,8 +151,8 @@ static void a_sure_network_needs_the_shank_to_have_tilted(void)
     shank_swings(GC_Q(70));
     ABOVE(shank->smooth, GC_Q(60), EVIDENT);
 
-    signals.doubts_accelerometer = signals.segment[GC_SHANK].has_angle = true;
-    UNLESS(signals.doubts_accelerometer, EVIDENT);
+    signals.accelerometer_unverified = signals.segment[GC_SHANK].has_angle = true;
+    UNLESS(signals.accelerometer_unverified, EVIDENT);
     UNLESS(signals.segment[GC_SHANK].has_angle, EVIDENT);
     IF(foot->valid, EVIDENT);
 }
@@ -161,26 +161,26 @@ static void pre_swing_behind_a_held_knee(void)
 {
     network_says(GC_Q(-1));
     forefoot_unloads(GC_Q(0.7));
-    foot->lagging_load = GC_Q(0.9);
+    foot->filtered_load = GC_Q(0.9);
     shank_pushes(GC_Q(-50), GC_Q(-50));
     shank->plateau = GC_Q(-40);
-    shank->run_deg = GC_Q(40);
-    ABOVE(told.step_log_odds, GC_Q(-5), EVIDENT);
+    shank->steady_roll_deg = GC_Q(40);
+    ABOVE(predicted.step_log_odds, GC_Q(-5), EVIDENT);
     IF(foot->valid, EVIDENT);
-    IF(foot->in_rhythm, EVIDENT);
+    IF(foot->walking, EVIDENT);
     IF(foot->rolled, EVIDENT);
     foot->rolled = false;
-    UNLESS(foot->has_ends, EVIDENT);
+    UNLESS(foot->has_both_ends, EVIDENT);
     foot->rolled = true;
     FROM(foot->steady_us, GC_MS(200), EVIDENT);
     ABOVE(foot->since_us, gc_mul(GC_MS(700), GC_Q(0.6)), EVIDENT);
-    ABOVE(shank->run_deg, GC_Q(25), EVIDENT);
+    ABOVE(shank->steady_roll_deg, GC_Q(25), EVIDENT);
     ABOVE(shank->smooth, GC_Q(-100), EVIDENT);
     BELOW(signals.knee_by_imus.angle_deg, GC_Q(15), EVIDENT);
-    foot->lagging_load = GC_Q(0.875); /* load - 2 * (lagging - load) is under a half */
+    foot->filtered_load = GC_Q(0.875); /* load - 2 * (lagging - load) is under a half */
     BELOW(foot->load, GC_Q(0.75), EVIDENT);
     foot->load = GC_Q(0.6);
-    ABOVE(foot->lagging_load, GC_Q(0.6) + GC_Q(0.085), EVIDENT);
+    ABOVE(foot->filtered_load, GC_Q(0.6) + GC_Q(0.085), EVIDENT);
 }
 
 static void readiness_moves_the_release(void)
@@ -189,12 +189,12 @@ static void readiness_moves_the_release(void)
     for (readiness = -GC_ONE; readiness <= GC_ONE; readiness += 2 * GC_ONE) {
         int32_t sign = readiness / GC_ONE, share = GC_Q(0.5) + sign * GC_Q(0.2);
         foot->load = GC_Q(0.5);
-        foot->lagging_load = GC_Q(0.9);
-        ABOVE(told.step_log_odds, GC_Q(-5) - sign * GC_Q(1.5), EVIDENT);
+        foot->filtered_load = GC_Q(0.9);
+        ABOVE(predicted.step_log_odds, GC_Q(-5) - sign * GC_Q(1.5), EVIDENT);
         foot->load = share + 800;
-        foot->lagging_load = foot->load + 400;
+        foot->filtered_load = foot->load + 400;
         CHECK(!EVIDENT);
-        foot->load--, foot->lagging_load--;
+        foot->load--, foot->filtered_load--;
         CHECK(EVIDENT);
     }
     readiness = 0;
@@ -204,10 +204,10 @@ static void a_slow_step(void)
 {
     network_says(GC_Q(-1));
     forefoot_unloads(GC_Q(0.1));
-    foot->lagging_load = foot->load;
+    foot->filtered_load = foot->load;
     shank_pushes(0, GC_Q(-10));
-    shank->run_deg = GC_Q(20);
-    ABOVE(shank->run_deg, GC_Q(11), EVIDENT);
+    shank->steady_roll_deg = GC_Q(20);
+    ABOVE(shank->steady_roll_deg, GC_Q(11), EVIDENT);
     BELOW(foot->load, GC_Q(0.15), EVIDENT);
     FROM(foot->since_us, GC_MS(350), EVIDENT);
     foot_lifts();
@@ -218,20 +218,20 @@ static void an_unsure_network_vetoes(void)
 {
     network_says(GC_Q(1));
     forefoot_unloads(GC_Q(0.3));
-    ABOVE(told.step_log_odds, 0, EVIDENT);
-    UP_TO(told.step_log_odds, 0, BEGUN);
+    ABOVE(predicted.step_log_odds, 0, EVIDENT);
+    UP_TO(predicted.step_log_odds, 0, BEGUN);
     BELOW(foot->heel, GC_Q(0.4), EVIDENT);
-    told.step_log_odds = GC_Q(-9); /* but not a straight knee, which it cannot have seen bend */
+    predicted.step_log_odds = GC_Q(-9); /* but not a straight knee, which it cannot have seen bend */
     IF(knee->valid, EVIDENT);
     knee->valid = true;
     BELOW(knee->angle_deg, GC_Q(10), EVIDENT);
     shank_pushes(GC_Q(-100), GC_Q(-50));
-    shank->run_deg = GC_Q(20);
-    ABOVE(shank->run_deg, GC_Q(16), EVIDENT);
+    shank->steady_roll_deg = GC_Q(20);
+    ABOVE(shank->steady_roll_deg, GC_Q(16), EVIDENT);
     signals.pylon.contact = true;
     IF(foot->valid, EVIDENT);
     foot->since_us = 0;
-    foot->in_rhythm = false;
+    foot->walking = false;
     IF(foot->contact, EVIDENT);
 }
 
@@ -265,7 +265,7 @@ static void any_sensor_under_full_load_forbids(void)
         shank_swings(GC_Q(200));
         *sensors[i] = (gc_insole){.working = 1, .load = GC_ONE};
         ABOVE(sensors[i]->load, GC_Q(0.92), NO_STEP);
-        IF(sensors[i]->distrusted, EVIDENT);
+        IF(sensors[i]->implausible, EVIDENT);
         UNLESS(sensors[i]->working, EVIDENT);
     }
 }
@@ -285,33 +285,33 @@ static void a_bounce_is_no_step(void)
 {
     no_sensors();
     forefoot_unloads(GC_Q(0.3));
-    IF(foot->heel_bore, EVIDENT);
+    IF(foot->heel_was_loaded, EVIDENT);
     ONLY(foot->motion, GC_MOTION_UNKNOWN, GC_MOTION_STANDING, EVIDENT);
-    IF(foot->in_rhythm, EVIDENT);
-    foot->in_rhythm = false;
+    IF(foot->walking, EVIDENT);
+    foot->walking = false;
     BELOW(foot->load, GC_Q(0.15), EVIDENT);
     foot->since_us = 0;
     UNLESS(foot->contact, EVIDENT);
     shank_pushes(GC_Q(-40), GC_Q(-40));
     IF(shank->valid, EVIDENT);
     forefoot_unloads(GC_Q(0.3));
-    foot->heel_bore = shank->valid = false;
-    UNLESS(foot->has_ends, EVIDENT);
+    foot->heel_was_loaded = shank->valid = false;
+    UNLESS(foot->has_both_ends, EVIDENT);
 }
 
 static void a_node_meets_the_same_interlocks(void)
 {
     no_sensors();
     signals.pylon.motion = GC_MOTION_STANDING;
-    told = (gc_detection){.from_node = true, .node_releases = true};
-    IF(told.from_node, EVIDENT);
+    predicted = (gc_detection){.from_node = true, .node_releases = true};
+    IF(predicted.from_node, EVIDENT);
     UNLESS(shank->valid, EVIDENT);
     UNLESS(foot->valid, EVIDENT);
     knee->valid = true;
     UP_TO(knee->bent_us, GC_MS(350), EVIDENT);
-    told.node_releases = false;
-    for (told.span.first = 0; told.span.first < GC_PHASES; told.span.first++)
-        CHECK(told.span.first == GC_PRE_SWING ? BEGUN : NO_STEP);
+    predicted.node_releases = false;
+    for (predicted.span.first = 0; predicted.span.first < GC_PHASES; predicted.span.first++)
+        CHECK(predicted.span.first == GC_PRE_SWING ? BEGUN : NO_STEP);
 }
 
 int main(void)

@@ -6,8 +6,8 @@ import pytest
 from support import ROOT
 
 RULES = re.findall(r"^\| (\d+) \| .+ \| (.+) \|$", (ROOT / "docs/safety/release.md").read_text(), re.M)
-THRESHOLDS = re.findall(r"^#define (GC_\w+) (.*)$", (ROOT / "include/gaitctl/thresholds.h").read_text(), re.M)
-UNITS = ("US", "TAU", "DEG", "DPS", "G", "G2", "N", "LEVEL", "SHARE", "ODDS", "COUNT", "HOLDS")
+THRESHOLDS = re.findall(r"^#define (GC_\w+) (.*)$", (ROOT / "ext/core/safety/thresholds.h").read_text(), re.M)
+UNITS = ("US", "TAU", "DEG", "DPS", "G", "G2", "N", "LEVEL", "SHARE", "ODDS", "COUNT")
 CORE = ROOT / "ext/core"
 RULE_FILES = [
     *CORE.glob("safety/*.c"),
@@ -27,7 +27,7 @@ def test_the_requirements_are_numbered_and_name_tests_that_exist():
 
 
 def test_each_threshold_has_a_unit_a_reason_and_a_use():
-    used = "".join(path.read_text() for path in (*CORE.rglob("*.c"), *(ROOT / "include").rglob("*.h")))
+    used = "".join(path.read_text() for path in (*CORE.rglob("*.[ch]"), *(ROOT / "include").rglob("*.h")))
     assert len(THRESHOLDS) > 100
     for name, rest in THRESHOLDS:
         assert name.rpartition("_")[2] in UNITS and re.search(r"/\* \S.* \*/$", rest), name

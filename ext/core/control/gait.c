@@ -1,4 +1,5 @@
 #include "gaitctl/gait.h"
+#include "safety/thresholds.h"
 
 void gc_gait_reset(gc_gait *gait)
 {
@@ -50,18 +51,18 @@ static int32_t after_rest(const gc_gait *gait, int32_t wanted, const gc_evidence
 static int32_t after_stance(const gc_gait *gait, int32_t wanted, const gc_evidence *evidence)
 {
     bool overdue = gait->strike_us > gait->stance_us + gait->stance_us / 4;
-    if ((evidence->still && overdue) || gait->phase_us > GC_LONGEST_STANCE_US || gait->doubt_us > GC_LOST_US)
+    if ((evidence->still && overdue) || gait->phase_us > GC_LONGEST_STANCE_US || gait->debounce_us > GC_LOST_US)
         return GC_STAND;
     int32_t ahead = wanted - gait->phase;
-    bool insists = gait->doubt_us >= GC_SKIP_US;
+    bool debounced = gait->debounce_us >= GC_SKIP_US;
     if (gc_is_swing(wanted)) {
         bool due = wanted == GC_INITIAL_SWING && gait->phase >= GC_TERMINAL_STANCE;
         bool possible = gait->strike_us >= GC_SHORTEST_STANCE_US && wanted != GC_TERMINAL_SWING;
-        return possible && (due || insists) ? GC_INITIAL_SWING : gait->phase;
+        return possible && (due || debounced) ? GC_INITIAL_SWING : gait->phase;
     }
     if (wanted == GC_PRE_SWING && gait->strike_us < GC_SHORTEST_STANCE_US)
         return gait->phase;
-    return ahead == 1 || (ahead > 1 && insists) ? gait->phase + 1 : gait->phase;
+    return ahead == 1 || (ahead > 1 && debounced) ? gait->phase + 1 : gait->phase;
 }
 
 static int32_t after_swing(const gc_gait *gait, int32_t wanted, const gc_evidence *evidence)
@@ -70,16 +71,16 @@ static int32_t after_swing(const gc_gait *gait, int32_t wanted, const gc_evidenc
         return GC_STAND;
     if (evidence->ground == GC_GROUND_STRUCK && gait->phase > GC_INITIAL_SWING)
         return GC_LOADING_RESPONSE;
-    /* A prosthetic knee is straight long before the heel lands, and a detector may take that for the strike. */
+    /* A prosthetic knee is straight long before the heel lands, and a detector may mistake that for heel strike. */
     if (evidence->ground == GC_GROUND_CLEAR && !gc_is_swing(wanted))
         return wanted == GC_LOADING_RESPONSE && gait->phase == GC_MID_SWING ? GC_TERMINAL_SWING : gait->phase;
     if (gc_is_swing(wanted))
-        return wanted == gait->phase + 1 || (wanted > gait->phase && gait->doubt_us >= GC_SKIP_US) ? gait->phase + 1
+        return wanted == gait->phase + 1 || (wanted > gait->phase && gait->debounce_us >= GC_SKIP_US) ? gait->phase + 1
                                                                                                 : gait->phase;
     /* Any first contact is a landing: heel first, flat or on the forefoot. */
     bool due = wanted == GC_LOADING_RESPONSE && gait->phase > GC_INITIAL_SWING;
-    int32_t patience_us = wanted == GC_PRE_SWING ? GC_LOST_US / 2 : GC_SKIP_US;
-    bool landed = gait->lift_us >= GC_SHORTEST_SWING_US && (due || (gait->doubt_us >= patience_us && evidence->loaded));
+    int32_t wait_us = wanted == GC_PRE_SWING ? GC_LOST_US / 2 : GC_SKIP_US;
+    bool landed = gait->lift_us >= GC_SHORTEST_SWING_US && (due || (gait->debounce_us >= wait_us && evidence->loaded));
     return landed ? GC_LOADING_RESPONSE : gait->phase;
 }
 
@@ -119,7 +120,7 @@ static void measure(gc_gait *gait, const gc_detection *detection)
     bool walking = gait->phase >= GC_LOADING_RESPONSE;
     int32_t into_us = gait->airborne ? gait->stance_us + gait->lift_us : gc_min(gait->strike_us, gait->stance_us);
     bool known = walking && (gait->airborne || gait->strike_us < GC_LONGEST_STANCE_US);
-    if (walking && detection->foresees)
+    if (walking && detection->predicts)
         gait->stride_pct = gc_clamp(detection->stride_pct, 0, GC_Q(99.9));
     else
         gait->stride_pct = known ? gc_min(100 * gc_ratio(into_us, stride_us), GC_Q(99.9)) : GC_MISSING;
@@ -140,9 +141,9 @@ void gc_gait_step(gc_gait *gait, const gc_detection *detection, const gc_evidenc
         gait->airborne = false;
     } else if (detection->valid && gait->phase != GC_SIT) {
         wanted = proposal(gait, detection->span, evidence);
-        if (gc_is_swing(wanted) && !gait->airborne && evidence->ground == GC_GROUND_BORNE)
+        if (gc_is_swing(wanted) && !gait->airborne && evidence->ground == GC_GROUND_LOADED)
             wanted = GC_PRE_SWING;
-        gait->doubt_us = wanted == gait->phase ? 0 : gc_timer_add(gait->doubt_us, dt_us);
+        gait->debounce_us = wanted == gait->phase ? 0 : gc_timer_add(gait->debounce_us, dt_us);
         next = gc_is_swing(gait->phase)    ? after_swing(gait, wanted, evidence)
                : gc_is_stance(gait->phase) ? after_stance(gait, wanted, evidence)
                                            : after_rest(gait, wanted, evidence);
@@ -151,13 +152,13 @@ void gc_gait_step(gc_gait *gait, const gc_detection *detection, const gc_evidenc
     }
     if (next != gait->phase) {
         enter(gait, next);
-        gait->doubt_us = next < wanted && next >= GC_LOADING_RESPONSE ? gc_min(gait->doubt_us, GC_SKIP_US) : 0;
+        gait->debounce_us = next < wanted && next >= GC_LOADING_RESPONSE ? gc_min(gait->debounce_us, GC_SKIP_US) : 0;
     }
 
-    gait->owes_stumble |= evidence->recovery.stumbled;
-    if (gait->owes_stumble && gait->event == GC_NO_EVENT) {
+    gait->stumble_pending |= evidence->recovery.stumbled;
+    if (gait->stumble_pending && gait->event == GC_NO_EVENT) {
         gait->event = GC_STUMBLE;
-        gait->owes_stumble = false;
+        gait->stumble_pending = false;
     }
     bool past_middle = detection->marks_mid_swing ? detection->past_mid_swing : gait->lift_us >= gait->swing_us / 2;
     if (gc_is_swing(gait->phase) && past_middle && !gait->announced_mid_swing && gait->event == GC_NO_EVENT) {

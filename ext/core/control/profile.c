@@ -1,9 +1,10 @@
 #include "gaitctl/profile.h"
+#include "signal/queries.h"
 
 #define NEAR_PEAK GC_Q(120)         /* degrees a second; flexion this slow is about to turn */
-#define LEAST_SWING GC_Q(20)        /* a lower peak was no forward step */
-#define MOST_MISS GC_Q(12)          /* so that one odd stride cannot move the damping far */
-#define MOST_ADAPTED GC_Q(0.49)     /* adapting never turns a free knee into a held one */
+#define MIN_SWING GC_Q(20)        /* A lower peak is not a forward step. */
+#define MAX_ERROR GC_Q(12)          /* so that one odd stride cannot move the damping far */
+#define MAX_ADAPTED GC_Q(0.49)     /* adapting never turns a free knee into a held one */
 #define PUSH_FALL_PER_S GC_Q(20)
 
 static bool within(int32_t value, int32_t low, int32_t high) { return value >= low && value <= high; }
@@ -44,7 +45,7 @@ static bool may_change_terrain(const gc_situation *now)
     return gc_is_swing(now->gait->phase) ? !now->evidence->loaded : !gc_is_stance(now->gait->phase);
 }
 
-/* When a release ends, moves flexion damping against that swing's miss. */
+/* When a release ends, adjusts flexion damping by the error in that swing's peak flexion. */
 static void adapt(gc_profile_state *state, const gc_swing *swing, const gc_situation *now)
 {
     const gc_knee *knee = &now->signals->knee;
@@ -55,15 +56,14 @@ static void adapt(gc_profile_state *state, const gc_swing *swing, const gc_situa
         state->past_peak = knee->rate_dps < 0 && now->evidence->release.has_swung;
         return;
     }
-    if (state->peak_deg > LEAST_SWING && state->past_peak) {
-        int32_t miss = gc_clamp(state->peak_deg - swing->target_deg, -MOST_MISS, MOST_MISS);
+    if (state->peak_deg > MIN_SWING && state->past_peak) {
+        int32_t miss = gc_clamp(state->peak_deg - swing->target_deg, -MAX_ERROR, MAX_ERROR);
         state->trim = gc_clamp(state->trim + gc_mul(miss, swing->adapt_gain), -swing->adapt_range, swing->adapt_range);
     }
     state->peak_deg = 0;
 }
 
-/* The coil lags, so the knee is made ready for what comes next: to bend, or near the top of a free
- * swing to straighten. */
+/* The coil lags, so the damping is chosen for the next motion: flexion, or extension near the peak of a swing. */
 static const gc_curve *by_direction(const gc_phase_setting *setting, const gc_knee *knee, bool has_bent)
 {
     bool extends = has_bent ? knee->rate_dps < NEAR_PEAK : knee->straightening;
@@ -77,19 +77,19 @@ static int32_t damper(gc_profile_state *state, const gc_terrain *terrain, const 
     const gc_knee *knee = &now->signals->knee;
     int32_t phase = now->gait->phase == GC_SIT && !now->resting ? GC_STAND : now->gait->phase;
     const gc_phase_setting *setting = &terrain->phase[phase];
-    state->has_bent = now->released && (state->has_bent || knee->angle_deg > LEAST_SWING);
+    state->has_bent = now->released && (state->has_bent || knee->angle_deg > MIN_SWING);
     const gc_curve *curve = by_direction(setting, knee, state->has_bent);
     int32_t wanted = gc_curve_value(curve, inputs), blend_us = setting->blend_us;
     if (now->released && curve == &setting->flexion) {
         int32_t trim = gc_clamp(state->trim, -terrain->swing.adapt_range, terrain->swing.adapt_range);
-        wanted = gc_clamp(wanted + trim, 0, gc_max(wanted, MOST_ADAPTED));
+        wanted = gc_clamp(wanted + trim, 0, gc_max(wanted, MAX_ADAPTED));
     }
 
     if (now->recovering) {
         const gc_phase_setting *swing = &terrain->phase[GC_MID_SWING];
         const gc_curve *easing = swing->extension.count ? &swing->extension : &swing->damper;
-        /* It has lost time, so it is damped only as it nears its stop. */
-        wanted = gc_bend(now->signals)->angle_deg > GC_BENT_DEG ? 0 : gc_curve_value(easing, inputs);
+        /* The knee has lost time, so it is damped only near its extension stop. */
+        wanted = gc_best_knee(now->signals)->angle_deg > GC_BENT_DEG ? 0 : gc_curve_value(easing, inputs);
         blend_us = 0;
     } else if (!now->released && phase >= GC_PRE_SWING) {
         bool landing = gc_is_swing(phase);
@@ -98,7 +98,7 @@ static int32_t damper(gc_profile_state *state, const gc_terrain *terrain, const 
         wanted = gc_max(wanted, gc_curve_value(by_direction(stance, knee, false), edge));
         blend_us = 0;
     }
-    /* Support is never blended in, and a release is never put off. */
+    /* More damping in stance applies at once, and so does a release. Other changes are blended. */
     if (now->released ? !state->was_released : wanted > state->damper.last)
         blend_us = 0;
     return gc_blend_step(&state->damper, state->mode * GC_PHASES + phase, wanted, blend_us, dt_us);

@@ -1,68 +1,69 @@
 #include "gaitctl/terrain.h"
 
-#define SURE GC_Q(5)     /* so that a long flight of stairs is forgotten as fast as a short one */
+#define SURE GC_Q(5)     /* Caps the log-odds, so a long flight of stairs is left as quickly as a short one. */
 #define MARGIN GC_Q(0.5) /* by which a new terrain must lead */
 
 /* A stumble's quick, short steps look like stairs, and its jolts spoil the stride's measured rise. */
 #define SHAKING_MS 150             /* longer than one landing's jolt */
 #define VIOLENT_G GC_Q(2.25)       /* for that long; walking and stairs seldom pass 2 */
 #define HIGHEST_RISE_M GC_Q(0.65)  /* a stride climbs two stairs, of 0.22 m at most */
-#define UPSET_US GC_MS(3500)       /* the recovery steps, and the strides that the network recalls */
-#define LONG_CLIMB_US GC_MS(4000)  /* no recovery lasts this long, so a heavy tread still finds its stairs */
+#define AFTER_STUMBLE_US GC_MS(3500)       /* Covers the recovery steps, and the history that the network reads. */
+#define LONG_CLIMB_US GC_MS(4000)  /* No recovery lasts this long, so a heavy tread still reaches stair mode. */
 #define STOPPED_US GC_MS(400)      /* with a quiet shank, which ends a climb */
 
-bool gc_terrain_open(gc_experts *experts, const gc_terrain_setup *setup, const void *table, size_t bytes)
+bool gc_terrain_open(gc_ensemble *ensemble, const gc_terrain_setup *setup, const void *table, size_t bytes)
 {
     size_t own = (size_t)setup->table_bytes;
     if (setup->table_bytes < 0 || own > bytes || (own && setup->cutoff <= 0))
         return false;
-    return gc_experts_open(experts, &setup->features, GC_MODES, own ? (const char *)table + bytes - own : NULL, own);
+    return gc_ensemble_open(ensemble, &setup->features, GC_MODES, own ? (const char *)table + bytes - own : NULL, own);
 }
 
 static void watch_for_stumble(gc_terrain_state *terrain, const gc_signals *signals, int32_t dt_us)
 {
     int32_t force_g = gc_signal(signals, GC_SIGNAL_SHANK_FORCE);
     GC_LOW_PASS(terrain->shaking_g, force_g == GC_MISSING ? 0 : force_g, dt_us, SHAKING_MS);
-    bool upset = terrain->shaking_g > VIOLENT_G || gc_abs(signals->travel.rise_m) > HIGHEST_RISE_M;
-    terrain->upset_us = upset ? UPSET_US : gc_max(terrain->upset_us - dt_us, 0);
+    bool after_stumble = terrain->shaking_g > VIOLENT_G || gc_abs(signals->travel.rise_m) > HIGHEST_RISE_M;
+    terrain->after_stumble_us = after_stumble ? AFTER_STUMBLE_US : gc_max(terrain->after_stumble_us - dt_us, 0);
 }
 
-static void weigh(gc_terrain_state *terrain, const int32_t *answers, int32_t coefficient)
+static void weigh(gc_terrain_state *terrain, const int32_t *outputs, int32_t coefficient)
 {
-    int32_t most = answers[0];
+    int32_t most = outputs[0];
     for (int32_t i = 1; i < GC_MODES; i++)
-        most = gc_max(most, answers[i]);
+        most = gc_max(most, outputs[i]);
     for (int32_t i = 0; i < GC_MODES; i++)
-        terrain->odds[i] = gc_low_pass(terrain->odds[i], gc_max(answers[i] - most, -SURE), coefficient);
+        terrain->log_odds[i] = gc_low_pass(terrain->log_odds[i], gc_max(outputs[i] - most, -SURE), coefficient);
 }
 
 static bool is_stairs(int32_t mode) { return mode == GC_STAIR_ASCENT || mode == GC_STAIR_DESCENT; }
 
 static void choose(gc_terrain_state *terrain, bool moving)
 {
-    bool doubts_stairs = terrain->upset_us > 0 && terrain->climb_us < LONG_CLIMB_US, refused = false;
+    bool suppress_stairs = terrain->after_stumble_us > 0 && terrain->climb_us < LONG_CLIMB_US, refused = false;
     for (int32_t i = 0; i < GC_MODES; i++) {
-        if (terrain->odds[i] <= terrain->odds[terrain->mode] + MARGIN)
+        if (terrain->log_odds[i] <= terrain->log_odds[terrain->mode] + MARGIN)
             continue;
         bool resumes = i == terrain->flight && terrain->resume_us > 0;
-        if (doubts_stairs && is_stairs(i) && !resumes)
+        if (suppress_stairs && is_stairs(i) && !resumes)
             refused = true;
         else
             terrain->mode = i;
     }
     terrain->climb_us = refused && moving ? terrain->climb_us + terrain->waited_us : 0;
     terrain->flight = is_stairs(terrain->mode) ? terrain->mode : terrain->flight;
-    terrain->resume_us = is_stairs(terrain->mode) ? UPSET_US : gc_max(terrain->resume_us - terrain->waited_us, 0);
+    terrain->resume_us =
+        is_stairs(terrain->mode) ? AFTER_STUMBLE_US : gc_max(terrain->resume_us - terrain->waited_us, 0);
 }
 
 static void assume_level(gc_terrain_state *terrain)
 {
     for (int32_t i = 0; i < GC_MODES; i++)
-        terrain->odds[i] = i == GC_LEVEL ? 0 : -SURE;
+        terrain->log_odds[i] = i == GC_LEVEL ? 0 : -SURE;
     terrain->mode = GC_LEVEL;
 }
 
-int32_t gc_terrain_step(gc_terrain_state *terrain, const gc_terrain_setup *setup, const gc_experts *experts,
+int32_t gc_terrain_step(gc_terrain_state *terrain, const gc_terrain_setup *setup, const gc_ensemble *ensemble,
                         const gc_signals *signals, int32_t dt_us)
 {
     if (!terrain->features.present)
@@ -71,9 +72,9 @@ int32_t gc_terrain_step(gc_terrain_state *terrain, const gc_terrain_setup *setup
     watch_for_stumble(terrain, signals, dt_us);
     terrain->waited_us += dt_us;
     if (terrain->waited_us >= GC_TERRAIN_STEP_US) {
-        int32_t answers[GC_MAX_ANSWERS];
-        if (gc_experts_ask(experts, &setup->features, &terrain->features, answers)) {
-            weigh(terrain, answers, gc_filter_coefficient(terrain->waited_us, setup->cutoff));
+        int32_t outputs[GC_MAX_OUTPUTS];
+        if (gc_ensemble_run(ensemble, &setup->features, &terrain->features, outputs)) {
+            weigh(terrain, outputs, gc_filter_coefficient(terrain->waited_us, setup->cutoff));
             choose(terrain, signals->segment[GC_SHANK].rate.quiet_us < STOPPED_US);
         } else {
             assume_level(terrain);

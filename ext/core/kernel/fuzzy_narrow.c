@@ -1,5 +1,5 @@
-/* The short way, for systems of straight-sided sets: degrees on one fixed scale. It gives up on any
- * row for which that scale is too coarse, and gc_fuzzy_infer then goes the wide way. */
+/* The fast path, for systems of straight-sided sets: degrees on one fixed scale. It declines any row for which
+ * that scale is too coarse, and gc_fuzzy_infer then uses wide numbers. */
 #include "fuzzy_narrow.h"
 
 #include "fuzzy_table.h"

@@ -1,6 +1,6 @@
 #include "gaitctl/node_clock.h"
 
-#define MOST_DRIFT ((1 << 24) / 100) /* a ceramic resonator is good to about 0.5% */
+#define MAX_DRIFT ((1 << 24) / 100) /* a ceramic resonator is good to about 0.5% */
 #define SHORTEST_BASE_US GC_MS(400)
 #define FORGET_US GC_MS(5000)
 
@@ -31,7 +31,7 @@ static void refit(gc_node_clock *clock)
     int64_t base_us = late.sent_us - early.sent_us;
     if (base_us >= SHORTEST_BASE_US) {
         int32_t gain_us = gc_saturate(late.arrival_us - early.arrival_us - base_us);
-        clock->drift = gc_clamp(gc_saturate((int64_t)gain_us * (1 << 24) / base_us), -MOST_DRIFT, MOST_DRIFT);
+        clock->drift = gc_clamp(gc_saturate((int64_t)gain_us * (1 << 24) / base_us), -MAX_DRIFT, MAX_DRIFT);
     }
     clock->anchor = quickest_of(clock, clock->windows / 2, clock->windows);
 }

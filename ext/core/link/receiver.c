@@ -58,7 +58,7 @@ static int64_t lateness(const gc_peer *peer, gc_passage passage)
 }
 
 /* How far the clocks can have parted since the last packet. */
-static int64_t doubt_us(const gc_peer *peer, int64_t now_us)
+static int64_t debounce_us(const gc_peer *peer, int64_t now_us)
 {
     return GC_ROUND_TRIP_LIMIT_US + (now_us - peer->last.arrival_us) / 64;
 }
@@ -95,7 +95,7 @@ static int32_t take_answer(gc_peer *peer, const gc_packet *answer, gc_passage pa
         return GC_REFUSED_COLUMNS;
     }
     int64_t late_us = lateness(peer, passage);
-    if (!peer->joined || larger(late_us, -late_us) > doubt_us(peer, passage.arrival_us)) {
+    if (!peer->joined || larger(late_us, -late_us) > debounce_us(peer, passage.arrival_us)) {
         /* Only under a session that no packet has used yet may time start anew. */
         if (!offered)
             return GC_REFUSED_UNJOINED;
@@ -116,7 +116,7 @@ static int64_t skipped(const gc_peer *peer, uint16_t sequence, int64_t since_us)
 
 static int32_t take_sample(gc_peer *peer, const gc_packet *sample, gc_passage passage)
 {
-    if (!peer->joined || lateness(peer, passage) < -doubt_us(peer, passage.arrival_us))
+    if (!peer->joined || lateness(peer, passage) < -debounce_us(peer, passage.arrival_us))
         return GC_REFUSED_UNJOINED;
     if (sample->count != peer->setup.count)
         return GC_REFUSED_COLUMNS;

@@ -1,8 +1,9 @@
 #include "gaitctl/plausibility.h"
 
 #include "gaitctl/seat.h"
+#include "signal/queries.h"
 
-/* Against overflow alone. */
+/* These only prevent overflow. */
 #define FORCE_LIMIT GC_Q(4)
 #define TURN_LIMIT GC_Q(360)
 
@@ -16,19 +17,19 @@ static int32_t bounded(int32_t value, int32_t limit) { return value == GC_MISSIN
 
 static int32_t speed(int32_t rate) { return gc_abs(bounded(rate, GC_RATE_LIMIT)); }
 
-/* A shank that turns slowly feels little but gravity. */
+/* While the shank turns slowly, its accelerometer should read about 1 g. */
 static void check_gravity(gc_plausibility *checks, const gc_signals *signals, int32_t rate, int32_t dt_us)
 {
     const int32_t *imu = signals->shank_imu;
     int32_t x = bounded(imu[GC_ACC_X], FORCE_LIMIT), y = bounded(imu[GC_ACC_Y], FORCE_LIMIT);
     int32_t z = bounded(imu[GC_ACC_Z], FORCE_LIMIT);
     GC_LOW_PASS(checks->force_g, (int32_t)gc_sqrt((uint32_t)(x * x + y * y + z * z)), dt_us, GC_GRAVITY_TAU);
-    GC_LOW_PASS(checks->lagging_g, checks->force_g, dt_us, GC_GRAVITY_LAG_TAU);
+    GC_LOW_PASS(checks->filtered_g, checks->force_g, dt_us, GC_GRAVITY_LAG_TAU);
     /* With two axes, a leg that lies on its side reads too little. */
-    bool whole = imu[GC_ACC_Z] != GC_MISSING || signals->shank.in_rhythm;
-    bool upside_down = signals->shank.in_rhythm && y < 0;
-    bool wrong = checks->force_g > GC_GRAVITY_MOST_G || (whole && checks->force_g < GC_GRAVITY_LEAST_G) || upside_down;
-    bool steady = gc_abs(checks->force_g - checks->lagging_g) <= gc_mul(checks->lagging_g, GC_GRAVITY_STEADY_SHARE);
+    bool whole = imu[GC_ACC_Z] != GC_MISSING || signals->shank.walking;
+    bool upside_down = signals->shank.walking && y < 0;
+    bool wrong = checks->force_g > GC_GRAVITY_MAX_G || (whole && checks->force_g < GC_GRAVITY_MIN_G) || upside_down;
+    bool steady = gc_abs(checks->force_g - checks->filtered_g) <= gc_mul(checks->filtered_g, GC_GRAVITY_STEADY_SHARE);
     checks->steady_us = steady && gc_abs(rate) < GC_GRAVITY_DPS ? gc_timer_add(checks->steady_us, dt_us) : 0;
     if (checks->steady_us > GC_GRAVITY_STEADY_US && (!wrong || gc_abs(rate) < GC_GRAVITY_SURE_DPS)) {
         debounce(&checks->gravity, wrong, dt_us, GC_GRAVITY_WRONG_US);
@@ -36,7 +37,7 @@ static void check_gravity(gc_plausibility *checks, const gc_signals *signals, in
     }
 }
 
-/* A shank cannot be thrown to and fro without turning. */
+/* A shank that accelerates back and forth must also turn, so its gyro should show a rate. */
 static void check_gyro(gc_plausibility *checks, const gc_signals *signals, int32_t dt_us)
 {
     const int32_t *imu = signals->shank_imu;
@@ -49,55 +50,55 @@ static void check_gyro(gc_plausibility *checks, const gc_signals *signals, int32
     GC_LOW_PASS(checks->slow_g, forward_g, dt_us, GC_SWAY_SLOW_TAU);
     GC_LOW_PASS(checks->sway_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
     GC_LOW_PASS(checks->turning_dps, fastest_dps, dt_us, GC_ACTIVITY_TAU);
-    bool sitting = gc_bend(signals)->bent_us > GC_LONGEST_SWING_US; /* where a heel may tap */
-    const gc_insole *foot = gc_foot(signals);
-    bool standing = foot->valid && foot->since_us > GC_LONGEST_STANCE_US; /* on a floor that may sway */
+    bool sitting = gc_best_knee(signals)->bent_us > GC_LONGEST_SWING_US; /* A seated wearer may tap a heel. */
+    const gc_insole *foot = gc_best_load(signals);
+    bool standing = foot->valid && foot->since_us > GC_LONGEST_STANCE_US; /* The floor may sway, as in a train. */
     bool active = checks->sway_g > GC_ACTIVE_G && checks->gravity.score == 0 && !sitting && !standing;
-    bool wrong = active && checks->turning_dps < gc_mul(checks->sway_g, GC_LEAST_TURN_DPS);
-    /* Rest forgets a jolt, but does not clear a fault. */
+    bool wrong = active && checks->turning_dps < gc_mul(checks->sway_g, GC_MIN_TURN_DPS);
+    /* Rest lowers the score that a jolt left, but does not clear a fault. */
     if (active || !checks->small_gyro.raised)
         debounce(&checks->small_gyro, wrong, dt_us, GC_GYRO_WRONG_US);
 }
 
-/* A stride's quick half is its swing, which turns forward. Returns whether one has just ended. */
+/* The quicker half of a stride is its swing, which must turn forward. Returns whether a swing has just ended. */
 static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
 {
     gc_turn *turn = &checks->turn, *earlier = &checks->earlier;
     int32_t along = checks->forward ? rate : -rate;
     turn->peak_dps = gc_max(turn->peak_dps, along);
-    GC_LOW_PASS(turn->lately_dps, along, dt_us, GC_LATELY_TAU);
+    GC_LOW_PASS(turn->recent_dps, along, dt_us, GC_RECENT_RATE_TAU);
     turn->turned_deg = gc_clamp(turn->turned_deg + gc_integrate(along, dt_us), 0, TURN_LIMIT);
     turn->lasted_us = gc_timer_add(turn->lasted_us, dt_us);
     bool wide = turn->peak_dps > GC_STRIDE_DPS && turn->turned_deg > GC_STRIDE_DEG;
     bool quick = wide && earlier->turned_deg > GC_STRIDE_DEG &&
                  turn->lasted_us < gc_mul(earlier->lasted_us, GC_QUICK_HALF_SHARE);
-    /* Up a stair, too, the quick half turns backward, but the slow one has no push-off at its end. */
-    bool after_stance = earlier->lately_dps > GC_STANCE_ENDS_DPS;
+    /* The quick half also turns backward on a step up a stair, but there the slow half has no push-off. */
+    bool after_stance = earlier->recent_dps > GC_STANCE_ENDS_DPS;
     bool fastest = turn->peak_dps > gc_max(earlier->peak_dps, GC_REVERSED_DPS);
     checks->backward = quick && !checks->forward && after_stance && fastest;
-    if (along >= -GC_TURNS_ABOUT_DPS)
+    if (along >= -GC_REVERSAL_DPS)
         return false;
 
     bool stride = wide && checks->forward;
     checks->stepped |= wide;
-    /* Stairs have no quick half: they raise no fault, but neither do they clear one. */
+    /* A stride on stairs may have no quick half. It then neither raises the fault nor clears it. */
     if (checks->forward ? quick : checks->backward || !checks->reversed.raised)
         debounce(&checks->reversed, checks->backward, 1, GC_REVERSED_COUNT);
     if (wide)
-        debounce(&checks->large_gyro, turn->turned_deg > GC_MOST_SWEEP_DEG, 1, GC_WIDE_TURNS_COUNT);
+        debounce(&checks->large_gyro, turn->turned_deg > GC_MAX_SWEEP_DEG, 1, GC_WIDE_TURNS_COUNT);
     *earlier = *turn;
     *turn = (gc_turn){0};
     checks->forward = !checks->forward;
     return stride;
 }
 
-/* A foot that walks must land and lift. */
+/* While the shank makes strides, the load sensor must show landings and lifts. */
 static bool stuck(gc_load_check *check, const gc_insole *sensor, bool stride)
 {
-    bool felt = sensor->contact != check->contact || !sensor->working;
-    check->unfelt = felt ? 0 : gc_min(check->unfelt + stride, GC_UNFELT_COUNT);
+    bool sensed = sensor->contact != check->contact || !sensor->working;
+    check->missed_strides = sensed ? 0 : gc_min(check->missed_strides + stride, GC_MISSED_STRIDES_COUNT);
     check->contact = sensor->contact;
-    return check->unfelt == GC_UNFELT_COUNT;
+    return check->missed_strides == GC_MISSED_STRIDES_COUNT;
 }
 
 /* A held knee may stay straight through a stride, but nobody walks on one that stays bent. */
@@ -106,10 +107,10 @@ static bool frozen(gc_plausibility *checks, int32_t reading, bool stride)
     int32_t angle = bounded(reading, TURN_LIMIT);
     if (angle < GC_BENT_DEG || gc_abs(angle - checks->knee_deg) > GC_FROZEN_DEG) {
         checks->knee_deg = angle;
-        checks->unbent = 0;
+        checks->frozen_strides = 0;
     }
-    checks->unbent = gc_min(checks->unbent + stride, GC_UNFELT_COUNT);
-    return checks->unbent == GC_UNFELT_COUNT;
+    checks->frozen_strides = gc_min(checks->frozen_strides + stride, GC_MISSED_STRIDES_COUNT);
+    return checks->frozen_strides == GC_MISSED_STRIDES_COUNT;
 }
 
 /* Returns whether the shank has just made a stride. */
@@ -128,29 +129,29 @@ static bool check_imu(gc_plausibility *checks, const gc_signals *signals, int32_
 
 static uint32_t fault(bool raised, uint32_t bit) { return raised ? bit : 0; }
 
-uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool heel_first, bool excused,
+uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool heel_first, bool hold_expected,
                               int32_t dt_us)
 {
     bool stride = check_imu(checks, signals, dt_us);
     bool wrong_scale = checks->small_gyro.raised || checks->large_gyro.raised;
-    signals->distrusts_gyro = wrong_scale || checks->reversed.raised;
-    signals->distrusts_accelerometer = checks->gravity.raised || checks->reversed.raised;
-    signals->doubts_accelerometer = !checks->gravity_seen;
+    signals->gyro_implausible = wrong_scale || checks->reversed.raised;
+    signals->accelerometer_implausible = checks->gravity.raised || checks->reversed.raised;
+    signals->accelerometer_unverified = !checks->gravity_seen;
     signals->seems_reversed = checks->backward || checks->reversed.score > 0;
-    stride &= !signals->distrusts_gyro;
-    signals->distrusts_encoder = frozen(checks, signals->knee_reading, stride);
+    stride &= !signals->gyro_implausible;
+    signals->encoder_implausible = frozen(checks, signals->knee_reading, stride);
     stride &= gc_thigh_deg(signals) < GC_SEATED_DEG; /* a seated wearer may swing the leg */
 
     gc_insole *sole = &signals->insole, *pylon = &signals->pylon;
     bool lifted = checks->insole.contact && !sole->contact, rolled_off = lifted && sole->rolled && checks->stepped;
     checks->stepped = !lifted && (checks->stepped || heel_first);
     int32_t unreleased = checks->unreleased + (sole->valid ? rolled_off : stride);
-    checks->unreleased = excused ? 0 : gc_min(unreleased, GC_UNRELEASED_COUNT);
-    sole->distrusted = stuck(&checks->insole, sole, stride);
-    pylon->distrusted = stuck(&checks->pylon, pylon, stride);
+    checks->unreleased = hold_expected ? 0 : gc_min(unreleased, GC_UNRELEASED_COUNT);
+    sole->implausible = stuck(&checks->insole, sole, stride);
+    pylon->implausible = stuck(&checks->pylon, pylon, stride);
 
     return fault(checks->gravity.raised, GC_FAULT_IMU_GRAVITY) | fault(checks->reversed.raised, GC_FAULT_IMU_REVERSED) |
-           fault(wrong_scale, GC_FAULT_GYRO_SCALE) | fault(sole->distrusted || pylon->distrusted, GC_FAULT_LOAD_STUCK) |
-           fault(signals->distrusts_encoder, GC_FAULT_ENCODER_LOST) |
+           fault(wrong_scale, GC_FAULT_GYRO_SCALE) | fault(signals->encoder_implausible, GC_FAULT_ENCODER_LOST) |
+           fault(sole->implausible || pylon->implausible, GC_FAULT_LOAD_STUCK) |
            fault(checks->unreleased == GC_UNRELEASED_COUNT, GC_FAULT_NO_RELEASE);
 }

@@ -1,4 +1,5 @@
 #include "gaitctl/safety.h"
+#include "safety/thresholds.h"
 
 static bool within(int32_t value, int32_t low, int32_t high) { return value >= low && value <= high; }
 
@@ -35,15 +36,15 @@ static bool may_stay_released(const gc_safety *safety, int32_t phase)
            safety->released_us < (safety->has_swung ? GC_RELEASE_LIMIT_US : GC_RELEASE_GRACE_US);
 }
 
-static void settle(gc_safety *safety, bool trouble, int32_t dt_us)
+static void update_safe_state(gc_safety *safety, bool fault_active, int32_t dt_us)
 {
-    safety->calm_us = trouble ? 0 : gc_timer_add(safety->calm_us, dt_us);
-    safety->safe = safety->calm_us < GC_SETTLE_US;
+    safety->fault_free_us = fault_active ? 0 : gc_timer_add(safety->fault_free_us, dt_us);
+    safety->safe = safety->fault_free_us < GC_SETTLE_US;
 }
 
-void gc_safety_judge(gc_safety *safety, int32_t phase, const gc_evidence *evidence, bool trouble, int32_t dt_us)
+void gc_safety_decide(gc_safety *safety, int32_t phase, const gc_evidence *evidence, bool fault_active, int32_t dt_us)
 {
-    settle(safety, trouble, dt_us);
+    update_safe_state(safety, fault_active, dt_us);
     if (phase < GC_PRE_SWING)
         safety->stance_us = gc_timer_add(safety->stance_us, dt_us);
 
@@ -63,10 +64,10 @@ void gc_safety_judge(gc_safety *safety, int32_t phase, const gc_evidence *eviden
     safety->recovering = !safety->safe && !safety->released && evidence->recovery.may_straighten;
 }
 
-void gc_safety_judge_bench(gc_safety *safety, bool trouble, int32_t dt_us)
+void gc_safety_decide_bench(gc_safety *safety, bool fault_active, int32_t dt_us)
 {
     safety->bench_us = gc_timer_add(safety->bench_us, dt_us);
-    settle(safety, trouble || safety->bench_us >= GC_BENCH_LIMIT_US, dt_us);
+    update_safe_state(safety, fault_active || safety->bench_us >= GC_BENCH_LIMIT_US, dt_us);
     safety->released = !safety->safe;
 }
 
@@ -76,8 +77,8 @@ static int32_t granted_damper(const gc_safety *safety, const gc_limits *limits, 
     if (safety->safe)
         return limits->safe_damper;
     bool may_be_free = safety->released || safety->recovering || safety->resting;
-    int32_t least = gc_max(may_be_free ? 0 : GC_HOLDS, safety->damper - gc_integrate(limits->damper_fall_per_s, dt_us));
-    return gc_min(gc_max(wanted, least), commands & GC_COMMAND_DERATE ? limits->safe_damper : limits->max_damper);
+    int32_t floor = gc_max(may_be_free ? 0 : GC_HOLDS, safety->damper - gc_integrate(limits->damper_fall_per_s, dt_us));
+    return gc_min(gc_max(wanted, floor), commands & GC_COMMAND_DERATE ? limits->safe_damper : limits->max_damper);
 }
 
 static int32_t granted_drive(const gc_safety *safety, const gc_limits *limits, uint32_t commands)

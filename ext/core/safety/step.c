@@ -1,30 +1,31 @@
 #include "gaitctl/step.h"
+#include "signal/queries.h"
 
-static bool under(const gc_insole *foot, int32_t share) { return foot->load < gc_mul(foot->crest, share); }
-static int32_t fall(const gc_insole *foot) { return foot->lagging_load - foot->load; }
-static bool falls(const gc_insole *foot, int32_t share) { return fall(foot) > gc_mul(foot->crest, share); }
+static bool under(const gc_insole *foot, int32_t share) { return foot->load < gc_mul(foot->peak_load, share); }
+static int32_t fall(const gc_insole *foot) { return foot->filtered_load - foot->load; }
+static bool falls(const gc_insole *foot, int32_t share) { return fall(foot) > gc_mul(foot->peak_load, share); }
 static bool settled(const gc_insole *foot) { return foot->steady_us >= GC_SAME_SENSORS_US; }
-static bool has_stood(const gc_insole *foot) { return foot->crest >= GC_BORNE_LEVEL && settled(foot); }
-static bool off_the_heel(const gc_insole *foot) { return foot->rolled || !foot->has_ends; }
+static bool has_been_loaded(const gc_insole *foot) { return foot->peak_load >= GC_STANCE_LEVEL && settled(foot); }
+static bool off_the_heel(const gc_insole *foot) { return foot->rolled || !foot->has_both_ends; }
 static bool just_lifted(const gc_insole *foot) { return foot->since_us < GC_JUST_LIFTED_US; }
 
 static bool early_in_stance(const gc_insole *foot)
 {
     int32_t middle_us = gc_min(gc_mul(foot->stance_us, GC_MID_STANCE_SHARE), GC_MID_STANCE_US);
-    return foot->contact && foot->in_rhythm && foot->since_us < middle_us;
+    return foot->contact && foot->walking && foot->since_us < middle_us;
 }
 
 static int32_t by_load(const gc_insole *foot)
 {
     /* A load cell cannot tell a step from a shift of weight, except by its rhythm. */
-    bool rolled = foot->has_ends ? foot->rolled : foot->in_rhythm;
-    if (!rolled || !has_stood(foot) || early_in_stance(foot))
+    bool rolled = foot->has_both_ends ? foot->rolled : foot->walking;
+    if (!rolled || !has_been_loaded(foot) || early_in_stance(foot))
         return GC_STEP_NONE;
     if (!foot->contact)
         return just_lifted(foot) ? GC_STEP_EVIDENT : GC_STEP_NONE;
     if (!falls(foot, GC_FALLING_SHARE) || !under(foot, GC_BEGUN_SHARE))
         return GC_STEP_NONE;
-    int32_t left = foot->in_rhythm && foot->has_ends ? GC_HANDED_OVER_SHARE : GC_NEARLY_OFF_SHARE;
+    int32_t left = foot->walking && foot->has_both_ends ? GC_TRANSFERRED_SHARE : GC_NEARLY_OFF_SHARE;
     return under(foot, left) ? GC_STEP_EVIDENT : GC_STEP_BEGUN;
 }
 
@@ -40,10 +41,10 @@ static int32_t by_shank(const gc_cycle *shank)
     return gc_cycle_pushing(shank, GC_BEGUN_TROUGH_SHARE) ? GC_STEP_BEGUN : GC_STEP_NONE;
 }
 
-/* Behind a held knee the shank rolls on steadily; it speeds up only once the knee is free. */
-static bool rolls(const gc_cycle *shank, int32_t least_deg)
+/* While the knee is held, the shank rolls forward steadily. It speeds up only after the release. */
+static bool rolls(const gc_cycle *shank, int32_t min_deg)
 {
-    return shank->smooth < -GC_ROLLING_DPS && shank->run_deg > least_deg;
+    return shank->smooth < -GC_ROLLING_DPS && shank->steady_roll_deg > min_deg;
 }
 
 static int32_t by_both(const gc_insole *foot, const gc_cycle *shank)
@@ -59,7 +60,7 @@ static int32_t by_both(const gc_insole *foot, const gc_cycle *shank)
     return gc_min(gc_max(load, motion), GC_STEP_BEGUN);
 }
 
-static int32_t plain_step(const gc_insole *foot, const gc_cycle *shank)
+static int32_t step_by_rules(const gc_insole *foot, const gc_cycle *shank)
 {
     if (!foot->valid)
         return shank->valid ? by_shank(shank) : GC_STEP_NONE;
@@ -71,15 +72,16 @@ static bool late_in_stance(const gc_insole *foot)
     return foot->since_us > gc_mul(foot->stance_us, GC_LATE_STANCE_SHARE);
 }
 
-static bool may_be_leaving(const gc_insole *foot, bool alone)
+static bool may_be_unloading(const gc_insole *foot, bool alone)
 {
     if (!foot->contact)
         return just_lifted(foot);
     if (foot->heel >= GC_HEEL_DOWN_LEVEL || early_in_stance(foot) || (alone && !off_the_heel(foot)))
         return false;
-    if (foot->in_rhythm && !late_in_stance(foot))
+    if (foot->walking && !late_in_stance(foot))
         return under(foot, GC_NEARLY_OFF_SHARE);
-    return under(foot, foot->has_ends ? GC_LIGHTER_SHARE : GC_DIP_SHARE) && (!alone || falls(foot, GC_FALLING_SHARE));
+    return under(foot, foot->has_both_ends ? GC_LIGHTER_SHARE : GC_DIP_SHARE) &&
+           (!alone || falls(foot, GC_FALLING_SHARE));
 }
 
 static bool may_be_tilted(const gc_cycle *shank, bool alone)
@@ -88,82 +90,84 @@ static bool may_be_tilted(const gc_cycle *shank, bool alone)
         return shank->smooth > GC_LIKELY_SWING_DPS;
     if (shank->trough >= -GC_ROLLING_DPS)
         return false;
-    /* To the shank alone, a short step looks like a side step, and mid-stance like pre-swing. */
-    if (alone && shank->in_rhythm)
+    /* With no load sensor, a short step looks like a side step, and mid-stance looks like pre-swing. */
+    if (alone && shank->walking)
         return shank->roll_deg > (shank->timed ? GC_ROLLED_DEG : GC_WHOLE_ROLL_DEG) &&
                shank->since_us > gc_mul(shank->roll_us, GC_LATE_ROLL_SHARE);
     return shank->roll_deg > (alone ? GC_ROLLED_DEG : GC_TILTED_DEG);
 }
 
-/* The least that any step shows. Outside of it, no detector can start a release. */
+/* The minimum evidence of any step. Without it, no detector can start a release. */
 static bool may_be_a_step(const gc_insole *foot, const gc_cycle *shank)
 {
     if (!foot->valid)
         return shank->valid && may_be_tilted(shank, true);
-    return settled(foot) && may_be_leaving(foot, !shank->valid) && (!shank->valid || may_be_tilted(shank, false));
+    return settled(foot) && may_be_unloading(foot, !shank->valid) && (!shank->valid || may_be_tilted(shank, false));
 }
 
-/* All that a held, straight knee can show of pre-swing: a whole stance has passed, and the load starts to go. */
+/* A held, straight knee cannot bend into pre-swing. Its only signs are a full stance and a falling load. */
 static bool stance_is_ending(const gc_insole *foot, const gc_cycle *shank, int32_t readiness)
 {
-    int32_t share = GC_SOON_HANDED_OVER_SHARE + gc_mul(readiness, GC_READINESS_SHARE);
-    bool going = falls(foot, GC_DROPPING_SHARE) && foot->load - GC_SOON_COUNT * fall(foot) < gc_mul(foot->crest, share);
+    int32_t share = GC_PROJECTED_SHARE + gc_mul(readiness, GC_READINESS_SHARE);
+    bool unloading = falls(foot, GC_DROPPING_SHARE) &&
+                     foot->load - GC_PROJECTION_COUNT * fall(foot) < gc_mul(foot->peak_load, share);
     bool held = rolls(shank, GC_ROLLED_FAR_DEG) && shank->smooth > shank->plateau - GC_HELD_ROLL_DPS;
-    return foot->in_rhythm && late_in_stance(foot) && going && held;
+    return foot->walking && late_in_stance(foot) && unloading && held;
 }
 
-/* A slow step has no trough and no sudden fall of load, so the knee waits until it bears almost nothing. */
-static bool leaves_slowly(const gc_insole *foot, const gc_cycle *shank)
+/* A slow step has no trough and no sudden fall of load, so the release waits until the foot is almost unloaded. */
+static bool unloads_slowly(const gc_insole *foot, const gc_cycle *shank)
 {
-    bool leaving = foot->contact ? under(foot, GC_ALL_BUT_OFF_SHARE) : foot->since_us < GC_LEAVING_US;
-    return leaving && !early_in_stance(foot) && shank->run_deg > GC_SLOW_STEP_DEG;
+    bool unloaded = foot->contact ? under(foot, GC_RESIDUAL_SHARE) : foot->since_us < GC_LEAVING_US;
+    return unloaded && !early_in_stance(foot) && shank->steady_roll_deg > GC_SLOW_STEP_DEG;
 }
 
-static int32_t foreseen_step(const gc_signals *signals, int32_t log_odds, int32_t readiness)
+static int32_t predicted_step(const gc_signals *signals, int32_t log_odds, int32_t readiness)
 {
-    const gc_insole *foot = gc_foot(signals);
+    const gc_insole *foot = gc_best_load(signals);
     const gc_cycle *shank = &signals->shank;
-    int32_t leaning = log_odds + gc_mul(readiness, GC_READINESS_ODDS);
+    int32_t biased = log_odds + gc_mul(readiness, GC_READINESS_LOG_ODDS);
     bool possible = may_be_a_step(foot, shank);
-    /* With no load sensor, an accelerometer on the wrong range would make the network sure in mid-stance. */
-    bool misled = !foot->valid && signals->doubts_accelerometer && signals->segment[GC_SHANK].has_angle;
-    bool early = gc_bend(signals)->angle_deg < GC_HELD_DEG && stance_is_ending(foot, shank, readiness);
-    bool shown = foot->valid && has_stood(foot) && off_the_heel(foot) && (early || leaves_slowly(foot, shank));
-    if ((leaning > GC_SURE_ODDS && possible && !misled) || (leaning > GC_EARLY_ODDS && shown))
+    /* With no load sensor, an accelerometer on the wrong range would make the network predict a step in mid-stance. */
+    bool unreliable = !foot->valid && signals->accelerometer_unverified && signals->segment[GC_SHANK].has_angle;
+    bool early = gc_best_knee(signals)->angle_deg < GC_HELD_DEG && stance_is_ending(foot, shank, readiness);
+    bool measured = foot->valid && has_been_loaded(foot) && off_the_heel(foot) && (early || unloads_slowly(foot, shank));
+    if ((biased > GC_SURE_LOG_ODDS && possible && !unreliable) || (biased > GC_EARLY_LOG_ODDS && measured))
         return GC_STEP_EVIDENT;
-    /* Below even odds the network vetoes what only looks like a step, but it may be waiting for a bend
-     * that a held knee cannot make. */
+    /* The rules may release once p(step) is over 0.5. A held, straight knee is exempt, because the network may be
+     * waiting for flexion that cannot come. */
     bool straight = signals->knee.valid && signals->knee.angle_deg < GC_STRAIGHT_DEG;
     bool held_straight = straight && (!shank->valid || (foot->valid && foot->contact && rolls(shank, GC_ROLLED_DEG)));
-    int32_t plain = plain_step(foot, shank);
-    return (log_odds > 0 && possible) || held_straight ? plain : gc_min(plain, GC_STEP_BEGUN);
+    int32_t by_rules = step_by_rules(foot, shank);
+    return (log_odds > 0 && possible) || held_straight ? by_rules : gc_min(by_rules, GC_STEP_BEGUN);
 }
 
-static bool bears_all(const gc_insole *sensor)
+static bool fully_loaded(const gc_insole *sensor)
 {
-    return sensor->working && !sensor->distrusted && sensor->load > GC_BEARS_ALL_LEVEL;
+    return sensor->working && !sensor->implausible && sensor->load > GC_FULL_LOAD_LEVEL;
 }
 
-/* Load alone cannot tell a step from a bounce, unless it came by way of the heel, and in rhythm or all but goes. */
+/* With load alone, a bounce looks like a step. A step loads the heel first, and it follows another step or
+ * unloads the foot almost fully. */
 static bool may_be_a_bounce(const gc_insole *foot)
 {
-    bool stays = !foot->in_rhythm && foot->contact && !under(foot, GC_ALL_BUT_OFF_SHARE);
-    return stays || (foot->has_ends && !foot->heel_bore) || foot->motion == GC_MOTION_STANDING;
+    bool stays = !foot->walking && foot->contact && !under(foot, GC_RESIDUAL_SHARE);
+    return stays || (foot->has_both_ends && !foot->heel_was_loaded) || foot->motion == GC_MOTION_STANDING;
 }
 
-/* What forbids a release, whoever asks for it. */
+/* These conditions forbid a release, whatever a detector or a node says. */
 static bool interlocked(const gc_signals *signals)
 {
-    const gc_insole *foot = gc_foot(signals);
-    if (bears_all(&signals->insole) || bears_all(&signals->pylon))
+    const gc_insole *foot = gc_best_load(signals);
+    if (fully_loaded(&signals->insole) || fully_loaded(&signals->pylon))
         return true;
     /* Only an insole can tell a reversed IMU from a wearer who walks backward. */
     if (signals->seems_reversed && !signals->insole.valid)
         return true;
     if (foot->valid && !signals->shank.valid && may_be_a_bounce(foot))
         return true;
-    /* A knee that has long been bent would buckle, unless the foot has left the ground, as down a stair. */
-    if (gc_bend(signals)->bent_us > GC_LONG_BENT_US && (!foot->valid || foot->contact))
+    /* A knee that has been bent for long would buckle. It may be freed only in the air, as on a step down a stair. */
+    if (gc_best_knee(signals)->bent_us > GC_LONG_BENT_US && (!foot->valid || foot->contact))
         return true;
     return gc_is_bent(signals) && foot->valid && foot->load > GC_BUCKLES_LEVEL;
 }
@@ -175,12 +179,17 @@ static int32_t by_node(const gc_detection *detection)
     return detection->span.first == GC_PRE_SWING ? GC_STEP_BEGUN : GC_STEP_NONE;
 }
 
+bool gc_relies_on_node(const gc_signals *signals, const gc_detection *detection)
+{
+    return detection->from_node && !gc_best_load(signals)->valid && !signals->shank.valid;
+}
+
 int32_t gc_step(const gc_signals *signals, const gc_detection *detection, int32_t readiness)
 {
     if (interlocked(signals))
         return GC_STEP_NONE;
-    if (gc_goes_by_node(signals, detection))
+    if (gc_relies_on_node(signals, detection))
         return by_node(detection);
-    return detection->foresees ? foreseen_step(signals, detection->step_log_odds, readiness)
-                               : plain_step(gc_foot(signals), &signals->shank);
+    return detection->predicts ? predicted_step(signals, detection->step_log_odds, readiness)
+                               : step_by_rules(gc_best_load(signals), &signals->shank);
 }

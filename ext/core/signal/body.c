@@ -133,7 +133,7 @@ void gc_body_step(gc_body *body, const gc_body_setup *setup, int32_t *channels, 
         float_frame(body, seen, floating, dt_us);
 }
 
-bool gc_body_vouched(const gc_body *body, const gc_body_setup *setup, bool has_insole)
+bool gc_body_confirmed(const gc_body *body, const gc_body_setup *setup, bool has_insole)
 {
     /* The evidence of a step reads the shank. */
     const gc_body_imu *shank = &body->imu[GC_SHANK];

@@ -1,12 +1,13 @@
 #include "gaitctl/cycle.h"
+#include "signal/queries.h"
 
 #define ANGLE_LIMIT GC_Q(180)
 
 void gc_cycle_reset(gc_cycle *cycle)
 {
     *cycle = (gc_cycle){
-        .amplitude = GC_USUAL_PEAK_DPS,
-        .depth = GC_USUAL_TROUGH_DPS,
+        .peak_amplitude = GC_USUAL_PEAK_DPS,
+        .trough_amplitude = GC_USUAL_TROUGH_DPS,
         .plateau = -GC_RATE_LIMIT,
         .roll_us = GC_USUAL_ROLL_US,
         .swing_us = GC_USUAL_SWEEP_US,
@@ -15,12 +16,12 @@ void gc_cycle_reset(gc_cycle *cycle)
 
 static void begin_swing(gc_cycle *cycle)
 {
-    if (cycle->trough < -GC_LEAST_TROUGH_DPS && cycle->trough_us < GC_TROUGH_OWN_US)
-        cycle->depth += (-cycle->trough - cycle->depth) / GC_SHANK_ADAPTS_COUNT;
+    if (cycle->trough < -GC_MIN_TROUGH_DPS && cycle->trough_us < GC_TROUGH_TO_SWING_US)
+        cycle->trough_amplitude += (-cycle->trough - cycle->trough_amplitude) / GC_SHANK_ADAPTS_COUNT;
     int32_t rolled_us = gc_max(cycle->since_us - cycle->forward_us, GC_SHORTEST_ROLL_US);
-    if (cycle->in_rhythm)
+    if (cycle->walking)
         cycle->roll_us += (rolled_us - cycle->roll_us) / GC_SHANK_ADAPTS_COUNT;
-    cycle->timed = cycle->in_rhythm;
+    cycle->timed = cycle->walking;
     cycle->swinging = true;
     cycle->has_stood = false;
     cycle->since_us = cycle->forward_us;
@@ -29,9 +30,9 @@ static void begin_swing(gc_cycle *cycle)
 
 static void begin_roll(gc_cycle *cycle)
 {
-    cycle->in_rhythm = cycle->since_us < GC_LONGEST_SWING_US;
-    if (cycle->in_rhythm && cycle->since_us > GC_TIMED_SWEEP_US) {
-        cycle->amplitude += (cycle->peak - cycle->amplitude) / GC_SHANK_ADAPTS_COUNT;
+    cycle->walking = cycle->since_us < GC_LONGEST_SWING_US;
+    if (cycle->walking && cycle->since_us > GC_TIMED_SWEEP_US) {
+        cycle->peak_amplitude += (cycle->peak - cycle->peak_amplitude) / GC_SHANK_ADAPTS_COUNT;
         cycle->swing_us += (cycle->since_us - cycle->swing_us) / GC_SHANK_ADAPTS_COUNT;
     }
     cycle->swinging = false;
@@ -39,7 +40,7 @@ static void begin_roll(gc_cycle *cycle)
     cycle->since_us = cycle->roll_deg = cycle->trough = 0;
 }
 
-static void follow_trough(gc_cycle *cycle, int32_t dt_us)
+static void update_trough(gc_cycle *cycle, int32_t dt_us)
 {
     cycle->trough_us = gc_timer_add(cycle->trough_us, dt_us);
     if (cycle->trough_us > GC_TROUGH_STALE_US)
@@ -58,32 +59,32 @@ static void follow_trough(gc_cycle *cycle, int32_t dt_us)
 
 static bool fast_enough(const gc_cycle *cycle)
 {
-    return cycle->smooth > GC_SWING_SURE_DPS || GC_SWING_ONSET_COUNT * cycle->smooth > cycle->amplitude ||
-           (GC_PUSHED_ONSET_COUNT * cycle->smooth > cycle->amplitude && gc_cycle_pushing(cycle, GC_PUSHED_SHARE));
+    return cycle->smooth > GC_SWING_SURE_DPS || GC_SWING_ONSET_COUNT * cycle->smooth > cycle->peak_amplitude ||
+           (GC_PUSHED_ONSET_COUNT * cycle->smooth > cycle->peak_amplitude && gc_cycle_pushing(cycle, GC_PUSHED_SHARE));
 }
 
-static void follow_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
+static void update_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
 {
     if (cycle->since_us > GC_LONGEST_STANCE_US)
-        cycle->in_rhythm = false;
+        cycle->walking = false;
     if (rate->quiet_us > GC_STOOD_US) {
         cycle->has_stood = true;
-        cycle->in_rhythm = false;
+        cycle->walking = false;
         cycle->roll_deg = 0;
         /* The next walk may be far gentler than the last. */
-        cycle->amplitude = gc_min(cycle->amplitude, GC_USUAL_PEAK_DPS);
-        cycle->depth = gc_min(cycle->depth, GC_USUAL_TROUGH_DPS);
+        cycle->peak_amplitude = gc_min(cycle->peak_amplitude, GC_USUAL_PEAK_DPS);
+        cycle->trough_amplitude = gc_min(cycle->trough_amplitude, GC_USUAL_TROUGH_DPS);
     }
     cycle->roll_deg = gc_clamp(cycle->roll_deg - gc_integrate(cycle->rate, dt_us), 0, ANGLE_LIMIT);
 
-    /* Landing shakes the shank and rolls it as fast as push-off does. A gyro that has just come back
-     * may have missed a landing, though also a toe off. */
+    /* A landing turns the shank as fast as push-off does, so troughs are ignored just after one. A gyro that has
+     * just recovered may have missed the landing, but it may still see a swing begin. */
     if (cycle->since_us >= GC_LANDING_SHAKE_US || GC_LANDING_SHAKE_COUNT * cycle->since_us >= cycle->roll_us)
-        follow_trough(cycle, dt_us);
-    else if (cycle->in_rhythm)
+        update_trough(cycle, dt_us);
+    else if (cycle->walking)
         return;
 
-    if (cycle->sweep_deg > GC_SWING_LEAST_DEG && cycle->smooth > GC_SWING_LEAST_DPS && fast_enough(cycle))
+    if (cycle->sweep_deg > GC_SWING_MIN_DEG && cycle->smooth > GC_SWING_MIN_DPS && fast_enough(cycle))
         begin_swing(cycle);
 }
 
@@ -105,15 +106,15 @@ void gc_cycle_step(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
     cycle->sweep_deg = forward ? gc_min(cycle->sweep_deg + gc_integrate(cycle->rate, dt_us), ANGLE_LIMIT) : 0;
 
     if (!cycle->swinging)
-        follow_roll(cycle, rate, dt_us);
+        update_roll(cycle, rate, dt_us);
     else if (forward && rate->quiet_us < GC_SWING_STALLS_US)
         cycle->peak = gc_max(cycle->peak, cycle->smooth);
     else
         begin_roll(cycle);
 }
 
-void gc_cycle_follow_run(gc_cycle *cycle, int32_t dt_us)
+void gc_cycle_step_roll(gc_cycle *cycle, int32_t dt_us)
 {
     bool runs = cycle->smooth < -GC_CREEPING_DPS;
-    cycle->run_deg = runs ? gc_min(cycle->run_deg - gc_integrate(cycle->smooth, dt_us), ANGLE_LIMIT) : 0;
+    cycle->steady_roll_deg = runs ? gc_min(cycle->steady_roll_deg - gc_integrate(cycle->smooth, dt_us), ANGLE_LIMIT) : 0;
 }

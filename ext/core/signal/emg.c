@@ -11,7 +11,7 @@
 #define WARM_UP_US GC_MS(250)
 #define ONSET GC_Q(0.2)
 #define OFFSET GC_Q(0.12)
-#define INSIST_US GC_MS(20)
+#define DEBOUNCE_US GC_MS(20)
 
 /* Time constants, as powers of two microseconds: 0.13, 8.4 and 34 s. */
 enum { QUICK = 17, SLOW = 23, SLOWEST = 25 };
@@ -68,7 +68,7 @@ static void follow_rate(gc_emg *emg, int32_t mains_hz, int32_t dt_us)
         return;
     emg->steps = gc_min(emg->steps + 1, 1024);
     emg->period += (dt_us * 1024 - emg->period) / emg->steps;
-    /* Tuning is dear on ARMv6, so it takes two ticks. */
+    /* Tuning is slow on ARMv6, so it is spread over two ticks. */
     if (emg->half_tuned) {
         emg->low_pass = tuning(BAND_TO_HZ, emg->period, BUTTERWORTH);
         emg->notch = tuning(mains_hz, emg->period, NOTCH_WIDTH);
@@ -124,7 +124,7 @@ static void smooth(gc_envelope *envelope, const gc_muscle *muscle, const gc_emg 
     }
     follow_floor(&envelope->rest, now, dt_us);
     follow_floor(&envelope->noise, envelope->jitter, dt_us);
-    /* Only work lowers the peak, or a long rest would blow its noise up to full effort. */
+    /* The peak falls only while the muscle works. Otherwise a long rest would scale its noise up to full effort. */
     if (muscle->active)
         drift(&envelope->peak, now, dt_us, SLOW);
     envelope->peak = larger(envelope->peak, now);
@@ -159,7 +159,7 @@ static void step_muscle(gc_muscle *muscle, const gc_muscle_setup *setup, const g
     }
     int64_t x = (int64_t)gc_reading(reading) * FINE;
     if (!muscle->primed || muscle->missing_us >= GC_GAP_US) {
-        /* A converter's offset is no burst. */
+        /* An ADC's offset must not be taken for a burst. */
         muscle->high_pass = muscle->direct.smoother = (gc_svf){.low = x};
         muscle->primed = true;
     }
@@ -177,10 +177,10 @@ static void step_muscle(gc_muscle *muscle, const gc_muscle_setup *setup, const g
     muscle->envelope = chosen->value;
     muscle->level = level(chosen, setup);
     bool crossed = muscle->active ? muscle->level < OFFSET : muscle->level > ONSET;
-    muscle->doubt_us = crossed ? muscle->doubt_us + dt_us : 0;
-    if (muscle->doubt_us >= INSIST_US) {
+    muscle->debounce_us = crossed ? muscle->debounce_us + dt_us : 0;
+    if (muscle->debounce_us >= DEBOUNCE_US) {
         muscle->active = !muscle->active;
-        muscle->doubt_us = 0;
+        muscle->debounce_us = 0;
     }
 }
 

@@ -64,7 +64,7 @@ bool gc_features_update(gc_features *restrict features, const gc_features_setup 
 {
     int32_t before[GC_MAX_TRACKS], cutoff = 0, coefficient = 0;
     bool complete = true, changed = false;
-    if (dt_us >= GC_GAP_US) { /* what came before a gap is no history */
+    if (dt_us >= GC_GAP_US) { /* A gap clears the history. */
         features->present = 0;
         dt_us = 0;
     }

@@ -1,6 +1,10 @@
 #include "gaitctl/insole.h"
+#include "safety/thresholds.h"
 
 #define RAW_SHIFT (GC_SHIFT - 6)
+
+static bool is_heel(int32_t place) { return place < GC_HEEL_ENDS_SHARE; }
+static bool is_forefoot(int32_t place) { return place > GC_FOREFOOT_BEGINS_SHARE; }
 
 bool gc_insole_setup_ok(const gc_insole_setup *setup)
 {
@@ -32,7 +36,7 @@ static void settle_peak(gc_peak *peak)
     peak->this_stance = 0;
 }
 
-/* A deep mid-stance dip and then a stop make two troughs that are no swings, so three must agree. */
+/* A deep mid-stance dip and then a stop make two troughs with no swing, so three troughs must agree. */
 static void begin_trough(gc_insole *insole)
 {
     for (int32_t i = 0; i < GC_MAX_FSRS; i++) {
@@ -52,24 +56,24 @@ static bool pressed_in_the_air(gc_insole *insole)
     return insole->pressed_in_air = pressed;
 }
 
-/* Only the flat floor of a sudden trough is preload: a standing wearer's weight must never be. */
+/* Preload is learned only at the flat bottom of a sudden trough, so that body weight is never taken for it. */
 static bool on_trough_floor(gc_insole *insole, int32_t raw, int32_t dt_us)
 {
-    insole->raw_crest = gc_max(insole->raw_crest, raw);
-    GC_LOW_PASS(insole->lagging_raw, raw, dt_us, GC_RAW_LAG_TAU);
-    bool high = raw > gc_mul(insole->raw_crest, GC_TROUGH_ENDS_SHARE);
-    bool rising = raw - insole->lagging_raw > gc_mul(insole->raw_crest, GC_TROUGH_RISE_SHARE);
+    insole->raw_peak = gc_max(insole->raw_peak, raw);
+    GC_LOW_PASS(insole->filtered_raw, raw, dt_us, GC_RAW_LAG_TAU);
+    bool high = raw > gc_mul(insole->raw_peak, GC_TROUGH_ENDS_SHARE);
+    bool rising = raw - insole->filtered_raw > gc_mul(insole->raw_peak, GC_TROUGH_RISE_SHARE);
     insole->trough_us = high ? 0 : gc_timer_add(insole->trough_us, dt_us);
-    if (!insole->in_trough && raw < gc_mul(insole->raw_crest, GC_TROUGH_BEGINS_SHARE)) {
+    if (!insole->in_trough && raw < gc_mul(insole->raw_peak, GC_TROUGH_BEGINS_SHARE)) {
         insole->in_trough = true;
         begin_trough(insole);
     } else if (insole->in_trough && (high || rising)) {
         insole->in_trough = false;
-        insole->raw_crest = raw;
+        insole->raw_peak = raw;
     }
     bool in_swing = insole->motion ? insole->motion >= GC_MOTION_SWINGING : insole->trough_us < GC_TROUGH_LONGEST_US;
     return insole->in_trough && in_swing &&
-           gc_abs(raw - insole->lagging_raw) < gc_mul(insole->raw_crest, GC_TROUGH_FLAT_SHARE);
+           gc_abs(raw - insole->filtered_raw) < gc_mul(insole->raw_peak, GC_TROUGH_FLAT_SHARE);
 }
 
 static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32_t *values, int32_t dt_us)
@@ -93,18 +97,18 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
         fsr->above = raw[i] - fsr->baseline;
         raise_peak(&fsr->peak, fsr->above);
         total += fsr->above;
-        heel += gc_is_heel(setup->place[i]) ? fsr->above : 0;
-        fore += gc_is_forefoot(setup->place[i]) ? fsr->above : 0;
+        heel += is_heel(setup->place[i]) ? fsr->above : 0;
+        fore += is_forefoot(setup->place[i]) ? fsr->above : 0;
         moment += (int64_t)fsr->above * setup->place[i];
     }
     raise_peak(&insole->total_peak, gc_max(total, setup->min_peak >> RAW_SHIFT));
     raise_peak(&insole->heel_peak, heel);
     raise_peak(&insole->fore_peak, fore);
 
-    int32_t peak = insole->total_peak.recent, least_end = gc_mul(peak, GC_END_PEAK_SHARE);
+    int32_t peak = insole->total_peak.recent, min_end = gc_mul(peak, GC_END_PEAK_SHARE);
     insole->load = gc_ratio(total, peak);
-    insole->heel = gc_ratio(heel, gc_max(insole->heel_peak.recent, least_end));
-    insole->fore = gc_ratio(fore, gc_max(insole->fore_peak.recent, least_end));
+    insole->heel = gc_ratio(heel, gc_max(insole->heel_peak.recent, min_end));
+    insole->fore = gc_ratio(fore, gc_max(insole->fore_peak.recent, min_end));
     insole->middle = insole->has_middle ? gc_ratio(total - heel - fore, peak) : 0;
     /* A small made-up load in the middle keeps the centre from leaping about in swing. */
     insole->centre = gc_ratio((int32_t)(moment >> GC_SHIFT) + peak / 32, total + peak / 16);
@@ -112,22 +116,22 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
 
 static void land(gc_insole *insole)
 {
-    insole->in_rhythm = insole->since_us < GC_LONGEST_SWING_US;
-    if (insole->in_rhythm && insole->since_us > GC_TIMED_SWING_US) {
+    insole->walking = insole->since_us < GC_LONGEST_SWING_US;
+    if (insole->walking && insole->since_us > GC_TIMED_SWING_US) {
         int32_t change = gc_min(insole->since_us - insole->swing_us, insole->swing_us / GC_LENGTHENS_COUNT);
         insole->swing_us += change < 0 ? change / GC_ADAPTS_COUNT : change / GC_LENGTHENS_COUNT;
         insole->earlier_swing_us = insole->last_swing_us ? insole->last_swing_us : insole->since_us;
         insole->last_swing_us = insole->since_us;
     }
     insole->contact = true;
-    insole->rolled = insole->heel_bore = false;
-    insole->crest = insole->since_us = 0;
+    insole->rolled = insole->heel_was_loaded = false;
+    insole->peak_load = insole->since_us = 0;
 }
 
 static void lift(gc_insole *insole)
 {
     if (insole->since_us > GC_TIMED_STANCE_US) {
-        if (insole->in_rhythm)
+        if (insole->walking)
             insole->stance_us += (insole->since_us - insole->stance_us) / GC_ADAPTS_COUNT;
         settle_peak(&insole->total_peak);
         settle_peak(&insole->heel_peak);
@@ -139,34 +143,34 @@ static void lift(gc_insole *insole)
     insole->since_us = 0;
 }
 
-static void follow_contact(gc_insole *insole, int32_t contact_level, int32_t dt_us)
+static void update_contact(gc_insole *insole, int32_t contact_level, int32_t dt_us)
 {
     insole->since_us = gc_timer_add(insole->since_us, dt_us);
     if (!insole->contact) {
-        /* Just after toe off it takes more, so that a dragging toe is no landing. */
+        /* Just after toe off the threshold is higher, so that a dragging toe is not a landing. */
         if (insole->load > (insole->since_us < GC_TOE_DRAG_US ? GC_TOE_DRAG_COUNT * contact_level : contact_level))
             land(insole);
         return;
     }
     if (insole->since_us > GC_LONGEST_STANCE_US) {
-        insole->in_rhythm = false;
+        insole->walking = false;
         insole->last_swing_us = 0;
     }
     if (insole->heel > GC_HEEL_DOWN_LEVEL || insole->heel > GC_LEADS_COUNT * insole->fore + GC_HEEL_LEADS_LEVEL) {
         insole->rolled = false;
-        insole->crest = 0;
+        insole->peak_load = 0;
     } else if (insole->fore > GC_FOREFOOT_DOWN_LEVEL && insole->fore > GC_LEADS_COUNT * insole->heel) {
         insole->rolled = true;
     }
-    insole->crest = gc_max(insole->crest, insole->load);
-    insole->heel_bore |= insole->heel > GC_HEEL_BORE_LEVEL;
+    insole->peak_load = gc_max(insole->peak_load, insole->load);
+    insole->heel_was_loaded |= insole->heel > GC_HEEL_LOADED_LEVEL;
 
     /* A sparse insole reads almost nothing while the load passes from heel to forefoot. */
     bool may_be_passing =
-        insole->has_ends && !insole->rolled && insole->since_us < gc_mul(insole->stance_us, GC_PASSING_SHARE);
+        insole->has_both_ends && !insole->rolled && insole->since_us < gc_mul(insole->stance_us, GC_PASSING_SHARE);
     bool light = insole->load < gc_mul(contact_level, GC_LIFT_SHARE);
     insole->light_us = light ? gc_timer_add(insole->light_us, dt_us) : 0;
-    if (light && (insole->light_us > GC_PASSING_US || !(may_be_passing && insole->in_rhythm)))
+    if (light && (insole->light_us > GC_PASSING_US || !(may_be_passing && insole->walking)))
         lift(insole);
 }
 
@@ -177,22 +181,22 @@ void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32
     for (int32_t i = 0; i < setup->count; i++) {
         if (values[i] != GC_MISSING) {
             working |= 1u << i;
-            heel |= gc_is_heel(setup->place[i]);
-            fore |= gc_is_forefoot(setup->place[i]);
-            middle |= !gc_is_heel(setup->place[i]) && !gc_is_forefoot(setup->place[i]);
+            heel |= is_heel(setup->place[i]);
+            fore |= is_forefoot(setup->place[i]);
+            middle |= !is_heel(setup->place[i]) && !is_forefoot(setup->place[i]);
         }
     }
     insole->steady_us = gc_timer_add(insole->steady_us, dt_us);
     if (working != insole->working) {
-        /* The drop when a sensor is lost is no unloading. */
-        insole->steady_us = insole->crest = insole->raw_crest = 0;
-        insole->rolled = insole->in_rhythm = insole->in_trough = false;
+        /* The drop in load when a sensor is lost is not unloading. */
+        insole->steady_us = insole->peak_load = insole->raw_peak = 0;
+        insole->rolled = insole->walking = insole->in_trough = false;
     }
     insole->working = working;
-    insole->has_ends = heel && fore;
-    insole->has_middle = insole->has_ends && middle;
-    /* With one end blind, a loaded foot could read as lifted. A lone mid sensor is a load cell. */
-    insole->valid = !insole->distrusted && (insole->has_ends || (working && setup->count == 1 && !heel && !fore));
+    insole->has_both_ends = heel && fore;
+    insole->has_middle = insole->has_both_ends && middle;
+    /* With no FSR at one end, a loaded foot could read as lifted. A single sensor in the middle is a load cell. */
+    insole->valid = !insole->implausible && (insole->has_both_ends || (working && setup->count == 1 && !heel && !fore));
     if (!working)
         return;
 
@@ -200,9 +204,9 @@ void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32
     measure(insole, setup, values, dt_us);
     if (earlier_load - insole->load > GC_DROPOUT_LEVEL && dt_us <= GC_DROPOUT_US)
         insole->steady_us = 0;
-    follow_contact(insole, setup->contact_level, dt_us);
-    GC_LOW_PASS(insole->lagging_load, insole->load, dt_us, GC_LOAD_LAG_TAU);
-    int32_t heel_or_all = insole->has_ends ? insole->heel : insole->load;
+    update_contact(insole, setup->contact_level, dt_us);
+    GC_LOW_PASS(insole->filtered_load, insole->load, dt_us, GC_LOAD_LAG_TAU);
+    int32_t heel_or_all = insole->has_both_ends ? insole->heel : insole->load;
     GC_LOW_PASS(insole->slow_heel, heel_or_all, dt_us, GC_LOAD_SLOW_TAU);
     GC_LOW_PASS(insole->slow_fore, insole->fore, dt_us, GC_LOAD_SLOW_TAU);
     int32_t moved = gc_abs(heel_or_all - insole->slow_heel) + gc_abs(insole->fore - insole->slow_fore);

@@ -1,6 +1,5 @@
 #include "gaitctl/segment.h"
-
-#include "gaitctl/thresholds.h"
+#include "safety/thresholds.h"
 
 #define FINE 16 /* Q16 over Q12 */
 
@@ -14,9 +13,9 @@ void gc_rate_step(gc_rate *rate, int32_t reading, int32_t dt_us)
     }
     reading = gc_clamp(reading, -GC_RATE_LIMIT, GC_RATE_LIMIT);
     if (!was_valid)
-        rate->lagging = reading;
-    GC_LOW_PASS(rate->lagging, reading, dt_us, GC_STEADY_TAU);
-    bool steady = gc_abs(reading - rate->lagging) < GC_STEADY_DPS && gc_abs(reading) < GC_BIAS_LIMIT_DPS;
+        rate->filtered = reading;
+    GC_LOW_PASS(rate->filtered, reading, dt_us, GC_STEADY_TAU);
+    bool steady = gc_abs(reading - rate->filtered) < GC_STEADY_DPS && gc_abs(reading) < GC_BIAS_LIMIT_DPS;
     rate->steady_us = steady ? gc_timer_add(rate->steady_us, dt_us) : 0;
 
     /* At rest the reading is the bias. In walking its long mean is, since a leg ends each stride
@@ -46,11 +45,12 @@ void gc_segment_step(gc_segment *segment, const int32_t *imu, int32_t dt_us)
     if (segment->age_us == 0)
         angle = by_gravity;
 
-    /* Gravity is believed while the segment is calm, and the more so while the estimate is young. */
+    /* Gravity corrects the angle while the segment moves little, and corrects a new estimate faster. */
     int32_t square = gc_mul(x, x) + gc_mul(y, y);
-    if (square > GC_CALM_LEAST_G2 && square < GC_CALM_MOST_G2 && gc_abs(segment->rate.dps) < GC_CALM_DPS) {
+    if (square > GC_LOW_MOTION_MIN_G2 && square < GC_LOW_MOTION_MAX_G2 &&
+        gc_abs(segment->rate.dps) < GC_LOW_MOTION_DPS) {
         int32_t cutoff =
-            segment->age_us < GC_YOUNG_ANGLE_US ? GC_CUTOFF(GC_MS(GC_YOUNG_ANGLE_TAU)) : GC_CUTOFF(GC_MS(GC_ANGLE_TAU));
+            segment->age_us < GC_NEW_ANGLE_US ? GC_CUTOFF(GC_MS(GC_NEW_ANGLE_TAU)) : GC_CUTOFF(GC_MS(GC_ANGLE_TAU));
         angle += gc_low_pass(0, gc_wrapped_deg(by_gravity - angle), gc_filter_coefficient(dt_us, cutoff));
         segment->age_us = gc_timer_add(segment->age_us, dt_us);
     }

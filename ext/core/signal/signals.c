@@ -1,10 +1,11 @@
 #include "gaitctl/signals.h"
+#include "signal/queries.h"
 
 static const gc_insole_setup pylon_setup = {
     .count = 1,
     .place = {GC_Q(0.5)},
     .contact_level = GC_PYLON_CONTACT_LEVEL,
-    .min_peak = GC_PYLON_LEAST_PEAK_N,
+    .min_peak = GC_PYLON_MIN_PEAK_N,
 };
 
 bool gc_signals_setup_ok(const gc_signals_setup *setup)
@@ -26,18 +27,18 @@ static void withhold(int32_t *channels, int32_t first, int32_t last)
         channels[i] = GC_MISSING;
 }
 
-/* The plausibility checks go on reading what the rest of the tick is denied. */
+/* Implausible readings are withheld from the rest of the tick. The plausibility checks keep a copy. */
 static void screen(gc_signals *signals)
 {
     int32_t *imu = &signals->value[GC_IMU_CHANNEL(GC_SHANK, 0)];
     for (int32_t axis = 0; axis < GC_IMU_AXES; axis++)
         signals->shank_imu[axis] = imu[axis];
-    if (signals->distrusts_gyro)
+    if (signals->gyro_implausible)
         withhold(imu, GC_GYRO_X, GC_GYRO_Z);
-    if (signals->distrusts_accelerometer)
+    if (signals->accelerometer_implausible)
         withhold(imu, GC_ACC_X, GC_ACC_Z);
     signals->knee_reading = signals->value[GC_KNEE_ANGLE];
-    if (signals->distrusts_encoder)
+    if (signals->encoder_implausible)
         signals->value[GC_KNEE_ANGLE] = GC_MISSING;
 }
 
@@ -48,18 +49,18 @@ static int32_t motion(const gc_signals *signals)
         return signals->segment[GC_THIGH].rate.quiet_us > GC_STILL_US ? GC_MOTION_STANDING : GC_MOTION_UNKNOWN;
     if (!shank->swinging)
         return GC_MOTION_STANDING;
-    bool airborne = shank->in_rhythm && shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG;
+    bool airborne = shank->walking && shank->smooth > GC_AIRBORNE_DPS && shank->sweep_deg > GC_AIRBORNE_DEG;
     return airborne ? GC_MOTION_AIRBORNE : GC_MOTION_SWINGING;
 }
 
-static void follow_load(gc_signals *signals, const gc_insole_setup *setup, int32_t dt_us)
+static void update_load(gc_signals *signals, const gc_insole_setup *setup, int32_t dt_us)
 {
     signals->insole.motion = signals->pylon.motion = motion(signals);
     gc_insole_step(&signals->insole, setup, &signals->value[GC_FSR], dt_us);
     gc_insole_step(&signals->pylon, &pylon_setup, &signals->value[GC_KNEE_LOAD], dt_us);
-    if (signals->insole.distrusted)
+    if (signals->insole.implausible)
         withhold(signals->value, GC_FSR, GC_FSR + GC_MAX_FSRS - 1);
-    if (signals->pylon.distrusted)
+    if (signals->pylon.implausible)
         signals->value[GC_KNEE_LOAD] = GC_MISSING;
 }
 
@@ -71,11 +72,11 @@ void gc_signals_step(gc_signals *signals, const gc_signals_setup *setup, const g
         value[i] = sample->value[i];
     gc_body_step(&signals->body, &setup->body, value, dt_us);
     screen(signals);
-    follow_load(signals, &setup->insole, dt_us);
+    update_load(signals, &setup->insole, dt_us);
     for (int32_t i = 0; i < GC_SEGMENTS; i++)
         gc_segment_step(&signals->segment[i], &value[GC_IMU_CHANNEL(i, 0)], dt_us);
     gc_cycle_step(&signals->shank, &signals->segment[GC_SHANK].rate, dt_us);
-    gc_cycle_follow_run(&signals->shank, dt_us);
+    gc_cycle_step_roll(&signals->shank, dt_us);
     gc_travel_step(&signals->travel, &signals->shank, &signals->segment[GC_SHANK].rate,
                    &value[GC_IMU_CHANNEL(GC_SHANK, 0)], dt_us);
     gc_knee_step(&signals->knee, value[GC_KNEE_ANGLE], dt_us);
@@ -115,7 +116,7 @@ static int32_t channel(const gc_signals *signals, int32_t index)
 
 int32_t gc_signal(const gc_signals *signals, int32_t signal)
 {
-    const gc_insole *foot = gc_foot(signals);
+    const gc_insole *foot = gc_best_load(signals);
     const gc_cycle *shank = &signals->shank;
     if (signal < GC_CHANNELS)
         return channel(signals, signal);
@@ -127,19 +128,19 @@ int32_t gc_signal(const gc_signals *signals, int32_t signal)
     case GC_SIGNAL_LOAD:
         return when(foot->valid, foot->load);
     case GC_SIGNAL_HEEL:
-        return when(foot->has_ends, foot->heel);
+        return when(foot->has_both_ends, foot->heel);
     case GC_SIGNAL_MIDFOOT:
         return when(foot->has_middle, foot->middle);
     case GC_SIGNAL_FOREFOOT:
-        return when(foot->has_ends, foot->fore);
+        return when(foot->has_both_ends, foot->fore);
     case GC_SIGNAL_CENTRE:
-        return when(foot->has_ends, foot->centre);
+        return when(foot->has_both_ends, foot->centre);
     case GC_SIGNAL_STANCE_PROGRESS:
         return when(foot->valid, progress(foot->contact, foot->since_us, foot->stance_us));
     case GC_SIGNAL_SWING_PROGRESS:
         return when(foot->valid, progress(!foot->contact, foot->since_us, foot->swing_us));
     case GC_SIGNAL_SHANK_RATE:
-        return when(shank->valid, gc_ratio(shank->rate, gc_max(shank->amplitude, GC_Q(60))));
+        return when(shank->valid, gc_ratio(shank->rate, gc_max(shank->peak_amplitude, GC_Q(60))));
     case GC_SIGNAL_SHANK_ROLL_PROGRESS:
         return when(shank->valid, progress(!shank->swinging, shank->since_us, shank->roll_us));
     case GC_SIGNAL_SHANK_SWING_PROGRESS:
@@ -157,9 +158,9 @@ int32_t gc_signal(const gc_signals *signals, int32_t signal)
     case GC_SIGNAL_SHANK_STRIDE_S:
         return when(shank->valid, seconds(shank->roll_us) + seconds(shank->swing_us));
     case GC_SIGNAL_SHANK_PEAK:
-        return when(shank->valid, shank->amplitude);
-    case GC_SIGNAL_SHANK_DEPTH:
-        return when(shank->valid, shank->depth);
+        return when(shank->valid, shank->peak_amplitude);
+    case GC_SIGNAL_SHANK_TROUGH:
+        return when(shank->valid, shank->trough_amplitude);
     case GC_SIGNAL_SHANK_ROLL:
         return when(shank->valid, shank->swinging ? -shank->sweep_deg : shank->roll_deg);
     case GC_SIGNAL_SHANK_FORCE:

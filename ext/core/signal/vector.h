@@ -36,13 +36,13 @@ static inline gc_vector cross(gc_vector a, gc_vector b, int bits)
                        (int32_t)(((int64_t)a.x * b.y - (int64_t)a.y * b.x) >> bits)};
 }
 
-static inline gc_vector follow(gc_vector v, gc_vector to, int32_t coefficient)
+static inline gc_vector low_pass(gc_vector v, gc_vector to, int32_t coefficient)
 {
     return (gc_vector){gc_low_pass(v.x, to.x, coefficient), gc_low_pass(v.y, to.y, coefficient), gc_low_pass(v.z, to.z, coefficient)};
 }
 
 /* The coefficient that keeps a mean over `age_us`, which includes this step, or over the last `memory_us`. */
-static inline int32_t mean_pull(int32_t dt_us, int32_t age_us, int32_t memory_us)
+static inline int32_t mean_coefficient(int32_t dt_us, int32_t age_us, int32_t memory_us)
 {
     return age_us <= dt_us ? 1 << FINE_SHIFT : gc_ratio(dt_us * GC_ONE, gc_min(age_us, memory_us));
 }

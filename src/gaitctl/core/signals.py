@@ -40,7 +40,7 @@ _DERIVED: dict[str, tuple[int, tuple[str, ...]]] = {
     "shank_quiet_s": (GC.SIGNAL_SHANK_QUIET_S, _GYRO),
     "shank_stride_s": (GC.SIGNAL_SHANK_STRIDE_S, _GYRO),
     "shank_peak_dps": (GC.SIGNAL_SHANK_PEAK, _GYRO),
-    "shank_trough_dps": (GC.SIGNAL_SHANK_DEPTH, _GYRO),
+    "shank_trough_dps": (GC.SIGNAL_SHANK_TROUGH, _GYRO),
     "shank_roll_deg": (GC.SIGNAL_SHANK_ROLL, _GYRO),
     "shank_force_g": (GC.SIGNAL_SHANK_FORCE, _SHANK_IMU),
     "stride_rise_m": (GC.SIGNAL_STRIDE_RISE, _SHANK_IMU),

@@ -19,7 +19,7 @@ _SLOW_DPS = 30  # a shank this slow feels little but gravity
 _GRAVITY_ROWS = 2000
 _NEAR_G = 0.25
 _SWEEP_S = 5  # holds the slowest stride
-_WIDE_DEG = 120  # above any real swing, and below the core's GC_MOST_SWEEP_DEG
+_WIDE_DEG = 120  # above any real swing, and below the core's GC_MAX_SWEEP_DEG
 
 # The reader's warnings that already give a fault's cause and remedy.
 _EXPLAINED_BY = {

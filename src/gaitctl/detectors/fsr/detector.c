@@ -1,4 +1,5 @@
 #include "gaitctl/detector.h"
+#include "signal/queries.h"
 
 static const gc_span spans[] = {
     [GC_FSR_SWING] = {GC_INITIAL_SWING, GC_TERMINAL_SWING},
@@ -29,7 +30,7 @@ void gc_fsr_step(gc_fsr_rules *rules, const gc_fsr_setup *setup, const gc_insole
     rules->fore = switched(rules->fore, foot->fore);
     rules->mt5 = switched(rules->mt5, mt5 == GC_MISSING ? foot->fore : mt5);
 
-    bool detailed = setup->scheme != GC_FSR_CONTACT && foot->has_ends;
+    bool detailed = setup->scheme != GC_FSR_CONTACT && foot->has_both_ends;
     if (!foot->contact)
         rules->label = GC_FSR_SWING;
     else if (!detailed)
@@ -48,7 +49,7 @@ static void step(gc_detector *detector, const gc_detector_setup *setup, const gc
                  const gc_signals *signals, int32_t dt_us, gc_detection *detection)
 {
     (void)model, (void)dt_us;
-    gc_fsr_step(&detector->fsr, &setup->fsr, gc_foot(signals), detection);
+    gc_fsr_step(&detector->fsr, &setup->fsr, gc_best_load(signals), detection);
 }
 
 const gc_method gc_fsr_method = {.step = step};

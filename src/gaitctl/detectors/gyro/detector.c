@@ -1,19 +1,20 @@
 #include "gaitctl/detector.h"
+#include "signal/queries.h"
 
 /* The rate has a trough in push-off, a peak in mid-swing and a dip at heel strike. The toe leaves
  * as the rate climbs out of the trough; the heel lands as its fall into the dip levels off. */
 
 /* A prosthetic knee stops the shank in mid-air, so its rate crosses zero long before the heel lands. */
-#define LANDED_ROLL_DEG GC_Q(2.25) /* by which the leg has come back when the heel lands */
-#define LONGEST_WAIT_US GC_MS(200) /* for that */
-#define FULL_SWEEP_DEG GC_Q(50)    /* a shorter swing may be a last step, which never comes back */
+#define LANDED_ROLL_DEG GC_Q(2.25) /* The leg retracts this far before the heel lands. */
+#define LONGEST_WAIT_US GC_MS(200) /* The longest wait for that retraction. */
+#define FULL_SWEEP_DEG GC_Q(50)    /* A shorter swing may be a last step, which does not retract. */
 
 static bool toe_has_left(const gc_gyro *gyro, const gc_cycle *shank)
 {
     if (shank->swinging)
         return true;
-    /* A trough before half of the last swing has been rolled back is a late landing's. */
-    bool rolled = !shank->in_rhythm || 2 * gyro->trough_deg > gyro->sweep_deg;
+    /* A trough that comes before half of the last swing has been rolled back belongs to a late landing. */
+    bool rolled = !shank->walking || 2 * gyro->trough_deg > gyro->sweep_deg;
     return rolled && gc_cycle_pushing(shank, GC_Q(0.5)) && gc_cycle_recovered(shank, GC_Q(0.25));
 }
 
@@ -49,7 +50,7 @@ int32_t gc_gyro_step(gc_gyro *gyro, const gc_cycle *shank, int32_t dt_us, gc_det
     } else if (shank->swinging) {
         gyro->swung = true;
         gyro->sweep_deg = shank->sweep_deg;
-        bool tall = shank->peak > shank->amplitude / 2 || shank->since_us > shank->swing_us / 2;
+        bool tall = shank->peak > shank->peak_amplitude / 2 || shank->since_us > shank->swing_us / 2;
         if (!gyro->past_peak && tall && shank->smooth < gc_mul(shank->peak, GC_Q(0.98))) {
             gyro->past_peak = true;
             event = GC_MID_SWING_EVENT;

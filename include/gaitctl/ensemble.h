@@ -1,0 +1,35 @@
+/* Per-sensor networks that predict the same outputs. In each group, the first network whose signals are all
+ * present is run, and the groups' outputs are averaged. So a lost sensor only changes which networks run.
+ *
+ * The table is 32-bit words: the number of networks, then each one's group, first feature and weights. */
+#ifndef GAITCTL_EXPERTS_H
+#define GAITCTL_EXPERTS_H
+
+#include "gaitctl/features.h"
+#include "gaitctl/network.h"
+
+#define GC_MAX_NETWORKS 8
+#define GC_FALLBACK_GROUP 7 /* this group runs only if no earlier network did */
+#define GC_MAX_OUTPUTS 16
+
+typedef struct {
+    gc_network network;
+    uint32_t group, tracks; /* a bit for each group that it is in, and each track that it reads */
+    int32_t first_feature;
+} gc_sensor_network;
+
+/* A checked view of a table, which must outlive it. */
+typedef struct {
+    int32_t count;
+    gc_sensor_network member[GC_MAX_NETWORKS];
+} gc_ensemble;
+
+/* Every network must have at least `outputs` outputs. An empty table holds no networks. */
+bool gc_ensemble_open(gc_ensemble *ensemble, const gc_features_setup *setup, int32_t outputs, const void *table,
+                     size_t bytes);
+
+/* Writes GC_MAX_OUTPUTS values, and returns how many networks ran. */
+int32_t gc_ensemble_run(const gc_ensemble *ensemble, const gc_features_setup *setup, const gc_features *features,
+                       int32_t *means);
+
+#endif
