@@ -7,7 +7,7 @@ cdef double GRAVITY = 9.80665
 cdef double LONGEST_STEP_S = 0.00025  # a tenth of the period of the stiffest contact
 
 
-# gaitctl.simulation.leg.build gives these their values and meanings.
+# gaitctl.simulation.leg.build gives these their values.
 cdef struct Build:
     double thigh_m, thigh_first_moment, thigh_inertia
     double shank_m, shank_kg, shank_first_moment, shank_inertia
@@ -28,7 +28,7 @@ cdef struct Drive:
     double load_n, slope, trip_n, supply
 
 
-# What the controller asks. An ankle that holds its position has infinite stiffness and effort.
+# What the controller commands. An ankle that holds its position has infinite stiffness and effort.
 cdef struct Command:
     double damper, ankle, ankle_stiffness, ankle_damping, ankle_limit_nm
 
@@ -44,13 +44,13 @@ cdef inline double clamp(double x, double low, double high) noexcept nogil:
     return fmin(fmax(x, low), high)
 
 
-cdef inline double beyond(double depth, double rate, const Build *b) noexcept nogil:
+cdef inline double end_stop(double depth, double rate, const Build *b) noexcept nogil:
     """An end stop's torque. It pushes and never pulls."""
     return fmax(b.stop_stiffness * depth + b.stop_damping * rate, 0) if depth > 0 else 0
 
 
-cdef void feed_coil(const Build *b, State *s, double share, double dt) noexcept nogil:
-    """A current regulator, which a hot coil can run out of voltage."""
+cdef void drive_coil(const Build *b, State *s, double share, double dt) noexcept nogil:
+    """A current regulator. With a hot coil it can run out of voltage."""
     cdef double ohms = b.coil_ohms + b.coil_ohms_per_k * s.warming_k
     s.current += (fmin(share, b.coil_volts / (ohms * b.coil_amps)) - s.current) * dt / (b.coil_lag_s + dt / 2)
     cdef double watts = ohms * (s.current * b.coil_amps) ** 2
@@ -63,20 +63,21 @@ cdef double ankle_torque(const Build *b, State *s, const Command *c, double dt) 
     cdef double moved = clamp(c.ankle - s.ankle_set, -b.ankle_speed * dt, b.ankle_speed * dt)
     s.ankle_set += moved
     cdef double angle = s.foot - s.shank, rate = s.foot_rate - s.shank_rate
-    cdef double keel = b.foot_stiffness if angle > s.ankle_set else b.heel_stiffness
-    cdef double share = 1 / (1 + c.ankle_stiffness / keel)  # of a deflection that the motor gives
-    cdef double torque = keel * (1 - share) * (s.ankle_set - angle)
+    cdef double foot_spring = b.foot_stiffness if angle > s.ankle_set else b.heel_stiffness
+    cdef double share = 1 / (1 + c.ankle_stiffness / foot_spring)  # of the deflection
+    cdef double torque = foot_spring * (1 - share) * (s.ankle_set - angle)
     torque -= (b.foot_damping + c.ankle_damping * share * share) * rate
     torque = clamp(torque, -c.ankle_limit_nm, c.ankle_limit_nm)
     s.push_j += fmax(torque * moved, 0)
-    return torque + beyond(-angle - b.ankle_stop_rad, -rate, b) - beyond(angle - b.ankle_stop_rad, rate, b)
+    torque += end_stop(-angle - b.ankle_stop_rad, -rate, b)
+    return torque - end_stop(angle - b.ankle_stop_rad, rate, b)
 
 
 cdef double sole_friction(const Build *b, State *s, double slip, double load_n, double dt) noexcept nogil:
     """The sole shears like a spring until it slides."""
-    cdef double most = b.grip * load_n
-    s.shear_m = clamp(s.shear_m + slip * dt, -most / b.grip_stiffness, most / b.grip_stiffness)
-    return clamp(-b.grip_stiffness * s.shear_m - b.grip_damping * slip, -most, most)
+    cdef double bound = b.grip * load_n
+    s.shear_m = clamp(s.shear_m + slip * dt, -bound / b.grip_stiffness, bound / b.grip_stiffness)
+    return clamp(-b.grip_stiffness * s.shear_m - b.grip_damping * slip, -bound, bound)
 
 
 cdef void step(const Build *b, State *s, const Drive *d, const Command *c, double dt) noexcept nogil:
@@ -99,42 +100,43 @@ cdef void step(const Build *b, State *s, const Drive *d, const Command *c, doubl
     cdef double push = s.friction_n - d.trip_n
 
     cdef double thigh_inertia = b.thigh_inertia + b.shank_kg * b.thigh_m * b.thigh_m
-    cdef double hanging = b.thigh_first_moment + b.shank_kg * b.thigh_m
+    cdef double leg_moment = b.thigh_first_moment + b.shank_kg * b.thigh_m
     cdef double standing = fmin(2 * d.load_n / b.weight_n, 1)
     cdef double limit = b.hip_limit_nm + standing * (b.hip_stance_limit_nm - b.hip_limit_nm)
     s.hip_nm = b.hip_stiffness * (d.thigh - s.thigh) + b.hip_damping * (d.thigh_rate - s.thigh_rate)
     s.hip_nm = clamp(s.hip_nm + thigh_inertia * d.thigh_acceleration, -limit, limit)
     s.ankle_nm = ankle_torque(b, s, c, dt)
-    s.stop_nm = beyond(-knee, -knee_rate, b) - beyond(knee - b.flexion_stop_rad, knee_rate, b)
+    s.stop_nm = end_stop(-knee, -knee_rate, b) - end_stop(knee - b.flexion_stop_rad, knee_rate, b)
     cdef double bending = s.stop_nm + b.own_knee_stiffness * (d.knee - knee)
     bending += b.own_knee_damping * (d.knee_rate - knee_rate)
 
     cdef double on_thigh = s.hip_nm + bending + b.thigh_m * (push * cos_t + d.load_n * sin_t)
     cdef double on_shank = -s.ankle_nm - bending + b.shank_m * (push * cos_s + d.load_n * sin_s)
     cdef double on_foot = s.ankle_nm + ahead * d.load_n - above * s.friction_n
-    on_thigh += hanging * (forward * cos_t + (up + GRAVITY) * sin_t)
+    on_thigh += leg_moment * (forward * cos_t + (up + GRAVITY) * sin_t)
     on_shank += b.shank_first_moment * (forward * cos_s + (up + GRAVITY) * sin_s)
 
     cdef double spring = b.spring_preload_nm + b.spring_stiffness * knee
     cdef double coupling = b.shank_first_moment * b.thigh_m
-    cdef double whirl = coupling * (sin_t * cos_s - cos_t * sin_s)
+    cdef double centripetal = coupling * (sin_t * cos_s - cos_t * sin_s)
     cdef double mutual = coupling * (cos_t * cos_s + sin_t * sin_s)
-    cdef double thigh_nm = on_thigh - spring - GRAVITY * hanging * sin_t - whirl * s.shank_rate ** 2
+    cdef double thigh_nm = on_thigh - spring - GRAVITY * leg_moment * sin_t - centripetal * s.shank_rate ** 2
     cdef double shank_nm = on_shank + spring - GRAVITY * b.shank_first_moment * sin_s
-    shank_nm += whirl * s.thigh_rate ** 2
+    shank_nm += centripetal * s.thigh_rate ** 2
     cdef double per_nm = dt / (thigh_inertia * b.shank_inertia - mutual * mutual)
     cdef double thigh_rate = s.thigh_rate + per_nm * (b.shank_inertia * thigh_nm - mutual * shank_nm)
     cdef double shank_rate = s.shank_rate + per_nm * (thigh_inertia * shank_nm - mutual * thigh_nm)
     cdef double foot_rate = s.foot_rate + dt * on_foot / b.foot_inertia
 
     # A Bingham damper, solved for the step's end, so that below its yield torque the knee stands still.
-    feed_coil(b, s, c.damper * d.supply, dt)
+    drive_coil(b, s, c.damper * d.supply, dt)
     cdef double field = s.current * sqrt(s.current)
     cdef double yielding = b.damper_friction_nm + b.damper_yield_nm * field
     cdef double viscosity = b.damper_viscosity + b.damper_field_viscosity * field
-    cdef double give = per_nm * (thigh_inertia + b.shank_inertia + 2 * mutual), free = thigh_rate - shank_rate
-    cdef double most = (yielding + viscosity * fabs(free)) / (1 + viscosity * give)
-    s.damper_nm = clamp(-free / give, -most, most)
+    cdef double mobility = per_nm * (thigh_inertia + b.shank_inertia + 2 * mutual)
+    cdef double free = thigh_rate - shank_rate
+    cdef double bound = (yielding + viscosity * fabs(free)) / (1 + viscosity * mobility)
+    s.damper_nm = clamp(-free / mobility, -bound, bound)
     thigh_rate += per_nm * (b.shank_inertia + mutual) * s.damper_nm
     shank_rate -= per_nm * (thigh_inertia + mutual) * s.damper_nm
 

@@ -13,8 +13,8 @@ from libc.string cimport memchr, memcmp, memcpy, strlen
 import numpy as np
 
 cdef enum:
-    MOST_DIGITS = 64  # Of a number that is read.
-    NUMBER_BYTES = 32  # The most that a written number takes.
+    MAX_DIGITS = 64  # in a number that is read
+    NUMBER_BYTES = 32  # the longest that a written number can be
 
 cdef double POWERS[23]  # Each of these powers of ten is exact.
 POWERS[:] = [float(10 ** power) for power in range(<object>23)]
@@ -47,7 +47,7 @@ cdef double scaled(uint64_t mantissa, int exponent) noexcept:
 
 cdef double to_number(const char *at, const char *end, char point) noexcept:
     """The nearest double; NaN for an empty cell and infinity for anything but a number."""
-    cdef char digits[MOST_DIGITS + 16]
+    cdef char digits[MAX_DIGITS + 16]
     cdef uint64_t mantissa = 0
     cdef int count = 0, exponent = 0, power = 0, power_sign = 1
     cdef bint negative, fraction = False
@@ -57,7 +57,7 @@ cdef double to_number(const char *at, const char *end, char point) noexcept:
     negative = at[0] == c'-'
     at += negative or at[0] == c'+'
     while at < end:
-        if is_digit(at[0]) and count < MOST_DIGITS:
+        if is_digit(at[0]) and count < MAX_DIGITS:
             digits[count] = at[0]
             count += 1
             mantissa = mantissa * 10 + <uint64_t>(at[0] - c'0')
@@ -86,7 +86,7 @@ cdef double to_number(const char *at, const char *end, char point) noexcept:
 cdef const char *next_cell(
     const char *at, const char *end, char delimiter, const char **first, const char **last
 ) noexcept:
-    """Bound the cell at `at`, without its padding and quotes. Return its delimiter, or `end`."""
+    """Find the cell at `at`, without its padding and quotes. Return its delimiter, or `end`."""
     cdef const char *quote = NULL
     cdef bint spaced = delimiter == c' '
     while at < end and is_blank(at[0]) and (spaced or at[0] != delimiter):
@@ -148,8 +148,8 @@ def cells(bytes line, bytes delimiter):
         at += 1
 
 
-def split(bytes data, Py_ssize_t offset, bytes delimiter, bytes point, const int32_t[::1] slots, int most):
-    """Parse up to `most` rows from `offset`, passing over empty rows and comments.
+def split(bytes data, Py_ssize_t offset, bytes delimiter, bytes point, const int32_t[::1] slots, int limit):
+    """Parse up to `limit` rows from `offset`, skipping empty rows and comments.
 
     Cell i of a row goes to column slots[i], or nowhere if that is negative. Returns the numbers and the
     cells' bounds by column; for each row its line, its cells, and its cells up to the last filled one;
@@ -163,13 +163,13 @@ def split(bytes data, Py_ssize_t offset, bytes delimiter, bytes point, const int
     cdef const char *last
     cdef char separator = delimiter[0], decimal = point[0]
     cdef int row = 0, line = 0, cell, filled, slot, width = max(slots, default=-1) + 1
-    number_array = np.full((width, most), NAN)
-    bound_array = np.zeros((width, most, 2), np.int32)
-    shape_array = np.empty((3, most), np.int32)
+    number_array = np.full((width, limit), NAN)
+    bound_array = np.zeros((width, limit, 2), np.int32)
+    shape_array = np.empty((3, limit), np.int32)
     cdef double[:, ::1] numbers = number_array
     cdef int32_t[:, :, ::1] bounds = bound_array
     cdef int32_t[:, ::1] shapes = shape_array
-    while at < stop and row < most:
+    while at < stop and row < limit:
         end = <const char *>memchr(at, c'\n', stop - at)
         if end == NULL:
             end = stop

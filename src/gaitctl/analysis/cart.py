@@ -1,4 +1,4 @@
-"""A classification tree that puts groups into words: cut-offs on the indicators of each phase."""
+"""A classification tree (CART) that describes the groups by cut-offs on the indicators of each phase."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from gaitctl.analysis.clonalg import Groups
 from gaitctl.base.arrays import Floats
 
 _FOLDS, _INNER_FOLDS = 10, 4
-_DEEPEST = 5
+_MAX_DEPTH = 5
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def explain(
 
     def grown(rows: Groups, leaves: int) -> DecisionTreeClassifier:
         tree = DecisionTreeClassifier(
-            max_leaf_nodes=leaves, max_depth=_DEEPEST, min_samples_leaf=2, random_state=0
+            max_leaf_nodes=leaves, max_depth=_MAX_DEPTH, min_samples_leaf=2, random_state=0
         )
         return tree.fit(indicators[rows], groups[rows])
 

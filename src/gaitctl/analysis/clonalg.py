@@ -15,12 +15,12 @@ from gaitctl.base.arrays import Floats
 
 Groups = NDArray[np.intp]
 
-MOST_GROUPS = 8
+_MAX_GROUPS = 8
 # Silhouette rewards cutting off a few outliers, so a small group is allowed only where groups are distinct.
 DISTINCT_SILHOUETTE, SMALLEST_SHARE = 0.5, 0.1
 _POPULATION, _NEWCOMERS, _GENERATIONS = 24, 4, 60
-_MOST_ANTIGENS = 400  # Silhouettes cost the square of this.
-_SAME = 1e-6
+_MAX_ANTIGENS = 400  # Silhouettes cost the square of this.
+_EPSILON = 1e-6
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,14 @@ def nearest(points: Floats, antibodies: Floats) -> Groups:
 
 
 def silhouettes(distances: Floats, groups: Groups, size: int) -> Floats:
-    """Of each point in each row of `groups`. A point that is alone in its group gets 0."""
+    """The silhouette of each point, for each row of `groups`. A point that is alone in its group gets 0."""
     member = groups[:, None, :] == np.arange(size)[:, None]
     sums = (member.reshape(-1, len(distances)) @ distances).reshape(member.shape)
     counts = member.sum(axis=2, keepdims=True)
     own = (sums / np.maximum(counts - 1, 1) * member).sum(axis=1)
     other = np.where(member, np.inf, sums / np.maximum(counts, 1)).min(axis=1)
     with np.errstate(invalid="ignore"):
-        scores = (other - own) / np.maximum(np.maximum(own, other), _SAME)
+        scores = (other - own) / np.maximum(np.maximum(own, other), _EPSILON)
     return np.where((counts * member).sum(axis=1) > 1, np.nan_to_num(scores), 0.0)
 
 
@@ -65,7 +65,7 @@ def _affinities(distances: Floats, groups: Groups, size: int, smallest_share: fl
 
 def sizes_for(count: int) -> range:
     """The numbers of groups to try."""
-    return range(2, min(MOST_GROUPS, count // 2) + 1)
+    return range(2, min(_MAX_GROUPS, count // 2) + 1)
 
 
 def cluster(
@@ -76,17 +76,17 @@ def cluster(
     found = {}
     for size in sizes:
         random = np.random.default_rng([seed, size])
-        antigens = points[random.permutation(len(points))[:_MOST_ANTIGENS]]
-        centres, affinity = _mature(antigens, size, smallest_share, random)
+        antigens = points[random.permutation(len(points))[:_MAX_ANTIGENS]]
+        centres, affinity = _evolve(antigens, size, smallest_share, random)
         counts = np.bincount(nearest(points, centres[None])[0], minlength=size)
         centres = centres[np.argsort(-counts, kind="stable")]
         groups = nearest(points, centres[None])
-        if affinity >= -1 and distances.max() > _SAME:
+        if affinity >= -1 and distances.max() > _EPSILON:
             found[size] = Clustering(centres, groups[0], silhouettes(distances, groups, size)[0])
     return found
 
 
-def _mature(
+def _evolve(
     antigens: Floats, size: int, smallest_share: float, random: np.random.Generator
 ) -> tuple[Floats, float]:
     distances = cdist(antigens, antigens)
@@ -100,9 +100,8 @@ def _mature(
     population = newcomers(_POPULATION)
     affinities = affinity(population)
     # Better antibodies get more clones, and their clones mutate less.
-    parents = np.repeat(
-        np.arange(_POPULATION), np.ceil(_POPULATION / np.arange(1, _POPULATION + 1)).astype(int)
-    )
+    ranks = np.arange(_POPULATION)
+    parents = np.repeat(ranks, np.ceil(_POPULATION / (ranks + 1)).astype(int))
     strengths = np.exp(-1.5 * (1 - parents / _POPULATION))
     for _ in range(_GENERATIONS):
         order = np.argsort(-affinities, kind="stable")

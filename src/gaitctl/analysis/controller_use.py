@@ -9,6 +9,7 @@ from gaitctl.base.arrays import Floats
 from gaitctl.base.columns import Chunk
 from gaitctl.base.names import HOLDS, PHASES
 from gaitctl.events.contacts import GAP_S
+from gaitctl.events.truth import onsets
 from gaitctl.recording.log import Log
 from gaitctl.report.tables import Row
 
@@ -48,10 +49,9 @@ class ControllerUse:
         seconds = np.where(steps <= GAP_S, steps, np.nan_to_num(self.period_s))
 
         free = chunk["damper"] < HOLDS
-        self.releases += int(np.count_nonzero(free & ~np.append(self._was_free, free[:-1])))
-        self.damper_seconds += np.histogram(
-            damper.clip(0, 1).round(3), DAMPER_BINS.round(6), weights=seconds
-        )[0]
+        self.releases += len(onsets(np.append(self._was_free, free)))
+        commands = damper.clip(0, 1).round(3)
+        self.damper_seconds += np.histogram(commands, DAMPER_BINS.round(6), weights=seconds)[0]
         amounts = seconds * np.array([np.ones(len(times)), damper, damper**2, free])
         for phase in set(chunk["phase"].tolist()):
             self._phases[phase] += amounts[:, chunk["phase"] == phase].sum(axis=1)
@@ -65,27 +65,24 @@ class ControllerUse:
         for name in sorted({name for text in texts for name in text.split("+") if name}):
             present = np.isin(chunk["fault"], [text for text in texts if name in text.split("+")])
             fault = self._faults.setdefault(name, _Fault(float(chunk["time_s"][present][0])))
-            fault.episodes += int(
-                np.count_nonzero(present & ~np.append(name in self._last_faults, present[:-1]))
-            )
+            fault.episodes += len(onsets(np.append(name in self._last_faults, present)))
             fault.seconds += float(seconds[present].sum())
         self._last_faults = chunk["fault"][-1].split("+")
 
     def add_counters(self, log: Log) -> None:
-        """What only a log knows. Its counters run on from the files before it."""
+        """Overruns and dropped rows, which only a log has. Its counters continue from the run's earlier files."""
         first = last = None
         for messages in log.messages():
             first, last = messages[0] if first is None else first, messages[-1]
         if first is None or last is None or "overruns" not in (last.dtype.names or ()):
             return
-        end = max([int(last["tick"]) + 1, *(entry.tick for entry in log.entries if entry.kind == "end")])
         self._counters = {
             "overruns": int(last["overruns"]) - (int(first["overruns"]) if first["tick"] else 0),
-            "dropped_rows": end - int(first["tick"]) - self.ticks,
+            "dropped_rows": log.end_tick - int(first["tick"]) - self.ticks,
         }
 
     def phases(self) -> list[Row]:
-        """A row for each phase, then one for all. The coil's heat goes with the RMS."""
+        """A row for each phase, then one for all. The RMS is given because it sets the coil's heat."""
         known = [name for name in PHASES if name in self._phases]
         sums = {name: self._phases[name] for name in (*known, *sorted(self._phases.keys() - known))}
         sums["all"] = whole = np.sum(list(sums.values()), axis=0)

@@ -1,4 +1,4 @@
-"""Groups of recordings with like force curves (Nascimento and others, 2022)."""
+"""Groups of recordings with similar force curves (Nascimento and others, 2022)."""
 
 import warnings
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from gaitctl.analysis.walk import Walk
 from gaitctl.base.arrays import PERCENT, Floats, mean
 from gaitctl.config.saved_groups import FORMAT, HARMONICS, Group, SavedGroups
 
-# Each indicator's ending, and its words. Forces are shares of the peak, so that body weight does not count.
+# Each indicator's suffix and caption. Forces are shares of the peak, so that body weight does not count.
 INDICATORS = {
     "mean_force_of_peak": "mean force, % of peak",
     "impulse_of_peak": "impulse, % of peak \N{MULTIPLICATION SIGN} s",
@@ -94,9 +94,9 @@ def find_groups(members: list[Member], seed: int, count: int | None = None) -> G
     points = np.array([member.features for member in members])
     sizes = [size for size in clonalg.sizes_for(len(points)) if count in (None, size)]
     found = clonalg.cluster(points, sizes, seed)
-    rivals = {size: _kmeans(points, size, seed) for size in sizes} if found else {}
-    rival, share = max(rivals.values(), default=(-1, 1))
-    if share < clonalg.SMALLEST_SHARE and rival > max(each.silhouette for each in found.values()):
+    kmeans = {size: _kmeans(points, size, seed) for size in sizes} if found else {}
+    kmeans_best, share = max(kmeans.values(), default=(-1, 1))
+    if share < clonalg.SMALLEST_SHARE and kmeans_best > max(each.silhouette for each in found.values()):
         found = clonalg.cluster(points, sizes, seed, share)  # A group that small is then worth having.
     best = max(found.values(), key=lambda clustering: clustering.silhouette, default=None)
     centres = best.centres if best else points.mean(axis=0, keepdims=True)
@@ -111,7 +111,7 @@ def find_groups(members: list[Member], seed: int, count: int | None = None) -> G
         for member, silhouette in zip(members, best.silhouettes, strict=True):
             member.silhouette = silhouette
         grouping.silhouettes = {size: clustering.silhouette for size, clustering in found.items()}
-        grouping.kmeans_silhouettes = {size: silhouette for size, (silhouette, _) in rivals.items()}
+        grouping.kmeans_silhouettes = {size: silhouette for size, (silhouette, _) in kmeans.items()}
         grouping.tree = _tree(members, seed)
     return grouping
 

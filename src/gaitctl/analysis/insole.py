@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaitctl.base.abi import GC
 from gaitctl.base.arrays import Band, Floats, crossings, integral, ratio, resampled
 from gaitctl.base.columns import Chunk
 from gaitctl.base.schemes import SCHEMES
@@ -17,7 +18,7 @@ from gaitctl.config.board import Board
 from gaitctl.events.contacts import Strides
 
 PHASES = tuple(SCHEMES["nascimento"])[2:]
-_HEEL_ENDS, _FOREFOOT_BEGINS = 0.33, 0.6
+_HEEL_ENDS, _FOREFOOT_BEGINS = (round(x / GC.ONE, 2) for x in (GC.HEEL_ENDS_SHARE, GC.FOREFOOT_BEGINS_SHARE))
 _ACROSS = {
     "heel": 0.0,
     "heel_lateral": 0.07,
@@ -31,7 +32,7 @@ _ACROSS = {
 }
 # A region is loaded from the paper's 2 kgf, or from a tenth of the peak where that is less or unknown.
 _LOADED_N, _LOADED_SHARE = 2 * 9.80665, 0.1
-_LEAST_DIP = 0.02
+_MIN_DIP = 0.02
 
 
 class Place(NamedTuple):
@@ -57,9 +58,8 @@ class Insole:
         names = list(columns)
         fsrs = [name for name in names if name.startswith("fsr_")]
         # Counts and newtons cannot be summed, so the insole is the larger group; newtons win a tie.
-        chosen = max(
-            ([name for name in fsrs if name.endswith("_n") == unit] for unit in (True, False)), key=len
-        )
+        by_unit = ([name for name in fsrs if name.endswith("_n") == unit] for unit in (True, False))
+        chosen = max(by_unit, key=len)
         insole = cls({name: places.get(site_of(name), Place()) for name in chosen})
         unplaced = np.isnan(insole.along).any()
         if insole.has_ends or (unplaced and len(chosen) > 1 and "knee_load_n" not in names):
@@ -112,10 +112,8 @@ class Loading:
         preload = [np.nanmedian(swing) if np.isfinite(swing).any() else 0.0 for swing in swings]
         self._forces = np.maximum(readings - np.array(preload)[:, None], 0)
         self.force: Floats = self._forces.sum(axis=0)
-        self._moments = {
-            "along": 100 * insole.along @ self._forces,
-            "across": 100 * insole.across @ self._forces,
-        }
+        places = {"along": insole.along, "across": insole.across}
+        self._moments = {axis: 100 * place @ self._forces for axis, place in places.items()}
         self.stance_force = self.over_stance(self.force)
         self.edges = self._phase_edges() if insole.has_phases else None
 
@@ -152,7 +150,7 @@ class Loading:
         return columns
 
     def _phase_edges(self) -> Floats:
-        """Landing, the forefoot's loading, the heel's last unloading, toe off and the next landing."""
+        """The times of heel strike, forefoot contact, heel off, toe off and the next heel strike."""
         start, toe_off, along = self._strides.start, self._strides.toe_off, self._insole.along
         peaks = self.stance_force.max(axis=1)
         loaded = _LOADED_SHARE * np.nanmedian(peaks) if np.isfinite(peaks).any() else np.nan
@@ -177,7 +175,7 @@ def _peaks(curves: Floats) -> dict[str, Floats]:
     dips = np.minimum(before, after) - curves
     rows, valley = np.arange(len(curves)), 20 + dips[:, 20:81].argmax(axis=1)
     highest = curves.max(axis=1)
-    known = np.where(dips[rows, valley] > _LEAST_DIP * highest, 1.0, np.nan)
+    known = np.where(dips[rows, valley] > _MIN_DIP * highest, 1.0, np.nan)
     early = np.arange(curves.shape[1]) < valley[:, None]
     points = {
         "first_peak": np.where(early, curves, 0).argmax(axis=1),
@@ -191,7 +189,7 @@ def _peaks(curves: Floats) -> dict[str, Floats]:
 
 
 class Agreement:
-    """Gathers pairs of curves of the same stances, in flat memory."""
+    """Gathers pairs of curves of the same stances, in constant memory."""
 
     def __init__(self) -> None:
         self.insole, self.plate = Band(), Band()
@@ -228,7 +226,7 @@ class Agreement:
 
 
 def of_shapes(insole: Floats, plate: Floats) -> Agreement:
-    """Of two mean curves, each over its peak, as in the paper. It holds for raw counts too."""
+    """Compares two mean curves, each divided by its peak, as in the paper. This works for raw counts too."""
     agreement = Agreement()
     agreement.add(insole[None] / insole.max(), plate[None] / plate.max())
     return agreement

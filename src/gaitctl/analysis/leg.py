@@ -1,4 +1,4 @@
-"""One leg's strides and curves, gathered a few minutes at a time so that memory stays flat."""
+"""One leg's strides and curves, gathered a few minutes at a time so that memory use stays constant."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -33,8 +33,10 @@ _ENVELOPE_DELAY_S = np.sqrt(2) / (2 * np.pi * 6)  # of a second-order Butterwort
 
 @dataclass(frozen=True)
 class Options:
+    """What a user can choose about an analysis."""
+
     settings: Settings = field(default_factory=Settings)
-    events: str | None = None  # One of EVENT_SOURCES, or else the best at hand.
+    events: str | None = None  # One of EVENT_SOURCES. None picks the best that the file allows.
     detect_terrain: bool = False
     force_curves: ForceCurves | None = None
     board_is_given: bool = False  # If not, a log's own board is used.
@@ -70,12 +72,10 @@ class Leg:
 
     def _choose_events(self, columns: Sequence[str]) -> str:
         has_gyro = "shank_gyro_z_dps" in columns
+        has_detector = "event" in columns or self._detector_runs(columns)
         needs = {
             "force": (self.insole is not None, "two or more FSRs, or knee_load_n"),
-            "controller": (
-                "event" in columns or self._detector_runs(columns),
-                "a leg's gyro_z_dps, or knee_angle_deg",
-            ),
+            "controller": (has_detector, "a leg's gyro_z_dps, or knee_angle_deg"),
             "labels": ("truth_phase" in columns, "truth_phase"),
         }
         asked = self._options.events or ("controller" if self._options.settings.detector.model else None)
@@ -84,7 +84,7 @@ class Leg:
                 raise InputError(f"--events {asked} needs {needs[asked][1]}", remedy="Leave the option out.")
             return asked
         if self.insole and has_gyro and (len(self.insole.sensors) == 2 or self.insole.lacks_an_end):
-            return "controller"  # Such an insole is idle for part of stance.
+            return "controller"  # Such an insole carries no load for part of stance.
         if possible := [source for source, (has, _) in needs.items() if has]:
             return possible[0]
         raise InputError(
@@ -105,6 +105,10 @@ class Leg:
         return [name for name, _ in Counter(self.strides.get("terrain", ())).most_common()]
 
     @property
+    def stride_count(self) -> int:
+        return len(self.strides.get("start_s", ()))
+
+    @property
     def level_terrain(self) -> str | None:
         return next((name for name in LEVEL if name in self.curves), None)
 
@@ -117,9 +121,8 @@ class Leg:
             self._waiting = [{name: column[recent] for name, column in block.items()}]
         if self._controller:
             outputs = self._controller.run(chunk)
-            chunk = chunk | {
-                name: outputs[name] for name in (["mode"] if self.logged else ["mode", "event", "phase"])
-            }
+            names = ["mode"] if self.logged else ["mode", "event", "phase"]
+            chunk = chunk | {name: outputs[name] for name in names}
         self._waiting.append({name: column for name, column in chunk.items() if name in self._kept})
 
     def finish(self) -> None:
@@ -161,19 +164,19 @@ class Leg:
         }
         _gather(self.curves, terrains, curves)
         for name in self.muscles:
-            measures = _phase_means(times, signals[name], edges, phases)
+            means = ratio(integral(times, signals[name], edges), np.diff(edges))
+            measures = dict(zip(phases, means.T, strict=True))
             measures |= _correlations(curves[name], curves)
             table |= {f"{name}_{measure}": values for measure, values in measures.items()}
         self._parts.append(table)
 
     def _working_insole(self, block: Chunk) -> Insole | None:
-        """A sensor that is mostly invalid would take every stride with it."""
+        """Leaves out sensors that are mostly invalid, since they would make every stride invalid."""
         if not self.insole:
             return None
-        working = {
-            name: place for name, place in self.insole.sensors.items() if np.isnan(block[name]).mean() < 0.5
-        }
-        self.dead_sensors |= self.insole.sensors.keys() - working.keys()
+        sensors = self.insole.sensors
+        working = {name: place for name, place in sensors.items() if np.isnan(block[name]).mean() < 0.5}
+        self.dead_sensors |= sensors.keys() - working.keys()
         return Insole(working) if working else None
 
     def _contacts(self, block: Chunk, insole: Insole | None) -> Contacts:
@@ -188,13 +191,12 @@ class Leg:
         """The terrain under the foot, halfway through stance."""
         if not self.terrain_column:
             return np.full(len(strides), UNLABELLED)
-        names = block[self.terrain_column][
-            np.searchsorted(block["time_s"], (strides.start + strides.toe_off) / 2)
-        ]
+        rows = np.searchsorted(block["time_s"], (strides.start + strides.toe_off) / 2)
+        names = block[self.terrain_column][rows]
         if len({*names.tolist(), *self.curves}) > _MAX_TERRAINS:
-            cause = f"has more than {_MAX_TERRAINS} terrains"
+            remedy = f"Leave it out with --map {self.terrain_column}="
             raise InputError(
-                cause, place=self.terrain_column, remedy=f"Leave it out with --map {self.terrain_column}="
+                f"has more than {_MAX_TERRAINS} terrains", place=self.terrain_column, remedy=remedy
             )
         return np.where(names == "", UNLABELLED, names)
 
@@ -203,7 +205,7 @@ class Leg:
         on_plate = np.ones(len(loading.stance_force), bool)
         if "truth_force_n" in plate:  # Over ground, most steps miss the plate.
             loads = np.nan_to_num(plate["truth_force_n"]).mean(axis=1)
-            on_plate = loads > max(loads.max() / 2, contacts.LEAST_RANGE)
+            on_plate = loads > max(loads.max() / 2, contacts.MIN_RANGE)
         for name, reference in plate.items():
             signal = name.removeprefix("truth_").removesuffix("_n")
             self.plate[signal].add(curves[signal][on_plate], reference[on_plate])
@@ -232,10 +234,6 @@ def _envelope(times: Floats, readings: Floats, column: str, settings: Emg) -> tu
     form = settings.muscle.get(column, Muscle()).form
     activity = muscle_activity(times, readings, form=form, mains_hz=settings.mains_hz)
     return np.interp(times + _ENVELOPE_DELAY_S, times, activity.envelope), activity.form
-
-
-def _phase_means(times: Floats, envelope: Floats, edges: Floats, phases: Sequence[str]) -> dict[str, Floats]:
-    return dict(zip(phases, ratio(integral(times, envelope, edges), np.diff(edges)).T, strict=True))
 
 
 def _correlations(envelopes: Floats, curves: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -3,10 +3,13 @@
 import math
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from numpy.typing import NDArray
 
 from gaitctl.base.arrays import Floats
 from gaitctl.base.columns import Chunk
@@ -19,13 +22,8 @@ from gaitctl.events.truth import runs
 from gaitctl.recording import Recording, open_recording
 
 # Stance is blue and swing orange, each darkening as it goes on.
-PHASE_COLOURS = dict(
-    zip(
-        PHASES,
-        ("#d9d9d9", "#969696", "#c6dbef", "#9ecae1", "#4292c6", "#08519c", "#fdd0a2", "#fd8d3c", "#d94801"),
-        strict=True,
-    )
-) | {"swing": "#fd8d3c"}
+_COLOURS = ("#d9d9d9", "#969696", "#c6dbef", "#9ecae1", "#4292c6", "#08519c", "#fdd0a2", "#fd8d3c", "#d94801")
+PHASE_COLOURS = dict(zip(PHASES, _COLOURS, strict=True)) | {"swing": "#fd8d3c"}
 _DEFAULT_S = 20.0
 _PANELS = {
     "insole": "fsr_.*",
@@ -33,7 +31,7 @@ _PANELS = {
     "angle, °": "[a-z]+_angle_deg",
     "load, N": "knee_load_n",
 }
-_LINE_S, _MOST_LINES = 15.0, 4
+_LINE_S, _MAX_LINES = 15.0, 4
 
 
 def _excerpt(recording: Recording, span: tuple[float, float] | None) -> Chunk:
@@ -50,10 +48,21 @@ def _excerpt(recording: Recording, span: tuple[float, float] | None) -> Chunk:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
+def _draw_labels(
+    axes: Axes, times: Floats, labels: NDArray[Any], colours: dict[str, str], **style: Any
+) -> None:
+    """A coloured bar for each run of one label."""
+    known = [(start, min(end, len(times) - 1)) for start, end in runs(labels) if labels[start]]
+    spans = [(times[start], times[end] - times[start]) for start, end in known]
+    axes.broken_barh(
+        spans, color=[colours.get(labels[at], "#bcbddc") for at, _ in known], linewidth=0, **style
+    )
+
+
 def plot_replay(
     recording: Recording, replayed: Path, picture: Path, span: tuple[float, float] | None
 ) -> None:
-    data, said = _excerpt(recording, span), _excerpt(open_recording(replayed), span)
+    data, outputs = _excerpt(recording, span), _excerpt(open_recording(replayed), span)
     times = data["time_s"]
     matches = {label: [n for n in data if re.fullmatch(pattern, n)] for label, pattern in _PANELS.items()}
     panels = [(label, names) for label, names in matches.items() if names]
@@ -67,24 +76,22 @@ def plot_replay(
         axes.set_ylabel(label)
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False, labelspacing=0.2)
 
-    bands = {"detected": said["phase"]} | ({"labelled": data["truth_phase"]} if "truth_phase" in data else {})
+    bands = {"detected": outputs["phase"]} | (
+        {"labelled": data["truth_phase"]} if "truth_phase" in data else {}
+    )
     for row, band in enumerate(bands.values()):
-        spans = [(a, min(b, len(times) - 1)) for a, b in runs(band) if band[a]]
-        colours = [PHASE_COLOURS.get(band[a], "#bcbddc") for a, _ in spans]
-        phases.broken_barh(
-            [(times[a], times[b] - times[a]) for a, b in spans], (row - 0.4, 0.8), color=colours, linewidth=0
-        )
+        _draw_labels(phases, times, band, PHASE_COLOURS, yrange=(row - 0.4, 0.8))
     phases.set_yticks(range(len(bands)), list(bands))
-    shown = [Patch(color=PHASE_COLOURS[name], label=name) for name in PHASES if name in said["phase"]]
+    shown = [Patch(color=PHASE_COLOURS[name], label=name) for name in PHASES if name in outputs["phase"]]
     figure.legend(handles=shown, loc="outside lower center", ncols=len(shown), fontsize=8, frameon=False)
 
-    damper.fill_between(times, said["damper"], step="post", color="#555555", linewidth=0)
+    damper.fill_between(times, outputs["damper"], step="post", color="#555555", linewidth=0)
     damper.axhline(HOLDS, color="#cb181d", linewidth=0.8, linestyle="--", label="holds from here up")
-    if len(stumbles := times[said["event"] == "stumble"]):
+    if len(stumbles := times[outputs["event"] == "stumble"]):
         damper.vlines(stumbles, 0, 1, color="#6a51a3", linewidth=1.5, label="stumble")
     damper.set(ylabel="damper", ylim=(0, 1))
     damper.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
-    ankle.plot(times, said["ankle_deg"], color="#238b45")
+    ankle.plot(times, outputs["ankle_deg"], color="#238b45")
     ankle.set(ylabel="ankle, °", xlabel="time, s")
     ankle.margins(x=0)
     figure.suptitle(recording.name, parse_math=False)
@@ -96,15 +103,13 @@ def _colours(scheme: str) -> dict[str, str]:
     """Each class takes the colour of one of its phases that no earlier class has."""
     colours: dict[str, str] = {}
     for name, span in SCHEMES[scheme].items():
-        free = (
-            PHASE_COLOURS[phase] for phase in phases_of(span) if PHASE_COLOURS[phase] not in colours.values()
-        )
-        colours[name] = next(free, "#c7e9c0")
+        own = (PHASE_COLOURS[phase] for phase in phases_of(span))
+        colours[name] = next((colour for colour in own if colour not in colours.values()), "#c7e9c0")
     return colours
 
 
 def plot_labels(title: str, times: Floats, labelling: Labelling, scheme: str, picture: Path) -> None:
-    shown_s = min(times[-1] - times[0], _MOST_LINES * _LINE_S)
+    shown_s = min(times[-1] - times[0], _MAX_LINES * _LINE_S)
     lines = math.ceil(shown_s / _LINE_S)
     figure = Figure(figsize=(12, 2.6 + 1.5 * lines), dpi=100, layout="constrained")
     *force_axes, overview = figure.subplots(lines + 1)
@@ -113,14 +118,8 @@ def plot_labels(title: str, times: Floats, labelling: Labelling, scheme: str, pi
         span = (times[0] + line * shown_s / lines, times[0] + (line + 1) * shown_s / lines)
         rows = slice(*times.searchsorted(span))
         shown, labels = times[rows], labelling.labels[rows]
-        known = [(start, min(end, len(shown) - 1)) for start, end in runs(labels) if labels[start]]
-        axes.broken_barh(
-            [(shown[start], shown[end] - shown[start]) for start, end in known],
-            (0, 1),
-            color=[colours[labels[start]] for start, _ in known],
-            linewidth=0,
-            alpha=0.8,
-            transform=axes.get_xaxis_transform(),
+        _draw_labels(
+            axes, shown, labels, colours, yrange=(0, 1), alpha=0.8, transform=axes.get_xaxis_transform()
         )
         axes.plot(shown, labelling.force[rows], color="black", linewidth=1)
         axes.set(xlim=span, ylabel="force")
@@ -129,11 +128,7 @@ def plot_labels(title: str, times: Floats, labelling: Labelling, scheme: str, pi
     for chosen, style, name in ((trusted, "C0.", "labelled stride"), (~trusted, "C3x", "doubtful stride")):
         overview.plot(strides.start[chosen], (strides.end - strides.start)[chosen], style, label=name)
     overview.set(xlim=(times[0], times[-1]), xlabel="time, s", ylabel="stride, s")
-    used = [
-        Patch(color=colour, alpha=0.8, label=name)
-        for name, colour in colours.items()
-        if name in labelling.labels
-    ]
+    used = [Patch(color=colours[name], alpha=0.8, label=name) for name in colours if name in labelling.labels]
     handles = [*used, Patch(facecolor="white", edgecolor="grey", label="unknown"), *overview.lines]
     figure.legend(handles=handles, loc="outside lower center", ncols=6, fontsize=9, frameon=False)
     figure.suptitle(title, parse_math=False)

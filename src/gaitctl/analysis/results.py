@@ -49,7 +49,7 @@ def recordings(study: Study) -> Iterator[Row]:
             "seconds": walk.end_s - walk.start_s,
             "rows": walk.rows,
             "events_from": walk.legs[0].events if walk.legs else "",
-            "strides": sum(len(leg.strides.get("start_s", ())) for leg in walk.legs),
+            "strides": sum(leg.stride_count for leg in walk.legs),
             "strides_left_out": sum(leg.left_out for leg in walk.legs),
             **(walk.controller.totals() if walk.controller else {}),
             "warnings": "; ".join(walk.warnings),
@@ -68,9 +68,8 @@ def clusters(study: Study) -> Iterator[Row]:
             row |= {"group": member.group + 1, "silhouette": member.silhouette, "distance": member.distance}
             row |= {"beyond_group": int(grouping.is_beyond(member))} if study.placed else {}
             row |= dict(zip(FEATURES, member.features, strict=True)) | member.indicators
-        yield row | {
-            f"label_{kind}": text for kind, text in (walks[name].labels if name in walks else {}).items()
-        }
+        labels = walks[name].labels if name in walks else {}
+        yield row | {f"label_{kind}": text for kind, text in labels.items()}
 
 
 def _curves(study: Study) -> Iterator[Row]:
@@ -81,12 +80,8 @@ def _curves(study: Study) -> Iterator[Row]:
                     names = {"recording": walk.name, "leg": leg.name, "terrain": terrain, "span": span}
                     for signal, band in bands.items():
                         if band.count:
-                            yield names | {
-                                "signal": signal,
-                                "pct": PERCENT,
-                                "mean": band.mean,
-                                "sd": band.deviation,
-                            }
+                            curve = {"pct": PERCENT, "mean": band.mean, "sd": band.deviation}
+                            yield {**names, "signal": signal, **curve}
 
 
 def plate_rows(walk: Walk) -> list[Row]:

@@ -12,6 +12,7 @@ from gaitctl.analysis.walk import Walk
 from gaitctl.base.columns import plain
 from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError
+from gaitctl.base.files import reading
 from gaitctl.config.saved_groups import SavedGroups
 from gaitctl.recording import ColumnMapping, open_recording
 from gaitctl.recording.reader import name_of
@@ -23,20 +24,18 @@ _KEYS = ("recording", "file", "filename", "file_name", "name", "person", "subjec
 
 
 def _folded(name: str) -> str:
-    """macOS spells the accents of file names otherwise than a keyboard does."""
+    """macOS stores accents in file names as separate characters, so names are normalised."""
     return unicodedata.normalize("NFKC", name).casefold()
 
 
 class Labels:
-    """A row names a recording, its file or its person, in any letter case. The closest name wins."""
+    """The user's labels, such as pronation. A row names a recording, a pair or a person, in any letter case."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self._rows: dict[str, dict[str, str]] = {}
-        with naming(path):
-            table = read_small_table(
-                path, lambda cells: any(plain(c) in _KEYS for c in cells), "recording,pronation"
-            )
+        with reading(path):
+            table = read_small_table(path, lambda cell: plain(cell) in _KEYS, "recording,pronation")
             headings = [plain(heading) for heading in table.header]
             key_at = headings.index(next(key for key in _KEYS if key in headings))
             self.kinds = [heading for at, heading in enumerate(table.header) if heading and at != key_at]
@@ -70,7 +69,7 @@ class Study:
     names: list[str] = field(default_factory=list)  # of every file
 
     def __str__(self) -> str:
-        strides = sum(len(leg.strides.get("start_s", ())) for walk in self.walks for leg in walk.legs)
+        strides = sum(leg.stride_count for walk in self.walks for leg in walk.legs)
         parts = [f"{counted(strides, 'stride')} in {counted(len(self.walks), 'recording')}"]
         if self.grouping and self.grouping.silhouettes:
             count = len(self.grouping.saved.groups)
@@ -167,7 +166,7 @@ def _plate_walk(path: Path, side: str | None) -> Walk:
 
 
 def _distinct_names(paths: Sequence[Path]) -> list[str]:
-    """Each file's stem; where two are the same, with as much of the path as parts them."""
+    """Each file's stem. Where two are the same, enough of the path is added to tell them apart."""
     choices = []
     for path in paths:
         folders = path.resolve().parent.parts[1:]

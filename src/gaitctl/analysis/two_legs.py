@@ -1,4 +1,4 @@
-"""Step time, double support and symmetry (chapter 4's two legs on one clock)."""
+"""Step time, double support and symmetry, from two legs that were recorded on one clock."""
 
 import re
 
@@ -51,10 +51,7 @@ def symmetry(first: Table, second: Table) -> list[Row]:
     """A row for each terrain. The index is the difference as a percentage of the two legs' mean."""
     rows = []
     for terrain in dict.fromkeys(first["terrain"]):
-        legs = [
-            {name: values[leg["terrain"] == terrain] for name, values in leg.items()}
-            for leg in (first, second)
-        ]
+        legs = [{name: leg[name][leg["terrain"] == terrain] for name in leg} for leg in (first, second)]
         if not len(legs[1]["terrain"]):
             continue
         support = np.concatenate([leg["double_support_pct"] for leg in legs])
@@ -64,10 +61,7 @@ def symmetry(first: Table, second: Table) -> list[Row]:
             if all(name in leg for leg in legs) and (same_unit or name.endswith("_s")):
                 one, two = (mean(leg[name]) for leg in legs)
                 index = 200 * (one - two) / (one + two) if one + two else np.nan
-                row |= {
-                    f"first_{name}": one,
-                    f"second_{name}": two,
-                    f"{name.removesuffix('_s')}_symmetry_pct": index,
-                }
+                row |= {f"first_{name}": one, f"second_{name}": two}
+                row[f"{name.removesuffix('_s')}_symmetry_pct"] = index
         rows.append(row)
     return rows

@@ -46,11 +46,8 @@ class Walk:
         self.controller = controller_use.ControllerUse() if is_log else None
         self._curves = self._curves_for(recording.columns, options.force_curves)
         self._beyond: Counter[str] = Counter()
-        self._last_notes = {
-            name: ""
-            for name in recording.columns
-            if name.startswith("truth_") and is_text(name) and name not in _NOT_NOTES
-        }
+        texts = [name for name in recording.columns if name.startswith("truth_") and is_text(name)]
+        self._last_notes = {name: "" for name in texts if name not in _NOT_NOTES}
         self._note_counts: Counter[str] = Counter()
         with naming(recording.path):
             if recording.log and not options.board_is_given:
@@ -66,7 +63,7 @@ class Walk:
                 leg.finish()
             if recording.log and self.controller:
                 self.controller.add_counters(recording.log)
-        self.warnings = [*recording.warnings, *self.warnings, *self._doubts()]
+        self.warnings = [*recording.warnings, *self.warnings, *self._own_warnings()]
         if self.legs:
             self._compare_with_own_plate(self.legs[0])
 
@@ -91,9 +88,7 @@ class Walk:
         return chosen
 
     def _legs(self, columns: list[str], options: Options) -> list[Leg]:
-        names = {"left": ("left", "right"), "right": ("right", "left")}.get(
-            self.side or "", ("main", "other")
-        )
+        names = (self.side, "right" if self.side == "left" else "left") if self.side else ("main", "other")
         blank = dict.fromkeys(columns, np.empty(0))
         try:
             legs = [Leg(names[0], list(_own(blank)), options)]
@@ -129,18 +124,18 @@ class Walk:
             self._note_counts[name] += len(rows)
             self._last_notes[name] = texts[-1]
 
-    def _doubts(self) -> list[str]:
-        doubts = [
+    def _own_warnings(self) -> list[str]:
+        warnings = [
             f"only the first {_MAX_NOTES} of {count} notes in {name} are listed"
             for name, count in self._note_counts.items()
             if count > _MAX_NOTES
         ]
         if beyond := [name for name, count in self._beyond.items() if count > _BEYOND_SHARE * self.rows]:
-            doubts.append(f"{', '.join(beyond)} bore more than the heaviest calibration weight")
+            warnings.append(f"{', '.join(beyond)} bore more than the heaviest calibration weight")
         for leg in self.legs:
             prefix = f"{leg.name} leg: " if len(self.legs) > 1 else ""
-            doubts += [prefix + doubt for doubt in _leg_doubts(leg)]
-        return doubts
+            warnings += [prefix + warning for warning in _leg_warnings(leg)]
+        return warnings
 
     def _compare_with_own_plate(self, leg: Leg) -> None:
         measured = {signal: agreement for signal, agreement in leg.plate.items() if agreement.insole.count}
@@ -153,7 +148,7 @@ class Walk:
         self.plate |= measured
 
     def compare_with(self, plate: "Walk") -> None:
-        """A plate that was recorded apart shares no clock, so only mean stances can be compared."""
+        """A plate that was recorded separately has its own clock, so only mean stances can be compared."""
         forces = self._mean_stance(), plate._mean_stance()
         self.plate = {"force_shape": of_shapes(*forces)}
         if all("N" in walk.legs[0].strides["force_unit"] for walk in (self, plate)):
@@ -174,30 +169,24 @@ def _own(chunk: Chunk) -> Chunk:
 
 def _other(chunk: Chunk) -> Chunk:
     common = {name: chunk[name] for name in ("time_s", "truth_mode", "mode") if name in chunk}
-    return common | {
-        name.removeprefix(OTHER): column for name, column in chunk.items() if name.startswith(OTHER)
-    }
+    return common | {name.removeprefix(OTHER): chunk[name] for name in chunk if name.startswith(OTHER)}
 
 
-def _leg_doubts(leg: Leg) -> list[str]:
-    doubts = [] if leg.strides else [f"no whole stride was found with --events {leg.events}"]
+def _leg_warnings(leg: Leg) -> list[str]:
+    warnings = [] if leg.strides else [f"no whole stride was found with --events {leg.events}"]
     if leg.events == "force" and leg.insole and leg.insole.lacks_an_end:
-        doubts.append("with no FSR under the heel, or none under the forefoot, stance looks too short")
+        warnings.append("with no FSR under the heel, or none under the forefoot, stance looks too short")
     if leg.dead_sensors:
-        doubts.append(f"the force leaves out {', '.join(sorted(leg.dead_sensors))} where mostly invalid")
-    sensors = (
-        {name: place for name, place in leg.insole.sensors.items() if name.startswith("fsr_")}
-        if leg.insole
-        else {}
-    )
+        warnings.append(f"the force leaves out {', '.join(sorted(leg.dead_sensors))} where mostly invalid")
+    places = leg.insole.sensors if leg.insole else {}
+    sensors = {name: place for name, place in places.items() if name.startswith("fsr_")}
     if unplaced := [site_of(name) for name, place in sensors.items() if np.isnan(place).any()]:
-        doubts.append(
+        warnings.append(
             f"the centre of pressure needs a place for {', '.join(unplaced)}; "
             f"give --board a file with `along` and `across` under [site.{unplaced[0]}]"
         )
     used = set(map(site_of, sensors))
-    if used and (
-        unused := [name for name in leg.signals if name.startswith("fsr_") and site_of(name) not in used]
-    ):
-        doubts.append(f"the force leaves out {', '.join(unused)}, since all FSRs need one unit")
-    return doubts
+    unused = [name for name in leg.signals if name.startswith("fsr_") and site_of(name) not in used]
+    if used and unused:
+        warnings.append(f"the force leaves out {', '.join(unused)}, since all FSRs need one unit")
+    return warnings

@@ -10,9 +10,8 @@ import numpy as np
 
 from gaitctl.base.arrays import Floats, pearson
 from gaitctl.base.columns import UNITS, name_and_unit, plain, unit_in_name
-from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError
-from gaitctl.base.files import replacing
+from gaitctl.base.files import reading, replacing
 from gaitctl.base.schema import to_data
 from gaitctl.config.force_curves import FORMAT, ForceCurve, ForceCurves, is_counts
 from gaitctl.recording.layout import to_number
@@ -32,8 +31,8 @@ _CLEARLY_BETTER = 0.7
 
 def read_weights(path: Path) -> Points:
     """A column of weights, with a column for each sensor, or with `sensor` and `counts` columns."""
-    with naming(path):
-        table = read_small_table(path, lambda cells: any(map(_is_load, cells)), _EXAMPLE)
+    with reading(path):
+        table = read_small_table(path, _is_load, _EXAMPLE)
         load_at = next(at for at, heading in enumerate(table.header) if _is_load(heading))
         name, unit = name_and_unit(table.header[load_at])
         if (unit := unit or unit_in_name(name)) not in _PER_NEWTON:
@@ -66,10 +65,9 @@ def _readings(table: SmallTable) -> list[tuple[int, str, int]]:
     for line, cells in table.rows.items():
         name = plain(cells[sensor_at])
         if not _is_sensor(name := name if "fsr_" in name else f"fsr_{name}"):
-            cause = f"'{cells[sensor_at][:40]}' is no FSR's name"
-            raise InputError(
-                cause, place=f"line {line}", remedy="Name it as in the recordings, such as fsr_heel."
-            )
+            cause = f"'{cells[sensor_at][:40]}' is not an FSR's name"
+            remedy = "Name it as in the recordings, such as fsr_heel."
+            raise InputError(cause, place=f"line {line}", remedy=remedy)
         readings += [(line, name, at) for at in columns if cells[at]]
     return readings
 
@@ -82,11 +80,8 @@ def _number(table: SmallTable, line: int, at: int) -> float:
     cell, place = table.rows[line][at], f"line {line}, column {table.header[at]}"
     grouped = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", cell)
     if grouped and (grouped[1] == "," or _has_decimal_commas(table)):
-        raise InputError(
-            f"'{cell}' can be read in two ways",
-            place=place,
-            remedy="Write it with no thousands separator, or with more or fewer decimals.",
-        )
+        remedy = "Write it with no thousands separator, or with more or fewer decimals."
+        raise InputError(f"'{cell}' can be read in two ways", place=place, remedy=remedy)
     value = to_number(cell)
     if value is None or abs(value) > 1e9:
         raise InputError(f"'{cell[:40]}' is not a usable number", place=place, remedy="Correct it.")
@@ -112,10 +107,8 @@ def fit_curves(points: Points, fit: str = "auto") -> ForceCurves:
             raise InputError("its reading does not rise with the weight", place=sensor, remedy=remedy)
         bent = fit == "divider"
         if fit == "auto" and distinct > LEAST_LOADS["divider"]:
-            bent = (
-                _left_out_error(counts, loads, True)
-                < _CLEARLY_BETTER * _left_out_error(counts, loads, False) - 1e-9
-            )
+            line_error = _left_out_error(counts, loads, False)
+            bent = _left_out_error(counts, loads, True) < _CLEARLY_BETTER * line_error - 1e-9
         curves[sensor] = _fitted(counts, loads, bent)
     return ForceCurves(FORMAT, curves)
 
@@ -138,7 +131,7 @@ def _fitted(counts: Floats, loads: Floats, bent: bool) -> ForceCurve:
 
 
 def _left_out_error(counts: Floats, loads: Floats, bent: bool) -> float:
-    """Each weight is predicted from the others; the outermost cannot be."""
+    """The RMS error when each weight, other than the lightest and heaviest, is predicted from the rest."""
     inner = np.unique(loads)[1:-1]
     errors = [
         _fitted(counts[loads != load], loads[loads != load], bent).newtons(counts[loads == load]) - load

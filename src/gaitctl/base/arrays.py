@@ -1,5 +1,7 @@
 """Arithmetic on sampled signals that may have invalid (NaN) readings."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,10 +11,16 @@ Mask = NDArray[np.bool_]
 PERCENT = np.linspace(0, 100, 101)
 
 
-def ratio(above: Floats, below: Floats) -> Floats:
-    """NaN where `below` is not positive."""
-    shares: Floats = above / np.where(below > 0, below, np.nan)
-    return shares
+def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """NaN where the denominator is not positive."""
+    return np.asarray(numerator / np.where(denominator > 0, denominator, np.nan))
+
+
+def run_starts(values: NDArray[Any]) -> Mask:
+    """Which rows begin a run of equal values."""
+    starts = np.ones(len(values), bool)
+    starts[1:] = values[1:] != values[:-1]
+    return starts
 
 
 def mean(values: Floats) -> float:
@@ -45,7 +53,7 @@ def resampled(times: Floats, values: Floats, starts: Floats, ends: Floats) -> Fl
 
 
 def any_within(times: Floats, marked: Mask, starts: Floats, ends: Floats) -> Mask:
-    """Which spans hold or border on a marked row."""
+    """Which spans contain a marked row, or lie next to one."""
     before = np.concatenate([[0], np.cumsum(marked)])
     first = (np.searchsorted(times, starts, "right") - 1).clip(0)
     last = np.searchsorted(times, ends).clip(0, len(times) - 1)
@@ -54,7 +62,7 @@ def any_within(times: Floats, marked: Mask, starts: Floats, ends: Floats) -> Mas
 
 
 def integral(times: Floats, values: Floats, edges: Floats) -> Floats:
-    """The area under the straight lines between samples, from each column of `edges` to the next."""
+    """The trapezoidal integral from each column of `edges` to the next."""
     filled = np.nan_to_num(values)
     running = np.concatenate([[0], np.cumsum(np.diff(times) * (filled[1:] + filled[:-1]) / 2)])
     rows = (np.searchsorted(times, edges, "right") - 1).clip(0)
@@ -72,7 +80,7 @@ def crossings(times: Floats, excess: Floats) -> tuple[Floats, Floats]:
 
 
 class Band:
-    """The mean and standard deviation of any number of curves, in flat memory."""
+    """The mean and standard deviation of any number of curves, in constant memory."""
 
     def __init__(self) -> None:
         self.count = 0

@@ -28,9 +28,8 @@ def locate(name: str | Path, shipped: Path, kind: str) -> Path:
     if str(name) in names and not path.is_file():
         return shipped / f"{name}.toml"
     if not path.suffix and len(path.parts) == 1 and not path.exists():
-        raise InputError(
-            f"is neither a file nor a shipped {kind}", file=name, remedy=suggest(str(name), names)
-        )
+        remedy = suggest(str(name), names)
+        raise InputError(f"is neither a file nor a shipped {kind}", file=name, remedy=remedy)
     return path
 
 
@@ -76,7 +75,7 @@ def write_json(document: Document, path: Path) -> None:
 
 
 def check_format(document: Document, newest: int) -> None:
-    """Comes before all other checks, since a later format may have keys that are unknown here."""
+    """Call this before any other check, since a later format may have keys that are unknown here."""
     number = document.get("format")
     if type(number) is not int or number < 1:
         cause = "is missing" if number is None else f"is {number!r:.40}"
@@ -87,7 +86,7 @@ def check_format(document: Document, newest: int) -> None:
 
 
 def merged(base: Document, changes: Document) -> Document:
-    """`base` with `changes` laid over it, table by table."""
+    """`base` updated with `changes`. Nested tables are merged too."""
     result = dict(base)
     for name, value in changes.items():
         both_tables = isinstance(value, dict) and isinstance(base.get(name), dict)

@@ -12,13 +12,26 @@ from gaitctl.base.errors import InputError
 MAX_TEXT_BYTES = 256 << 20
 
 
-def read_text(path: Path) -> str:
-    """The text of a file as any editor saves it, with Unix line endings."""
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn a failure to read into an InputError, and make every InputError name the file."""
     try:
-        with path.open("rb") as stream:
-            data = stream.read(MAX_TEXT_BYTES + 1)
+        yield
+    except InputError as error:
+        raise error.in_file(path) from error
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", file=path, remedy="Check the path.") from error
+
+
+def write_error(path: Path, error: OSError) -> InputError:
+    remedy = "Check the folder and its free space."
+    return InputError(f"cannot be written: {error.strerror}", file=path, remedy=remedy)
+
+
+def read_text(path: Path) -> str:
+    """The text of a file as any editor saves it, with Unix line endings."""
+    with reading(path), path.open("rb") as stream:
+        data = stream.read(MAX_TEXT_BYTES + 1)
     if len(data) > MAX_TEXT_BYTES:
         raise InputError(f"is larger than {MAX_TEXT_BYTES >> 20} MiB", file=path, remedy="Check the path.")
     utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -67,6 +80,4 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"cannot be written: {error.strerror}", file=path, remedy="Check the folder and its free space."
-        ) from error
+        raise write_error(path, error) from error

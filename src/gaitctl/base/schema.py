@@ -4,22 +4,25 @@ import dataclasses
 import math
 import types
 import typing
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from numbers import Real
 from typing import Any, TypeVar
 
 from gaitctl.base.errors import InputError, suggest
 
 T = TypeVar("T")
+_NUMBERS = (int, float, Real)  # Real covers NumPy's types, but is slow to test for.
 
 
 @dataclasses.dataclass(frozen=True)
 class Rule:
-    """`low` and `high` bound numbers, and `choices` texts or a table's names, at any depth of the value."""
+    """`low` and `high` limit numbers. `choices` limits texts, or the names in a table. All apply at any depth."""
 
     help: str
     low: float = -math.inf
     high: float = math.inf
     choices: Collection[Any] | None = None
+    any_size: bool = False  # Without this, infinity and numbers from 1e30 up are refused.
 
 
 def key(
@@ -29,9 +32,10 @@ def key(
     high: float = math.inf,
     *,
     choices: Collection[Any] | None = None,
+    any_size: bool = False,
 ) -> Any:
     """Declare a field. Without a default it is required. A callable default is called for each object."""
-    metadata = {"rule": Rule(help, low, high, choices)}
+    metadata = {"rule": Rule(help, low, high, choices, any_size)}
     if callable(default):
         return dataclasses.field(default_factory=default, metadata=metadata)
     return dataclasses.field(default=default, metadata=metadata)
@@ -71,6 +75,15 @@ def build(kind: type[T], data: object, place: str = "") -> T:
         raise InputError(error.cause, place=within(place, error.place), remedy=error.remedy) from None
 
 
+def check(instance: Any) -> None:
+    """Apply the same rules to a dataclass that Python code made. Call this from its `__post_init__`."""
+    for name, (kind, rule, default) in declared(type(instance)).items():
+        if (value := getattr(instance, name)) is not None or default is not None:
+            checked = convert(value, kind, rule, name)
+            if kind is int:  # 10.0 passes as a whole number, but cannot be used as one.
+                object.__setattr__(instance, name, checked)
+
+
 def convert(value: object, kind: Any, rule: Rule, place: str) -> Any:
     """One value as `kind`. A class with a `parse(value, rule, place)` method reads itself."""
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
@@ -78,14 +91,13 @@ def convert(value: object, kind: Any, rule: Rule, place: str) -> Any:
         return value
     if origin in (types.UnionType, typing.Union):
         return convert(value, arguments[0], rule, place)
-    if origin is tuple:
-        items = _expect(value, list, "a list", place)
-        if arguments[-1] is not Ellipsis and len(items) != len(arguments):
-            remedy = f"Give {len(arguments)}."
-            raise InputError(f"has {len(items)} items", place=place, remedy=remedy)
+    if origin in (tuple, Sequence):
+        items = _expect(value, list | tuple, "a list", place)
+        if origin is tuple and arguments[-1] is not Ellipsis and len(items) != len(arguments):
+            raise InputError(f"has {len(items)} items", place=place, remedy=f"Give {len(arguments)}.")
         return tuple(convert(item, arguments[0], rule, f"{place}[{i}]") for i, item in enumerate(items))
-    if origin is dict:
-        table, inner = _expect(value, dict, "a table", place), dataclasses.replace(rule, choices=None)
+    if origin in (dict, Mapping):
+        table, inner = _expect(value, Mapping, "a table", place), dataclasses.replace(rule, choices=None)
         for name in table:
             _choose(name, rule, within(place, name))
         return {name: convert(item, arguments[1], inner, within(place, name)) for name, item in table.items()}
@@ -100,7 +112,7 @@ def convert(value: object, kind: Any, rule: Rule, place: str) -> Any:
     return _choose(_number(value, kind, rule, place), rule, place)
 
 
-def _expect(value: object, kind: type, wanted: str, place: str) -> Any:
+def _expect(value: object, kind: Any, wanted: str, place: str) -> Any:
     if not isinstance(value, kind):
         raise InputError(f"is {_shown(value)}", place=place, remedy=f"Give {wanted}.")
     return value
@@ -120,11 +132,14 @@ def _choose(value: T, rule: Rule, place: str) -> T:
 
 
 def _number(value: object, kind: type, rule: Rule, place: str) -> Any:
-    is_number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e30
     number = typing.cast(float, value)
-    if not is_number or not rule.low <= number <= rule.high or (kind is int and number != int(number)):
-        bounds = f" from {rule.low:g} to {rule.high:g}" if math.isfinite(rule.low + rule.high) else ""
-        wanted = "a whole number" if kind is int else "a finite number"
+    usable = (
+        isinstance(value, _NUMBERS) and not isinstance(value, bool) and (rule.any_size or abs(number) < 1e30)
+    )
+    if not usable or not rule.low <= number <= rule.high or (kind is int and number % 1):
+        bounds = f" from {rule.low:g} " + (f"to {rule.high:g}" if rule.high < math.inf else "up")
+        bounds = bounds if rule.low > -math.inf else ""
+        wanted = "a whole number" if kind is int else "a number" if rule.any_size else "a finite number"
         raise InputError(f"is {_shown(value)}", place=place, remedy=f"Give {wanted}{bounds}.")
     return kind(number)
 

@@ -2,7 +2,7 @@
 
 from gaitctl.base.names import PHASES
 
-Span = tuple[str, str]
+Span = tuple[str, str]  # The first and the last phase that a class covers.
 
 _LR, _MS, _TS, _PS, _ISW, _MSW, _TSW = PHASES[2:]
 _RESTS = {"stand": ("stand", "stand"), "sit": ("sit", "sit")}
@@ -51,5 +51,5 @@ def phases_of(span: Span) -> tuple[str, ...]:
 
 
 def scheme_of(labels: set[str]) -> str | None:
-    """The first scheme that has all these names."""
+    """The first scheme whose classes include all these labels."""
     return next((name for name, classes in SCHEMES.items() if labels <= classes.keys()), None)

@@ -4,25 +4,23 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gaitctl.base.abi import GC
+from gaitctl.base.arrays import Floats
 from gaitctl.base.columns import TIME, Chunk
 from gaitctl.base.errors import InputError
-from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.capture.recorder import Source
 from gaitctl.config.link import PHASE_COLUMNS, Node, step_of
 from gaitctl.core.structs import ROW
 from gaitctl.nodes.receiving import NodesRig
 from gaitctl.runtime.controller import Settings
+from gaitctl.runtime.log_rows import real
 from gaitctl.runtime.rig import Rig
 from gaitctl.runtime.session import Session
 
-Floats = NDArray[np.float64]
-
-_WAIT_S = 0.6  # for the burst after a Bluetooth gap
-_LONGEST_BRIDGE_S = 0.1
-_JOIN_S = 3.0
+_NODE_DELAY_S = 0.6  # Rows wait this long, since Bluetooth delivers a burst after a gap.
+_MAX_INTERPOLATED_S = 0.1
+_START_TIMEOUT_S = 3.0
 
 
 class NodeTrack:
@@ -39,7 +37,7 @@ class NodeTrack:
             self._counts.append(counts)
 
     def at(self, times: Floats) -> Chunk:
-        """Straight lines between samples, and NaN in a gap. It forgets what later times cannot need."""
+        """Interpolates linearly, with NaN in a gap. Samples that later calls cannot need are dropped."""
         if len(self._times) < 2:
             return {name: np.full(len(times), np.nan) for name in self._node.names}
         known, counts = np.array(self._times), np.array(self._counts, np.float64)
@@ -47,7 +45,7 @@ class NodeTrack:
         before = (np.searchsorted(known, times, "right") - 1).clip(0, len(known) - 2)
         span = known[before + 1] - known[before]
         share = (times - known[before]) / span
-        share[(share < 0) | (share > 1) | (span > _LONGEST_BRIDGE_S)] = np.nan
+        share[(share < 0) | (share > 1) | (span > _MAX_INTERPOLATED_S)] = np.nan
         del self._times[: before[-1]], self._counts[: before[-1]]
         columns = {}
         for index, (own, name) in enumerate(zip(self._node.columns, self._node.names, strict=True)):
@@ -58,20 +56,20 @@ class NodeTrack:
 
 
 class BoardSource(Source):
-    def __init__(self, settings: Settings, rigs: Sequence[Rig], tell: Callable[[str], object]) -> None:
+    def __init__(self, settings: Settings, rigs: Sequence[Rig], on_message: Callable[[str], object]) -> None:
         self._rigs = rigs
         self._nodes = next((rig for rig in rigs if isinstance(rig, NodesRig)), None)
         self._tracks = {n.number: NodeTrack(n) for n in self._nodes.link.node.values()} if self._nodes else {}
-        self._session = Session(settings, rigs, detects=False, on_message=tell)
+        self._session = Session(settings, rigs, detects=False, on_message=on_message)
         self.columns = self._session.columns
         self._session.hold(True)
         self._waiting = np.empty(0, ROW)
-        self._begun, self._rows, self._gappy, self._next_tick, self._dropped = False, 0, 0, 0, 0
+        self._started, self._rows, self._incomplete, self._next_tick, self._dropped = False, 0, 0, 0, 0
         self._exits = ExitStack()
         self._batches = self._exits.enter_context(self._session).batches()
 
     def delay_s(self) -> float:
-        return _WAIT_S if self._nodes else 0
+        return _NODE_DELAY_S if self._nodes else 0
 
     def read(self) -> Chunk | None:
         rows = next(self._batches, None)
@@ -83,7 +81,7 @@ class BoardSource(Source):
         return self._release(self.delay_s())
 
     def rest(self) -> Chunk | None:
-        return self._release(_LONGEST_BRIDGE_S)
+        return self._release(_MAX_INTERPOLATED_S)
 
     def _release(self, older_than_s: float) -> Chunk | None:
         if self._nodes:
@@ -95,34 +93,32 @@ class BoardSource(Source):
         if not count:
             return None
         values, self._waiting = self._waiting["sample"]["value"][:count], self._waiting[count:]
-        readings, channel_of = (
-            np.where(values == MISSING, np.nan, values / ONE),
-            self._session.controller.channels.of_column,
-        )
-        chunk = {TIME: times[:count]} | {
-            name: readings[:, channel_of[name]].round(4) for name in self.columns
-        }
+        readings, channel_of = real(values).round(4), self._session.controller.channels.of_column
+        chunk = {TIME: times[:count]} | {name: readings[:, channel_of[name]] for name in self.columns}
         for track in self._tracks.values():
             chunk |= track.at(chunk[TIME])
 
         empty = np.isnan([chunk[name] for name in self.columns])
-        begun = np.logical_or.accumulate(~empty.any(axis=0) | (chunk[TIME] > _JOIN_S) | self._begun)
-        kept, self._begun = begun & ~empty.all(axis=0), bool(begun[-1])
+        started = np.logical_or.accumulate(
+            ~empty.any(axis=0) | (chunk[TIME] > _START_TIMEOUT_S) | self._started
+        )
+        kept, self._started = started & ~empty.all(axis=0), bool(started[-1])
         self._rows += int(kept.sum())
-        self._gappy += int((empty.any(axis=0) & kept).sum())
+        self._incomplete += int((empty.any(axis=0) & kept).sum())
         return {name: column[kept] for name, column in chunk.items()} if kept.any() else None
 
     def status(self) -> str:
         reports = self._nodes.reports().items() if self._nodes else ()
-        nodes = [
-            f"{name} {report.loss:.0%} lost" if report.live else f"{name} DOWN" for name, report in reports
-        ]
-        return ", ".join(nodes) or f"{self._gappy} incomplete"
+        nodes = [f"{name} {node.loss:.0%} lost" if node.live else f"{name} DOWN" for name, node in reports]
+        return ", ".join(nodes) or f"{self._incomplete} incomplete"
 
     def summary(self) -> list[str]:
         lines = [line for rig in self._rigs for line in rig.summary()]
-        hint = ", so other commands need --allow-empty" if self._gappy else ""
-        return [*lines, f"{self._dropped} rows lost; {self._gappy} of {self._rows} have an empty cell{hint}"]
+        hint = ", so other commands need --allow-empty" if self._incomplete else ""
+        return [
+            *lines,
+            f"{self._dropped} rows lost; {self._incomplete} of {self._rows} have an empty cell{hint}",
+        ]
 
     def why_empty(self) -> Exception:
         remedy = " ".join(f"{line}." for rig in self._rigs for line in rig.summary())

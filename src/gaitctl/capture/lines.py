@@ -14,16 +14,16 @@ from gaitctl.base.columns import TIME, UNITS, Chunk, is_text, plain, recognise, 
 from gaitctl.base.errors import InputError
 from gaitctl.capture.recorder import Source
 from gaitctl.nodes.device import open_port
+from gaitctl.recording.table import MAX_VALUE
 
 T = TypeVar("T")
 
-_TICK_S = 2e-6  # Times are saved to the microsecond, and must differ.
+_MIN_STEP_S = 2e-6  # Times are saved to the microsecond, and must differ.
 _SLOWEST_STEP_S = 0.025
 _SAME_RUN_S = 0.25
 Row = list[float | str]
 
 _LONGEST_LINE = 4096
-_LARGEST_VALUE = 1e9  # The reader takes no more.
 _MID_LINE_S = 0.03  # Bytes that come this soon after opening may be the end of a line.
 _LINE_END = re.compile(rb"[\r\n]+")
 _LABEL = re.compile(rb"(?<![^\s,;|>])[A-Za-z_][\w.]*\s*[:=]\s*")
@@ -33,7 +33,7 @@ _WORD = re.compile(rb"\w{1,64}")
 
 
 class ArrivalStamps:
-    """USB and Bluetooth deliver lines in bursts, which are spread back over the time since the last."""
+    """Uses arrival times. USB and Bluetooth deliver bursts, so each is spread over the time since the last."""
 
     def __init__(self) -> None:
         self._last_s: float | None = None
@@ -43,56 +43,50 @@ class ArrivalStamps:
         if self._last_s is None:
             self._last_s = now_s - count * _SLOWEST_STEP_S / 4
             self._origin_s = self._last_s + _SLOWEST_STEP_S / 4
-        now_s = max(now_s, self._last_s + count * _TICK_S)
+        now_s = max(now_s, self._last_s + count * _MIN_STEP_S)
         step_s = min((now_s - self._last_s) / count, _SLOWEST_STEP_S)
         self._last_s = now_s
         return [max(now_s - self._origin_s - step_s * back, 0.0) for back in reversed(range(count))]
 
 
 class SenderStamps(Generic[T]):
-    """A row waits for the next, which shows whether a leap in time was a garbled digit or real."""
+    """Uses the sender's times. A row waits for the next, which shows whether a jump was a garbled digit."""
 
     def __init__(self) -> None:
-        self.refused = self.restarts = self.absent = 0
-        self._held: tuple[float, float, T] | None = None
+        self.refused = self.restarts = self.lost = 0
+        self._pending: tuple[float, float, T] | None = None
         self._last_s, self._last_arrival_s, self._shift_s = -math.inf, 0.0, 0.0
         self._steps: deque[float] = deque(maxlen=31)
 
     def add(self, time_s: float, arrival_s: float, row: T) -> list[tuple[float, T]]:
         """The row before this one, unless its time is refused."""
-        passed = self._judge(time_s)
-        self._held = time_s, arrival_s, row
+        passed = self._release(time_s)
+        self._pending = time_s, arrival_s, row
         return passed
 
     def rest(self) -> list[tuple[float, T]]:
-        return self._judge(math.nan)
+        return self._release(math.nan)
 
-    def _judge(self, next_s: float) -> list[tuple[float, T]]:
-        if not self._held:
+    def _release(self, next_s: float) -> list[tuple[float, T]]:
+        if not self._pending:
             return []
-        (time_s, arrival_s, row), self._held = self._held, None
+        (time_s, arrival_s, row), self._pending = self._pending, None
         step_s, usual_s = time_s - self._last_s, statistics.median(self._steps or [0.01])
         goes_on = 0 <= next_s - time_s < max(_SAME_RUN_S, 3 * usual_s)
+        unconfirmed_jump = 2 <= step_s < math.inf and not next_s >= time_s
         if step_s < -_SAME_RUN_S and goes_on:  # The sender restarted, or its counter wrapped.
             waited_s = arrival_s - self._last_arrival_s
             self._shift_s += (waited_s if waited_s > _SAME_RUN_S else usual_s) - step_s
             self.restarts += 1
-        elif (
-            step_s < _TICK_S or self._last_s < next_s < time_s or not self._believable(step_s, next_s, time_s)
-        ):
+        elif step_s < _MIN_STEP_S or self._last_s < next_s < time_s or unconfirmed_jump:
             self.refused += 1
             return []
         elif math.isfinite(step_s):
             if len(self._steps) >= 3 and step_s > 1.5 * usual_s + 0.0005:
-                self.absent += round(step_s / usual_s) - 1
+                self.lost += round(step_s / usual_s) - 1
             self._steps.append(step_s)
         self._last_s, self._last_arrival_s = time_s, arrival_s
         return [(time_s + self._shift_s, row)]
-
-    @staticmethod
-    def _believable(step_s: float, next_s: float, time_s: float) -> bool:
-        """A leap needs a row after it."""
-        return step_s < 2 or math.isinf(step_s) or next_s >= time_s
 
 
 class LineFormat:
@@ -137,7 +131,7 @@ class LineFormat:
                 row.append(cell.decode())
                 continue
             value = float(cell) / (self._per_second if at == self._time_at else 1)
-            if abs(value) > _LARGEST_VALUE * (4 if at == self._time_at else 1):
+            if abs(value) > MAX_VALUE * (4 if at == self._time_at else 1):
                 return None
             if at == self._time_at:
                 time_s = value
@@ -210,7 +204,7 @@ class SerialLines(Source):
         if sender.refused:
             lines[0] += f"; {sender.refused} of them for a time out of order"
         if self._form.has_time and not self._rate_hz:
-            lines.append(f"{sender.absent} samples lost, by the gaps in the sender's time")
+            lines.append(f"{sender.lost} samples lost, by the gaps in the sender's time")
         if sender.restarts:
             lines.append(f"{sender.restarts} restarts of the sender's clock; the file's time runs on")
         return lines
@@ -218,18 +212,15 @@ class SerialLines(Source):
     def why_empty(self) -> Exception:
         example = self._example or self._unended
         if not example:
-            return InputError(
-                "sent nothing", file=self._name, remedy="Check that the sketch prints to this port."
+            cause, remedy = "sent nothing", "Check that the sketch prints to this port."
+        elif not (example.isascii() and example.replace(b"\t", b" ").decode().isprintable()):
+            cause, remedy = "sent no readable text", "Give the sketch's rate as --baud."
+        else:
+            cause = f"sent no whole line of {self._form.width} numbers, but {example[:80].decode()!r}"
+            remedy = (
+                "Give --columns a name for each value, or - for one to leave out. End lines with println."
             )
-        if not (example.isascii() and example.replace(b"\t", b" ").decode().isprintable()):
-            return InputError(
-                "sent no readable text", file=self._name, remedy="Give the sketch's rate as --baud."
-            )
-        return InputError(
-            f"sent no whole line of {self._form.width} numbers, but {example[:80].decode()!r}",
-            file=self._name,
-            remedy="Give --columns a name for each value, or - for one to leave out. End lines with println.",
-        )
+        return InputError(cause, file=self._name, remedy=remedy)
 
     def close(self) -> None:
         self._port.close()

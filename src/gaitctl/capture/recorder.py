@@ -13,15 +13,15 @@ from pathlib import Path
 
 from gaitctl.base.columns import TIME, Chunk
 from gaitctl.base.errors import InputError
+from gaitctl.base.files import write_error
 from gaitctl.capture.markers import Markers
 from gaitctl.recording.writer import csv_header, csv_rows
 
 
 class Source(ABC):
-    """It is open once made."""
+    """What `record` reads from. Making one opens it."""
 
-    columns: Sequence[str]
-    """Those after time_s."""
+    columns: Sequence[str]  # without time_s
 
     @abstractmethod
     def read(self) -> Chunk | None:
@@ -52,7 +52,7 @@ class Source(ABC):
 
 
 class GrowingFile:
-    """The name is claimed at once, but an older file stays as it is until the first row comes."""
+    """A CSV file that always ends in a whole row. An older file is kept until the first row arrives."""
 
     def __init__(self, path: Path, overwrite: bool) -> None:
         if path.suffix.lower() in (".gz", ".xlsx", ".xls", ".mcap"):
@@ -65,7 +65,7 @@ class GrowingFile:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._fd = os.open(path, os.O_WRONLY | os.O_CREAT | (os.O_EXCL if self._is_new else 0), 0o666)
         except OSError as error:
-            raise self._refusal(error) from error
+            raise write_error(self.path, error) from error
         self._closing = threading.Event()
         self._saver = threading.Thread(target=self._save_each_second, daemon=True)
         self._saver.start()
@@ -75,7 +75,7 @@ class GrowingFile:
         data, done = header + csv_rows(chunk, {TIME: 6}), 0
         try:
             if header:
-                self._cut()
+                self._truncate()
             while done < len(data):
                 done += os.write(self._fd, data[done:])
         except OSError as error:
@@ -84,8 +84,8 @@ class GrowingFile:
             self._size += whole
             self.rows += data.count(b"\n", len(header), whole)
             with contextlib.suppress(OSError):
-                self._cut()
-            raise self._refusal(error) from error
+                self._truncate()
+            raise write_error(self.path, error) from error
         self._size += done
         self.rows += len(chunk[TIME])
 
@@ -96,26 +96,22 @@ class GrowingFile:
         if self._is_new and not self.rows:
             self.path.unlink(missing_ok=True)
 
-    def _cut(self) -> None:
+    def _truncate(self) -> None:
         if stat.S_ISREG(os.fstat(self._fd).st_mode):
             os.ftruncate(self._fd, self._size)
 
     def _save_each_second(self) -> None:
-        """In a thread, since an SD card can take longer over this than a port's buffer lasts."""
+        """Runs in a thread, since an SD card can take longer to sync than a port's buffer takes to fill."""
         closing = False
         while not closing:
             closing = self._closing.wait(1)
             with contextlib.suppress(OSError):
                 os.fsync(self._fd)
 
-    def _refusal(self, error: OSError) -> InputError:
-        remedy = "Check the folder and its free space."
-        return InputError(f"cannot be written: {error.strerror}", file=self.path, remedy=remedy)
-
 
 @contextmanager
 def _stop_signals() -> Iterator[list[int]]:
-    """Collects them, so that none lands in the middle of a row."""
+    """Collects the signals that end a recording, so that none interrupts the writing of a row."""
     caught: list[int] = []
     wanted = [n for n in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(n) != signal.SIG_IGN]
     before = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in (signal.SIGINT, *wanted)}
@@ -141,17 +137,17 @@ class Recorder:
         return self._last_s - self._first_s
 
     def run(self, seconds: float, show: Callable[[float], None]) -> None:
-        """`show` is called often, with the seconds gone."""
+        """`show` is called often, with the elapsed seconds."""
         start_s = time.monotonic()
         with _stop_signals() as caught:
             try:
-                while (gone_s := time.monotonic() - start_s) < seconds and not caught:
+                while (elapsed_s := time.monotonic() - start_s) < seconds and not caught:
                     if self.markers:
                         self.markers.poll()
                         if self.markers.wants_stop:
                             break
                     self._save(self.source.read(), self.source.delay_s())
-                    show(gone_s)
+                    show(elapsed_s)
             finally:
                 if not self.file.failed:
                     self._save(self.source.rest(), 0)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gaitctl.base.arrays import Floats
 from gaitctl.base.documents import Document, check_format, naming, read_toml
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import build, key
@@ -25,24 +25,18 @@ class ForceCurve:
 
     def __post_init__(self) -> None:
         if len(self.counts) != len(self.loads_n):
-            raise InputError(
-                "is not as long as counts", place="loads_n", remedy="Give one load for each reading."
-            )
-        if self.bend_per_count and (
-            not self.counts or max(self.bend_per_count * c for c in self.counts) >= 1
-        ):
+            remedy = "Give one load for each reading."
+            raise InputError("is not as long as counts", place="loads_n", remedy=remedy)
+        if self.bend_per_count and max((self.bend_per_count * c for c in self.counts), default=1) >= 1:
             cause = "needs counts, all short of the reading that no force can reach"
             raise InputError(cause, place="bend_per_count", remedy="Calibrate again.")
 
-    def newtons(self, counts: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Past the fitted readings it goes on straight, so that a saturated sensor stays finite."""
+    def newtons(self, counts: Floats) -> Floats:
+        """Beyond the fitted readings it extrapolates linearly, so that a saturated sensor stays finite."""
         within = counts.clip(min(self.counts), max(self.counts)) if self.counts else counts
         below = 1 - self.bend_per_count * within
         slope = (self.n_per_count + self.offset_n * self.bend_per_count) / below**2
-        force: NDArray[np.float64] = (self.offset_n + self.n_per_count * within) / below + slope * (
-            counts - within
-        )
-        return force
+        return np.asarray((self.offset_n + self.n_per_count * within) / below + slope * (counts - within))
 
 
 @dataclass(frozen=True)
@@ -54,7 +48,7 @@ class ForceCurves:
         for name in self.sensor:
             if not is_counts(name):
                 remedy = "Name it as in the recordings: fsr_heel, or other_fsr_heel."
-                raise InputError("is no FSR's column of counts", place=f"sensor.{name}", remedy=remedy)
+                raise InputError("is not an FSR's column of counts", place=f"sensor.{name}", remedy=remedy)
 
 
 def is_counts(column: str) -> bool:

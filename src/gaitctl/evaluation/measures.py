@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitctl.base.arrays import Mask
 from gaitctl.base.columns import is_sensor
 from gaitctl.base.documents import naming
 from gaitctl.base.names import HOLDS
@@ -18,7 +19,6 @@ from gaitctl.events.truth import (
     SWING,
     TERMINAL_STANCE,
     Columns,
-    Mask,
     Rows,
     Truth,
     change_times,

@@ -1,4 +1,4 @@
-"""When the foot lands and lifts, and the strides that those times make."""
+"""Finding heel strikes and toe offs in a whole recording, and the strides between them."""
 
 from dataclasses import dataclass
 
@@ -15,16 +15,16 @@ _LEVELS_WINDOW_S = 6.0
 _GLITCH_S = 0.05
 _SHORTEST_CONTACT_S, _SHORTEST_SWING_S = 0.15, 0.12
 # Shares of the range of force. A divider's counts rise steeply at small forces.
-_CONTACT_IN_NEWTONS, _CONTACT_IN_COUNTS, _BEARING = 0.05, 0.12, 0.35
-LEAST_RANGE = 20
-_NEIGHBOURS, _USUAL, _LEAST_SWING = 15, 1.5, 0.5
+_CONTACT_IN_NEWTONS, _CONTACT_IN_COUNTS, _WEIGHT_BEARING = 0.05, 0.12, 0.35
+MIN_RANGE = 20
+_NEIGHBOURS, _MAX_RATIO, _MIN_SWING_RATIO = 15, 1.5, 0.5  # Ratios to the neighbouring strides.
 
 
 @dataclass(frozen=True)
 class Contacts:
-    landings: Floats
-    lifts: Floats
-    doubtful: Mask  # Rows in which an event may have gone unseen.
+    heel_strikes: Floats
+    toe_offs: Floats
+    unreliable: Mask  # Rows in which an event may have gone unseen.
 
 
 @dataclass(frozen=True)
@@ -47,20 +47,20 @@ def from_force(times: Floats, force: Floats, in_newtons: bool) -> Contacts:
         return Contacts(times[:0], times[:0], invalid)
     force = np.interp(times, times[~invalid], force[~invalid])
     step_s = float(np.median(np.diff(times)))
-    calm = ndimage.median_filter(force, int(_GLITCH_S / step_s) | 1, mode="nearest")
+    filtered = ndimage.median_filter(force, int(_GLITCH_S / step_s) | 1, mode="nearest")
     window = int(_LEVELS_WINDOW_S / step_s) | 1
-    low, high = ndimage.minimum_filter1d(calm, window), ndimage.maximum_filter1d(calm, window)
-    span = np.maximum(high - low, max(LEAST_RANGE, 0.3 * np.ptp(calm)))
+    low, high = ndimage.minimum_filter1d(filtered, window), ndimage.maximum_filter1d(filtered, window)
+    span = np.maximum(high - low, max(MIN_RANGE, 0.3 * np.ptp(filtered)))
     level = (force - low) / span
-    # Swaying on a foot that never leaves the ground has a range too.
-    grounded = low > calm.min() + 0.8 * span
+    # A foot that stays on the ground while the wearer sways also shows a range of force. Ignore it.
+    grounded = low > filtered.min() + 0.8 * span
     grounded |= low > (0.4 if in_newtons else 0.85) * high
 
     rises, falls = crossings(times, level - (_CONTACT_IN_NEWTONS if in_newtons else _CONTACT_IN_COUNTS))
     if len(falls) and (not len(rises) or falls[0] < rises[0]):
         rises = np.insert(rises, 0, -np.inf)
     falls = np.append(falls, np.inf)[: len(rises)]
-    bearing = any_within(times, (calm - low) / span > _BEARING, rises, falls)
+    bearing = any_within(times, (filtered - low) / span > _WEIGHT_BEARING, rises, falls)
     rises, falls = rises[bearing], falls[bearing]
     bridged = np.flatnonzero(rises[1:] - falls[:-1] < _SHORTEST_SWING_S)
     rises, falls = np.delete(rises, bridged + 1), np.delete(falls, bridged)
@@ -70,7 +70,7 @@ def from_force(times: Floats, force: Floats, in_newtons: bool) -> Contacts:
 
 
 def from_events(block: Chunk) -> Contacts:
-    """As the controller announced them."""
+    """The events that the controller detected."""
     times, events = block["time_s"], block["event"]
     resting = np.isin(block["phase"], ("stand", "sit")) if "phase" in block else np.zeros(len(times), bool)
     return Contacts(times[events == "heel_strike"], times[events == "toe_off"], resting)
@@ -83,21 +83,23 @@ def from_labels(block: Chunk) -> Contacts:
 
 
 def strides_of(times: Floats, contacts: Contacts) -> tuple[Strides, Mask]:
-    """Every span from a landing to the next, and which of them are whole strides of ordinary length."""
-    start, end = contacts.landings[:-1], contacts.landings[1:]
-    lift = np.searchsorted(contacts.lifts, start, "right")
-    strides = Strides(start, np.append(contacts.lifts, np.nan)[lift], end)
+    """Every span between two heel strikes, and which of them are complete strides of ordinary length."""
+    start, end = contacts.heel_strikes[:-1], contacts.heel_strikes[1:]
+    lift = np.searchsorted(contacts.toe_offs, start, "right")
+    strides = Strides(start, np.append(contacts.toe_offs, np.nan)[lift], end)
     after_gap = np.diff(times, prepend=times[0]) > GAP_S + 1e-6
-    whole = np.searchsorted(contacts.lifts, end) == lift + 1
-    whole &= ~any_within(times, contacts.doubtful | after_gap, start, end)
+    whole = np.searchsorted(contacts.toe_offs, end) == lift + 1
+    whole &= ~any_within(times, contacts.unreliable | after_gap, start, end)
     whole &= (end - start >= SHORTEST_STRIDE_S) & (end - start <= LONGEST_STRIDE_S)
     if whole.any():
-        length, swing = (_against_neighbours((end - since)[whole]) for since in (start, strides.toe_off))
+        length, swing = (
+            against_neighbours((end - since)[whole], _NEIGHBOURS) for since in (start, strides.toe_off)
+        )
         # A pause makes a stride long, and a step on the spot has hardly any swing.
-        whole[whole] = (length < _USUAL) & (length > 1 / _USUAL) & (swing > _LEAST_SWING)
+        whole[whole] = (length < _MAX_RATIO) & (length > 1 / _MAX_RATIO) & (swing > _MIN_SWING_RATIO)
     return strides, whole
 
 
-def _against_neighbours(values: Floats) -> Floats:
-    shares: Floats = values / ndimage.median_filter(values, _NEIGHBOURS, mode="mirror")
-    return shares
+def against_neighbours(values: Floats, count: int) -> Floats:
+    """Each value over the median of the `count` around it."""
+    return np.asarray(values / ndimage.median_filter(values, count, mode="mirror"))

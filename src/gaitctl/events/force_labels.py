@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from gaitctl.base.arrays import Floats, Mask
 from gaitctl.base.columns import Chunk
@@ -13,14 +12,14 @@ from gaitctl.base.errors import InputError
 from gaitctl.base.names import PHASES
 from gaitctl.base.schemes import SCHEMES
 from gaitctl.core.channels import FOREFOOT_BEGINS, HEEL_ENDS, Channels
-from gaitctl.events.contacts import Contacts, Strides, from_force, strides_of
-from gaitctl.events.truth import UNKNOWN, classes_of, runs
+from gaitctl.events.contacts import Contacts, Strides, against_neighbours, from_force, strides_of
+from gaitctl.events.truth import UNKNOWN, classes_of, stretches
 
 # These papers divide stance by which end of the foot is down: the heel, both, and then the forefoot.
 _BY_ENDS = ("chapter4", "jeon", "nascimento")
 _END_IS_DOWN = 0.15  # of its range in the stride
-_NEIGHBOURS, _ODD = 9, 1.35
-_LEAST_DOUBLE_SUPPORT, _MOST_DOUBLE_SUPPORT = 0.03, 0.4  # of stance
+_NEIGHBOURS, _MAX_RATIO = 9, 1.35
+_MIN_DOUBLE_SUPPORT, _MAX_DOUBLE_SUPPORT = 0.03, 0.4  # of stance
 _STANDING_S, _STANDING_MARGIN_S, _STANDING_LOAD = 2.5, 0.75, 0.2
 
 
@@ -33,8 +32,7 @@ class Labelling:
 
 
 def _total(columns: Chunk, names: Sequence[str]) -> Floats:
-    total: Floats = np.sum([columns[name] for name in names], axis=0)
-    return total
+    return np.asarray(np.sum([columns[name] for name in names], axis=0))
 
 
 def best_source(channels: Channels, scheme: str) -> str:
@@ -56,34 +54,34 @@ def _ordinary(strides: Strides, whole: Mask) -> Mask:
     """Whole strides whose stance and swing are both like those of their neighbours."""
     trusted = whole.copy()
     for lengths in (strides.toe_off - strides.start, strides.end - strides.toe_off) if whole.any() else ():
-        shares = lengths[whole] / ndimage.median_filter(lengths[whole], _NEIGHBOURS, mode="mirror")
-        trusted[whole] &= (shares < _ODD) & (shares > 1 / _ODD)
+        shares = against_neighbours(lengths[whole], _NEIGHBOURS)
+        trusted[whole] &= (shares < _MAX_RATIO) & (shares > 1 / _MAX_RATIO)
     return trusted
 
 
 def _single_support(
     start: float, toe_off: float, end: float, other: Contacts | None
 ) -> tuple[float, float] | None:
-    """From the other foot's lift to its landing. Unmeasured, it does the same half a stride later."""
+    """From the other foot's toe off to its heel strike. If it has no sensors, the gait is taken as symmetric."""
     stance = toe_off - start
     if other is None:
-        double = max(stance - (end - start) / 2, 2 * _LEAST_DOUBLE_SUPPORT * stance)
+        double = max(stance - (end - start) / 2, 2 * _MIN_DOUBLE_SUPPORT * stance)
         lift, landing = start + double, toe_off - double
     else:
-        lifts, landings = (t[slice(*t.searchsorted([start, toe_off]))] for t in (other.lifts, other.landings))
-        if len(lifts) != 1 or len(landings) != 1:
+        offs, ons = (
+            t[slice(*t.searchsorted([start, toe_off]))] for t in (other.toe_offs, other.heel_strikes)
+        )
+        if len(offs) != 1 or len(ons) != 1:
             return None
-        lift, landing = lifts[0], landings[0]
+        lift, landing = offs[0], ons[0]
     shares = ((lift - start) / stance, (toe_off - landing) / stance)
-    return (
-        (lift, landing) if all(_LEAST_DOUBLE_SUPPORT <= s <= _MOST_DOUBLE_SUPPORT for s in shares) else None
-    )
+    return (lift, landing) if all(_MIN_DOUBLE_SUPPORT <= s <= _MAX_DOUBLE_SUPPORT for s in shares) else None
 
 
 def _both_ends_down(
     times: Floats, heel: Floats, forefoot: Floats, toe_off: float
 ) -> tuple[float, float] | None:
-    """The arrays cover one stride."""
+    """From forefoot contact to heel off. The arrays cover one stride."""
     heel_down, forefoot_down = (
         times[(force - force.min() > _END_IS_DOWN * np.ptp(force)) & (times < toe_off)]
         for force in (heel, forefoot)
@@ -95,10 +93,10 @@ def _both_ends_down(
 
 
 def _standing(times: Floats, loaded: Mask) -> Mask:
-    """Long spells of load, without the ends that belong to a step."""
+    """Long periods under load, without their two ends, which belong to steps."""
     standing = np.zeros(len(times), bool)
-    for start, end in runs(loaded):
-        if loaded[start] and times[end - 1] - times[start] > _STANDING_S:
+    for start, end in stretches(loaded):
+        if times[end - 1] - times[start] > _STANDING_S:
             first = times[start] + _STANDING_MARGIN_S * (start > 0)
             last = times[end - 1] - _STANDING_MARGIN_S * (end < len(times))
             standing[times.searchsorted(first) : times.searchsorted(last, "right")] = True

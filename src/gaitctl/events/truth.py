@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.arrays import Floats, Mask, run_starts
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.names import PHASES
 from gaitctl.base.schemes import SCHEMES, phases_of, scheme_of
 
 UNKNOWN = -1
 Columns = Mapping[str, NDArray[Any]]
-Mask = NDArray[np.bool_]
 Rows = NDArray[np.intp]
-Times = NDArray[np.float64]
 
 STAND, SIT, LOADING, MID_STANCE, TERMINAL_STANCE, PRE_SWING, SWING = range(7)
 WARM_UP_S = 0.5
@@ -25,14 +24,12 @@ LONGEST_STRIDE_S = 2.5
 
 def runs(values: NDArray[Any]) -> Iterator[tuple[int, int]]:
     """The start and end of each stretch of equal values."""
-    edges = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
-    return itertools.pairwise(edges) if len(values) else iter(())
+    return itertools.pairwise([*np.flatnonzero(run_starts(values)).tolist(), len(values)])
 
 
 def _distinct(truth: NDArray[np.str_]) -> tuple[NDArray[np.str_], NDArray[np.intp]]:
     """As np.unique with its inverse, but sorting only the first row of each run."""
-    begins = np.ones(len(truth), bool)
-    begins[1:] = truth[1:] != truth[:-1]
+    begins = run_starts(truth)
     names, of_run = np.unique(truth[begins], return_inverse=True)
     return names, of_run[np.cumsum(begins) - 1]
 
@@ -46,10 +43,9 @@ def scheme_used(truth: NDArray[np.str_]) -> str:
     if scheme := scheme_of(names):
         return scheme
     known = dict.fromkeys(name for classes in SCHEMES.values() for name in classes)
-    if strange := sorted(names - known.keys()):
-        raise InputError(
-            f"'{strange[0]}' is not a phase", place="truth_phase", remedy=suggest(strange[0], known)
-        )
+    if unknown := sorted(names - known.keys()):
+        remedy = suggest(unknown[0], known)
+        raise InputError(f"'{unknown[0]}' is not a phase", place="truth_phase", remedy=remedy)
     remedy = "Label each file in one scheme."
     raise InputError(f"mixes schemes: {', '.join(sorted(names))}", place="truth_phase", remedy=remedy)
 
@@ -65,7 +61,7 @@ def _divided(indexes: NDArray[np.intp], parts: list[list[int]]) -> NDArray[np.in
 
 
 def classes_of(truth: NDArray[np.str_], scheme: str) -> NDArray[np.intp]:
-    """Each row's index in SCHEMES[scheme], or UNKNOWN. Another scheme's labels go by way of the phases."""
+    """Each row's index in SCHEMES[scheme], or UNKNOWN. Labels of another scheme are converted via PHASES."""
     wanted = SCHEMES[scheme]
     names, rows = _distinct(truth)
     own = SCHEMES[scheme_used(names)]
@@ -80,26 +76,26 @@ def classes_of(truth: NDArray[np.str_], scheme: str) -> NDArray[np.intp]:
 
 def stretches(mask: Mask) -> list[tuple[int, int]]:
     """The first row of each run of true rows, and the row after its last."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+    return [(start, end) for start, end in runs(mask) if mask[start]]
 
 
 def onsets(mask: Mask) -> Rows:
     return np.flatnonzero(mask[1:] > mask[:-1]) + 1
 
 
-def close_to(times: Times, marks: Times, within_s: float) -> Mask:
+def close_to(times: Floats, marks: Floats, within_s: float) -> Mask:
     """Which times have one of the sorted marks within that distance."""
     following = np.append(marks, np.inf)[np.searchsorted(marks, times - within_s)]
     close: Mask = following <= times + within_s
     return close
 
 
-def change_times(times: Times, values: NDArray[Any]) -> Times:
-    return times[np.flatnonzero(values[1:] != values[:-1]) + 1]
+def change_times(times: Floats, values: NDArray[Any]) -> Floats:
+    return times[run_starts(values)][1:]
 
 
-def settled(times: Times, values: NDArray[Any]) -> Mask:
+def settled(times: Floats, values: NDArray[Any]) -> Mask:
+    """The rows that are not near a change of value."""
     return ~close_to(times, change_times(times, values), SETTLING_S)
 
 
@@ -114,7 +110,7 @@ def phase_numbers(names: NDArray[np.str_]) -> Rows:
 class Truth:
     """`phase` indexes PHASES. A class that spans several phases is divided evenly among them."""
 
-    def __init__(self, times: Times, labels: NDArray[np.str_]) -> None:
+    def __init__(self, times: Floats, labels: NDArray[np.str_]) -> None:
         self.times = times
         self.scheme = scheme_used(labels)
         self.phase = classes_of(labels, "perry")

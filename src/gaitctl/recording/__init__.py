@@ -10,18 +10,12 @@ if TYPE_CHECKING:
 
 __all__ = ["ColumnMapping", "Recording", "load_mapping", "open_recording", "write_csv"]
 
-# Loaded on first use: the leg starts without the parsers.
-_MODULES = {
-    "ColumnMapping": "mapping",
-    "Recording": "reader",
-    "load_mapping": "mapping",
-    "open_recording": "reader",
-    "write_csv": "writer",
-}
+# Imported on first use, so that the leg starts without loading the parsers.
+_MODULES = {"ColumnMapping": "mapping", "load_mapping": "mapping", "write_csv": "writer"}
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name not in _MODULES:
+        if name not in __all__:
             raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-        return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+        return getattr(importlib.import_module(f"{__name__}.{_MODULES.get(name, 'reader')}"), name)

@@ -47,9 +47,8 @@ def filled_width(cells: list[str]) -> int:
 def find_layout(lines: list[bytes], delimiters: tuple[bytes, ...]) -> Layout:
     text = b"".join(lines[:50]).rstrip(b"\0")
     if len(_CONTROL.findall(text)) > 2 + len(text) // 50:
-        raise InputError(
-            "is binary data, not a recording", remedy="Export it from its program as CSV, text or .xlsx."
-        )
+        remedy = "Export it from its program as CSV, text or .xlsx."
+        raise InputError("is binary data, not a recording", remedy=remedy)
     if not any(line.strip() for line in lines):
         raise InputError("is empty", remedy="Check the path, or record again.")
     layout = _by_names(lines, delimiters) or _by_shape(lines, delimiters)
@@ -94,7 +93,7 @@ def _below(lines: list[bytes], header_at: int, delimiter: bytes) -> Layout:
 
 
 def _by_names(lines: list[bytes], delimiters: tuple[bytes, ...]) -> Layout | None:
-    """The first line that names gaitctl's columns, unless it only mentions them."""
+    """Takes as the header the first line with gaitctl's column names, unless it is a title or a comment."""
     for at, line in enumerate(lines):
         if not re.search(rb"(?i)time|fsr|gyro|acc|knee|ankle|emg", line):
             continue
@@ -105,9 +104,7 @@ def _by_names(lines: list[bytes], delimiters: tuple[bytes, ...]) -> Layout | Non
         }
         if not any(known.values()):
             continue
-        delimiter = max(
-            known, key=lambda delimiter: (known[delimiter] > 1, delimiter != b" ", known[delimiter])
-        )
+        delimiter = max(known, key=lambda each: (known[each] > 1, each != b" ", known[each]))
         layout = _below(lines, at, delimiter)
         if known[delimiter] > 1 and delimiter != b" " and _is_content(line):
             return layout
@@ -122,7 +119,7 @@ def _by_names(lines: list[bytes], delimiters: tuple[bytes, ...]) -> Layout | Non
 
 
 def _by_shape(lines: list[bytes], delimiters: tuple[bytes, ...]) -> Layout:
-    """The table is where the rows of numbers start, and its header is a line as wide just above."""
+    """Finds where the rows of numbers start. The header is an equally wide line just above them."""
     content = [at for at, line in enumerate(lines) if _is_content(line)]
     body = [lines[at] for at in content[-_SAMPLE_ROWS:]]
 

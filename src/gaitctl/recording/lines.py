@@ -1,4 +1,4 @@
-"""A text file as blocks of whole lines, whatever its packing, encoding and line endings."""
+"""A text file as blocks of whole lines, whatever its compression, encoding and line endings."""
 
 import codecs
 import gzip
@@ -40,7 +40,7 @@ def text_blocks(path: Path) -> Blocks:
                         )
                     fraction = file.tell() / max(size, file.tell())
                     unpacked += len(block)
-                    _limit_size(unpacked / fraction)  # Projected, so that the refusal comes early.
+                    _limit_size(unpacked / fraction)  # Extrapolated, so that the error comes early.
                     data = block.encode(encoding if encoding == "latin-1" else "utf-8")
                     whole, ending, rest = tidy(data).rpartition(b"\n")
                     yield whole + ending, fraction
@@ -55,7 +55,7 @@ def text_blocks(path: Path) -> Blocks:
 
 
 def tidy(data: bytes) -> bytes:
-    """Undo a word processor's minus signs and spaces."""
+    """Replace typographic minus signs and non-breaking spaces, and drop byte order marks."""
     if data.isascii():
         return data
     return data.replace("\u2212".encode(), b"-").replace("\xa0".encode(), b" ").replace(codecs.BOM_UTF8, b"")
@@ -82,7 +82,5 @@ def _encoding(start: bytes) -> str:
 
 def _limit_size(size: float) -> None:
     if size > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"holds more than {MAX_UNPACKED_BYTES >> 30} GiB of text",
-            remedy="Split it into shorter recordings.",
-        )
+        remedy = "Split it into shorter recordings."
+        raise InputError(f"holds more than {MAX_UNPACKED_BYTES >> 30} GiB of text", remedy=remedy)

@@ -22,7 +22,7 @@ _NEEDED = (TIME, "tick", "dt_us", "commands", "rig_faults", "stride_pct", "caden
 
 
 class Entry(NamedTuple):
-    """Something that holds from a tick on: `profile`, `state`, `facts`, `news` or `end`."""
+    """An attachment that applies from a tick on: `profile`, `state`, `facts`, `news` or `end`."""
 
     kind: str
     tick: int
@@ -30,12 +30,13 @@ class Entry(NamedTuple):
 
 
 class Log:
-    """A Source. `messages` and `entries` give what an exact replay needs beyond the columns."""
+    """`chunks` gives its columns. `messages` and `entries` add what an exact replay needs."""
 
     def __init__(self, path: Path, ignores_options: bool = False) -> None:
         self._path, self._ignores_options = path, ignores_options
         self.entries: list[Entry] = []
         self.fraction_read = 0.0
+        self.end_tick = 0  # The tick after the last. It is known once `messages` has run out.
         self._chunks: list[mcap.Record] = []
         self._closed, self._damaged_entries = False, 0
         with path.open("rb") as file:
@@ -43,9 +44,8 @@ class Log:
         self.entries.sort(key=lambda entry: entry.tick)
         fields = self._dtype.names or ()
         self._coded = [*_CODED, *["truth_phase"] * ("truth_phase" in fields)]
-        lacking = [
-            n for n in (*_NEEDED, "faults", *self._coded, *self.heading.sensors.values()) if n not in fields
-        ]
+        needed = (*_NEEDED, "faults", *self._coded, *self.heading.sensors.values())
+        lacking = [name for name in needed if name not in fields]
         lacking += [name for name in (*_CODED, "faults") if name not in self.heading.names]
         if lacking:
             raise InputError(f"lacks the field {lacking[0]}", remedy="Use the log as gaitctl wrote it.")
@@ -89,15 +89,14 @@ class Log:
         return None
 
     def messages(self) -> Iterator[NDArray[np.void]]:
-        """Some thousand ticks at a time."""
+        """The logged ticks, a few thousand at a time."""
         damaged, count, first_tick, last = self._damaged_entries, 0, 0, None
         waiting: list[bytes] = []
         with self._path.open("rb") as file:
             for done, record in enumerate(self._chunks, 1):
                 try:
-                    waiting.append(
-                        mcap.read_chunk(record.content(file), self._channel, self._dtype).tobytes()
-                    )
+                    content = record.content(file)
+                    waiting.append(mcap.read_chunk(content, self._channel, self._dtype).tobytes())
                 except mcap.DamageError:
                     damaged += 1
                 rows = sum(map(len, waiting)) // self._dtype.itemsize
@@ -109,11 +108,12 @@ class Log:
                     yield messages
         if last is None:
             raise InputError("holds no ticks", remedy="The controller ended or lost power as it started.")
-        end = max([int(last["tick"]) + 1, *(entry.tick for entry in self.entries if entry.kind == "end")])
+        self.end_tick = max([int(last["tick"]) + 1, *(e.tick for e in self.entries if e.kind == "end")])
+        dropped = self.end_tick - first_tick - count
         notes = (
             (self._ignores_options, "the reading options do not apply to a log"),
             (damaged, f"{damaged} damaged records were left out"),
-            (end - first_tick > count, f"{end - first_tick - count} ticks were dropped from the log"),
+            (dropped > 0, f"{dropped} ticks were dropped from the log"),
             (
                 not self._closed,
                 f"the log is unfinished, from a power cut or a run that goes on; it ends at {last[TIME]:.2f} s",
@@ -127,9 +127,8 @@ class Log:
             columns |= {n: messages[n].astype(float) for n in (TIME, "stride_pct", "damper", "ankle_deg")}
             columns |= {name: self._named(name, messages[name]) for name in self._coded}
             columns["fault"] = self.fault_names(messages["faults"])
-            columns["cadence_spm"] = np.where(
-                messages["cadence"] > 0, messages["cadence"].astype(float), np.nan
-            )
+            cadence = messages["cadence"].astype(float)
+            columns["cadence_spm"] = np.where(cadence > 0, cadence, np.nan)
             yield {name: columns[name] for name in self.columns}
 
     def _named(self, field: str, codes: NDArray[Any]) -> NDArray[np.str_]:

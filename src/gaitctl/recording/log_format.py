@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gaitctl.base.abi import GC
 from gaitctl.base.columns import FIELD_NAME
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import key
@@ -35,7 +36,7 @@ class Heading:
         "Its name and scheme, and the user's `model` and `terrain` as in a model file."
     )
     table: str = key("The model as the core reads it.")
-    channels: dict[str, int] = key("Each sensor column's channel in the logged set-ups.", dict, 0, 79)
+    channels: dict[str, int] = key("Each sensor's channel in the core.", dict, 0, GC.CHANNELS - 1)
 
 
 def definition(fields: Mapping[str, str]) -> str:

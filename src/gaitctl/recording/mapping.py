@@ -1,20 +1,21 @@
-"""What a user says about a file that does not explain itself."""
+"""The reading options, given on the command line or in a mapping file."""
 
 import math
 import os
 import re
-import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from gaitctl.base.columns import is_known, is_text, nearest, plain, unit_named, units_of
-from gaitctl.base.errors import InputError, suggest
-from gaitctl.base.files import read_text
+from gaitctl.base.documents import check_format, naming, read_toml
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import build, check, key
 
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 40, 1000
 LOWEST_STATED_RATE_HZ = 10  # Slow loggers open if the user states their rate.
+FORMAT = 1
 LEGS = ("left", "right")
 
 
@@ -29,41 +30,23 @@ class Rule(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class ColumnMapping:
-    """The reading options. Each field is also a key of a mapping file."""
+    """How to read a file from another tool. Each field is also a key of a mapping file."""
 
-    map: Mapping[str, str] = field(default_factory=dict)
-    columns: Sequence[str] = ()
-    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    rate_hz: float | None = None
-    leg: str | None = None
-    sheet: str | None = None
-    decimal_comma: bool = False
-    allow_empty: bool = False
+    map: Mapping[str, str] = key("For each of gaitctl's columns, its `[-]SOURCE[:UNIT][*FACTOR]`.", dict)
+    columns: Sequence[str] = key("A name for every column, with `-` for one to leave out.", ())
+    labels: Mapping[str, Mapping[str, str]] = key("For each text column, the label of each code.", dict)
+    rate_hz: float | None = key("Replaces any time column.", None, LOWEST_STATED_RATE_HZ, HIGHEST_RATE_HZ)
+    leg: str | None = key("The leg to follow in a file with both.", None, choices=LEGS)
+    sheet: str | None = key("The sheet of a workbook.", None)
+    decimal_comma: bool = key("Reads 1,234 as 1.234.", False)
+    allow_empty: bool = key("Treats a sensor as invalid where its cell is empty.", False)
 
     def __post_init__(self) -> None:
-        rate = self.rate_hz
-        _require(
-            rate is None
-            or (isinstance(rate, int | float) and LOWEST_STATED_RATE_HZ <= rate <= HIGHEST_RATE_HZ),
-            "rate_hz (--rate)",
-            f"a number from {LOWEST_STATED_RATE_HZ} to {HIGHEST_RATE_HZ}",
-        )
-        _require(self.leg is None or self.leg in LEGS, "leg", '"left" or "right"')
-        _require(isinstance(self.sheet, str | None), "sheet", "a name in quotes")
-        _require(isinstance(self.decimal_comma, bool), "decimal_comma", "true or false")
-        _require(isinstance(self.allow_empty, bool), "allow_empty", "true or false")
-        _require(
-            isinstance(self.columns, list | tuple) and all(isinstance(name, str) for name in self.columns),
-            "columns",
-            "a list of names",
-        )
-        _require(_is_text_table(self.map), "map", 'a table of lines such as fsr_heel = "A0"')
-        _require(
-            isinstance(self.labels, Mapping)
-            and all(is_text(name) and _is_text_table(table) for name, table in self.labels.items()),
-            "labels",
-            'tables such as [labels.truth_phase], with lines such as 0 = "stand"',
-        )
+        check(self)
+        for name in self.labels:
+            if not is_text(name):
+                remedy = 'Give tables such as [labels.truth_phase], with lines such as 0 = "stand".'
+                raise InputError("is not a column of text", place=f"labels.{name}", remedy=remedy)
         self.rules()
 
     def rules(self) -> dict[str, Rule]:
@@ -72,33 +55,14 @@ class ColumnMapping:
 
 def load_mapping(path: str | os.PathLike[str]) -> ColumnMapping:
     """Read a mapping file."""
-    text = read_text(Path(path))
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:  # An overlong integer is no TOMLDecodeError.
-        raise InputError(f"is not valid TOML: {error}", file=path, remedy="Correct that line.") from error
-    if table.pop("format", None) != 1:
-        raise InputError(
-            "is not a mapping file of format 1", file=path, remedy="Start it with the line: format = 1"
-        )
-    keys = [item.name for item in fields(ColumnMapping)]
-    for key in table:
-        if key not in keys:
-            remedy = "Move it under [map]." if is_known(key) else suggest(key, keys)
-            raise InputError("is not a known key", file=path, place=key, remedy=remedy)
-    try:
-        return ColumnMapping(**table)
-    except InputError as error:
-        raise error.in_file(path) from error
-
-
-def _require(holds: bool, key: str, wanted: str) -> None:
-    if not holds:
-        raise InputError("cannot have this value", place=key, remedy=f"Give {wanted}.")
-
-
-def _is_text_table(table: object) -> bool:
-    return isinstance(table, Mapping) and all(isinstance(value, str) for value in table.values())
+    with naming(path):
+        document = read_toml(Path(path))
+        if document.get("format") != FORMAT:
+            check_format(document, FORMAT)
+        del document["format"]
+        if misplaced := next(filter(is_known, document), None):
+            raise InputError("is not a known key", place=misplaced, remedy="Move it under [map].")
+        return build(ColumnMapping, document)
 
 
 def _parse_rule(column: str, text: str) -> Rule:
@@ -120,10 +84,7 @@ def _parse_rule(column: str, text: str) -> Rule:
     if stated := re.fullmatch(r"(.*[^:]):([^:]+)", source):
         unit = unit_named(stated[2])
         if unit and unit not in units_of(column):
-            raise InputError(
-                f"{column} cannot be read from {unit}",
-                place=place,
-                remedy=f"Use one of: {', '.join(units_of(column)) or 'no unit'}.",
-            )
+            remedy = f"Use one of: {', '.join(units_of(column)) or 'no unit'}."
+            raise InputError(f"{column} cannot be read from {unit}", place=place, remedy=remedy)
         source = stated[1] if unit else source
     return Rule(source.strip(), unit, factor, bool(star))

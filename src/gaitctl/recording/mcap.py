@@ -1,9 +1,11 @@
 """The MCAP container (mcap.dev/spec), for one channel of equal-sized messages and some attachments.
 
 The mcap package works a message at a time and needs two compressors, which is too much for a Pi Zero.
-Here a chunk is one NumPy array. The tests hold both directions to that package.
+Here a chunk is one NumPy array. The tests check both reading and writing against that package.
 """
 
+import importlib
+import io
 import os
 import struct
 import zlib
@@ -87,14 +89,9 @@ def _sized(data: str | bytes, layout: str = "<I") -> bytes:
 
 def opening(library: str, topic: str, type_name: str, definition: str) -> bytes:
     """A file's first bytes, for messages in CDR with a ROS 2 definition."""
-    return b"".join(
-        (
-            MAGIC,
-            _record(Op.HEADER, _sized(""), _sized(library)),
-            _record(Op.SCHEMA, struct.pack("<H", _ID), *map(_sized, (type_name, "ros2msg", definition))),
-            _record(Op.CHANNEL, struct.pack("<HH", _ID, _ID), *map(_sized, (topic, "cdr", ""))),
-        )
-    )
+    schema = _record(Op.SCHEMA, struct.pack("<H", _ID), *map(_sized, (type_name, "ros2msg", definition)))
+    channel = _record(Op.CHANNEL, struct.pack("<HH", _ID, _ID), *map(_sized, (topic, "cdr", "")))
+    return MAGIC + _record(Op.HEADER, _sized(""), _sized(library)) + schema + channel
 
 
 def attachment(name: str, time_ns: int, data: bytes) -> bytes:
@@ -153,15 +150,12 @@ def _split(data: bytes) -> Iterator[bytes]:
 
 
 def _unpacked(compression: str, data: bytes, size: int) -> bytes:
-    """Logs are written plain, but other tools compress what they rewrite."""
+    """gaitctl does not compress logs, but other tools may when they rewrite one."""
     if not compression:
         return data
     module = {"zstd": "zstandard", "lz4": "lz4.frame"}.get(compression)
     if not module or size > _LARGEST_CHUNK:
         raise DamageError
-    import importlib
-    import io
-
     try:
         with importlib.import_module(module).open(io.BytesIO(data), "rb") as stream:
             return bytes(stream.read(size))
@@ -187,7 +181,7 @@ def records(file: BinaryIO, offset: int = len(MAGIC)) -> Iterator[Record]:
 
 
 class Index:
-    """Gathers, from the records of a file written here, the summary that viewers seek by."""
+    """Builds the summary section, which viewers need for seeking, from the records of a gaitctl log."""
 
     def __init__(self) -> None:
         self.end = len(MAGIC)  # of the last record that may be kept
@@ -239,9 +233,8 @@ class Index:
         start, summary, offsets = self.end + len(data_end), b"", b""
         for op, entries in (self._groups | {Op.STATISTICS: [statistics]}).items():
             if group := b"".join(entries):
-                offsets += _record(
-                    Op.SUMMARY_OFFSET, struct.pack("<BQQ", op, start + len(summary), len(group))
-                )
+                place = struct.pack("<BQQ", op, start + len(summary), len(group))
+                offsets += _record(Op.SUMMARY_OFFSET, place)
                 summary += group
         summary += offsets + struct.pack("<BQQQ", Op.FOOTER, 20, start, start + len(summary))
         return data_end + summary + struct.pack("<I", zlib.crc32(summary)) + MAGIC

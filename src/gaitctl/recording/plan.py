@@ -35,11 +35,7 @@ class Plan:
     warnings: list[str]
 
 
-def make_plan(layout: Layout, mapping: ColumnMapping) -> Plan:
-    return _Planner(layout, mapping).plan()
-
-
-class _Planner:
+class Planner:
     def __init__(self, layout: Layout, mapping: ColumnMapping) -> None:
         self.layout, self.mapping = layout, mapping
         self.warnings: list[str] = []
@@ -97,10 +93,8 @@ class _Planner:
             self.warnings.append(f"the table starts at line {layout.first_line}; the lines above are ignored")
         if given:
             if len(given) != width:
-                raise self._error(
-                    f"has {width} columns, but --columns names {len(given)}",
-                    "Name every column, with - for one to leave out.",
-                )
+                remedy = "Name every column, with - for one to leave out."
+                raise self._error(f"has {width} columns, but --columns names {len(given)}", remedy)
             return Headings([name or "-" for name in given], [name_and_unit(name)[1] for name in given])
         headings = describe(layout)
         if not headings.names:
@@ -113,19 +107,16 @@ class _Planner:
         matches = matches or [at for at, name in enumerate(self.names) if name == plain(rule.source)]
         if len(matches) > 1:
             numbers = " and ".join(str(at + 1) for at in matches[:5])
-            raise self._error(
-                f"'{rule.source}' names columns {numbers}",
-                f"Give its number, as in --map {column}={matches[0] + 1}.",
-            )
+            remedy = f"Give its number, as in --map {column}={matches[0] + 1}."
+            raise self._error(f"'{rule.source}' names columns {numbers}", remedy)
         if matches:
             return matches[0]
         if re.fullmatch(r"[0-9]{1,4}", rule.source) and 1 <= int(rule.source) <= filled_width(headings):
             return int(rule.source) - 1
         stem, _, unit = rule.source.rpartition(":")
         if stem and plain(stem) in self.names:
-            raise self._error(
-                f"'{unit}' is not a unit of {column}", suggest(unit, units_of(column) or ["none"])
-            )
+            remedy = suggest(unit, units_of(column) or ["none"])
+            raise self._error(f"'{unit}' is not a unit of {column}", remedy)
         raise self._error(
             f"has no column '{rule.source}' to read {column} from",
             suggest(rule.source, [heading.lower() for heading in headings[:200] if heading]),
@@ -135,30 +126,26 @@ class _Planner:
         """The columns that already have gaitctl's names."""
         found: dict[str, int] = {}
         own_file = TIME in self.names  # Another program's 'phase' or 'mode' means something else.
+        legs_have_time = any(TIME in leg for leg in self.headings.legs.values())
         for at, name in enumerate(self.names):
             column = columns.recognise(name, self.headings.units[at])
             if column is None or at in taken or (column in OUTPUTS and not own_file):
                 continue
-            if column == TIME and ((own_file and name != TIME) or any(TIME in leg for leg in self._legs())):
+            if column == TIME and ((own_file and name != TIME) or legs_have_time):
                 continue
             if column in found and column not in rules:
-                raise self._error(
-                    f"columns {found[column] + 1} and {at + 1} are both {column}",
-                    f"Remove one, or choose with --map {column}={at + 1}.",
-                )
+                remedy = f"Remove one, or choose with --map {column}={at + 1}."
+                raise self._error(f"columns {found[column] + 1} and {at + 1} are both {column}", remedy)
             found[column] = at
         return found
-
-    def _legs(self) -> list[dict[str, int]]:
-        return list(self.headings.legs.values())
 
     def _of_legs(self, mapped: dict[str, int]) -> dict[str, int]:
         legs, chosen = self.headings.legs, self.mapping.leg
         if not legs:
             return {}
         if chosen is None and len(legs) > 1:
-            if mapped.keys() - {TIME}:  # The user's own choice of columns stands alone.
-                return next(({TIME: leg[TIME]} for leg in self._legs() if TIME in leg), {})
+            if mapped.keys() - {TIME}:  # The user chose columns with --map, so add none.
+                return next(({TIME: leg[TIME]} for leg in legs.values() if TIME in leg), {})
             raise self._error("holds both legs", "Say which one to follow with --leg left or --leg right.")
         if chosen is not None and chosen not in legs:
             raise self._error(f"holds no {chosen} leg", "Leave out --leg.")

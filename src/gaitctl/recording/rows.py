@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl import _text
+from gaitctl.base.arrays import Floats, Mask
 from gaitctl.base.errors import InputError
 from gaitctl.recording.layout import Layout
 from gaitctl.recording.lines import Blocks, decode
@@ -22,10 +23,10 @@ _LOST_FORCE = -1
 
 @dataclass
 class Rows:
-    """Some rows of a table. A slot is the place of a wanted column."""
+    """Some rows of a table. A slot is an index among the columns that are being read."""
 
     data: bytes
-    numbers: NDArray[np.float64]  # By slot and row: NaN for an empty cell, infinity for any other text.
+    numbers: Floats  # By slot and row: NaN for an empty cell, infinity for any other text.
     bounds: NDArray[np.int32]
     lines: NDArray[np.int64]
     cells: NDArray[np.int32]
@@ -36,16 +37,9 @@ class Rows:
         start, end = self.bounds[slot, row]
         return decode(self.data[start:end])
 
-    def only(self, kept: NDArray[np.bool_]) -> "Rows":
-        return Rows(
-            self.data,
-            self.numbers[:, kept],
-            self.bounds[:, kept],
-            self.lines[kept],
-            self.cells[kept],
-            self.filled[kept],
-            self.fraction_read,
-        )
+    def only(self, kept: Mask) -> "Rows":
+        by_row = (self.lines[kept], self.cells[kept], self.filled[kept])
+        return Rows(self.data, self.numbers[:, kept], self.bounds[:, kept], *by_row, self.fraction_read)
 
     def texts(self, slot: int) -> tuple[NDArray[np.int32], list[str]]:
         indexes, texts = _text.distinct(self.data, self.bounds[slot])
@@ -90,7 +84,7 @@ def split_rows(blocks: Blocks, layout: Layout, positions: list[int], decimal_com
 
 
 def _decimal_mark(with_point: Rows, with_comma: Rows) -> bytes | None:
-    """The mark that makes more of the cells numbers; none as long as all are whole."""
+    """The decimal mark with which more cells parse as numbers, or None while all are whole numbers."""
     bad_with_point, bad_with_comma = np.isinf(with_point.numbers), np.isinf(with_comma.numbers)
     commas, points = bad_with_point & ~bad_with_comma, bad_with_comma & ~bad_with_point
     if commas.sum() <= points.sum():
@@ -106,8 +100,8 @@ def _decimal_mark(with_point: Rows, with_comma: Rows) -> bytes | None:
     return b","
 
 
-class Losses:
-    """One lost sample is filled with a copy of the next, time included. More read -1 N, or '-'."""
+class LoadsolLosses:
+    """Loadsol replaces one lost sample with a copy of the next, time included. Longer losses read -1 or '-'."""
 
     def __init__(self, time_slot: int | None, force_slots: list[int]) -> None:
         self._time_slot, self._force_slots = time_slot, force_slots
@@ -130,7 +124,7 @@ class Losses:
     def warnings(self) -> list[str]:
         return [f"{what}: {count}, from line {line}" for what, (count, line) in self._found.items()]
 
-    def _count(self, what: str, marked: NDArray[np.bool_], rows: Rows) -> None:
+    def _count(self, what: str, marked: Mask, rows: Rows) -> None:
         if marked.any():
             count, line = self._found.get(what, (0, int(rows.lines[marked.argmax()])))
             self._found[what] = (count + int(marked.sum()), line)

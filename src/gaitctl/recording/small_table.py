@@ -21,17 +21,16 @@ class SmallTable:
     rows: dict[int, list[str]]  # By line number. Each is as wide as the header.
 
 
-def read_small_table(path: Path, is_header: Callable[[list[str]], bool], example: str) -> SmallTable:
-    """The table under the first line that `is_header` accepts. Errors do not name the file."""
+def read_small_table(path: Path, is_heading: Callable[[str], bool], example: str) -> SmallTable:
+    """The table under the first line with a cell that `is_heading`. Call it inside `reading(path)`."""
     lines = _lines(path)
     for at, line in enumerate(lines[:_MAX_TITLE_LINES]):
         for delimiter in DELIMITERS:
             header = split_line(line, delimiter)
-            if filled_width(header) > 1 and not _text.is_comment(line) and is_header(header):
+            if filled_width(header) > 1 and not _text.is_comment(line) and any(map(is_heading, header)):
                 return _under(header[: filled_width(header)], lines, at + 1, delimiter)
-    raise InputError(
-        "has no header that says what its columns are", remedy=f"Begin it with a line such as: {example}"
-    )
+    remedy = f"Begin it with a line such as: {example}"
+    raise InputError("has no header that says what its columns are", remedy=remedy)
 
 
 def _under(header: list[str], lines: list[bytes], first: int, delimiter: bytes) -> SmallTable:
@@ -42,9 +41,8 @@ def _under(header: list[str], lines: list[bytes], first: int, delimiter: bytes) 
             continue
         if filled_width(cells) > len(header):
             cause = f"the table has {len(header)} columns, but this line has {filled_width(cells)}"
-            raise InputError(
-                cause, place=f"line {number}", remedy="Correct it, or quote a cell that has a comma."
-            )
+            remedy = "Correct it, or quote a cell that has a comma."
+            raise InputError(cause, place=f"line {number}", remedy=remedy)
         rows[number] = (cells + [""] * len(header))[: len(header)]
     if not rows:
         raise InputError("has a header but no rows", place=f"line {first}", remedy="Fill it in.")
@@ -52,16 +50,13 @@ def _under(header: list[str], lines: list[bytes], first: int, delimiter: bytes) 
 
 
 def _lines(path: Path) -> list[bytes]:
+    if path.exists() and not path.is_file():
+        raise InputError("is not a file", remedy="Check the path.")
+    with path.open("rb") as file:
+        is_workbook = file.read(2) == b"PK"
     data = b""
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError("is not a file", remedy="Check the path.")
-        with path.open("rb") as file:
-            is_workbook = file.read(2) == b"PK"
-        with closing(sheet_blocks(path, None) if is_workbook else text_blocks(path)) as blocks:
-            for block, _ in blocks:
-                if len(data := data + block) > _MAX_BYTES:
-                    raise InputError(f"is larger than {_MAX_BYTES >> 20} MiB", remedy="Check the path.")
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", remedy="Check the path.") from error
+    with closing(sheet_blocks(path, None) if is_workbook else text_blocks(path)) as blocks:
+        for block, _ in blocks:
+            if len(data := data + block) > _MAX_BYTES:
+                raise InputError(f"is larger than {_MAX_BYTES >> 20} MiB", remedy="Check the path.")
     return data.split(b"\n")

@@ -7,23 +7,24 @@ from contextlib import closing
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.arrays import Floats, Mask
 from gaitctl.base.columns import TIME, Chunk, is_sensor, is_text, plain
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import EVENTS, MODES, PHASES
 from gaitctl.recording.layout import DELIMITERS, OPENING_LINES, filled_width, find_layout, split_line
 from gaitctl.recording.lines import Blocks
 from gaitctl.recording.mapping import ColumnMapping
-from gaitctl.recording.plan import make_plan
-from gaitctl.recording.rows import Losses, Rows, split_rows
+from gaitctl.recording.plan import Planner
+from gaitctl.recording.rows import LoadsolLosses, Rows, split_rows
 from gaitctl.recording.timing import Clock, Timing
 
 MAX_TEXT_CELL = 1000
 MAX_VALUE, MAX_TIME_S = 1e9, 1e11
 _OPENING_BYTES = 256 << 10
 _COUNTER_PERIOD = 1 << 16
-_WORDS = {*PHASES, *MODES, *EVENTS}
+_LABELS = {*PHASES, *MODES, *EVENTS}
 _MISSING = {"nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
-_UNFINISHED_NUMBER = re.compile(r'"?[-+]?([.,]?|[\d.,]+e[-+]?)|"[^"]*', re.IGNORECASE)
+_PARTIAL_NUMBER = re.compile(r'"?[-+]?([.,]?|[\d.,]+e[-+]?)|"[^"]*', re.IGNORECASE)
 
 
 class Table:
@@ -34,7 +35,7 @@ class Table:
     ) -> None:
         self._open_blocks, self._mapping, self._sheet = open_blocks, mapping, sheet
         self._layout = find_layout(self._opening_lines(), (b"\t",) if sheet else DELIMITERS)
-        self._plan = plan = make_plan(self._layout, mapping)
+        self._plan = plan = Planner(self._layout, mapping).plan()
         self._allow_empty = mapping.allow_empty or plan.marks_losses
         self.columns = (TIME, *(column for column in plan.origins if column != TIME))
         self.warnings = list(plan.warnings)
@@ -49,13 +50,10 @@ class Table:
         self._warned_of_clocks = False
         heading = self._plan.origins[TIME].heading if TIME in self._slots else TIME
         timing = Timing(heading, rate_is_stated=self._mapping.rate_hz is not None)
-        losses = Losses(
-            self._slots.get(TIME), [at for name, at in self._slots.items() if name.endswith("_n")]
-        )
-        before = None
-        for rows in split_rows(
-            self._open_blocks(), self._layout, self._positions, self._mapping.decimal_comma
-        ):
+        forces = [at for name, at in self._slots.items() if name.endswith("_n")]
+        losses, before = LoadsolLosses(self._slots.get(TIME), forces), None
+        blocks = self._open_blocks()
+        for rows in split_rows(blocks, self._layout, self._positions, self._mapping.decimal_comma):
             if before and not rows.data.endswith(b"\n") and self._is_cut_off(rows, before):
                 self.warnings.append(f"line {rows.lines[0]} is cut off and is left out")
                 continue
@@ -67,9 +65,8 @@ class Table:
             self.fraction_read, before = rows.fraction_read, rows
             yield chunk
         if not before:
-            raise InputError(
-                "has a header but no rows", place=f"line {self._layout.header_line}", remedy="Record again."
-            )
+            place = f"line {self._layout.header_line}"
+            raise InputError("has a header but no rows", place=place, remedy="Record again.")
         self.warnings += losses.warnings() + timing.finish()
 
     def _opening_lines(self) -> list[bytes]:
@@ -81,7 +78,7 @@ class Table:
                     break
         return opening.split(b"\n", OPENING_LINES)[:OPENING_LINES]
 
-    def _ragged(self, rows: Rows) -> NDArray[np.bool_]:
+    def _ragged(self, rows: Rows) -> Mask:
         """The rows whose cells may have shifted into other columns."""
         width, layout = self._plan.width, self._layout
         if self._sheet:
@@ -94,11 +91,10 @@ class Table:
         usual = max(width, next((len(row) for row in layout.sample if filled_width(row) <= width), 0))
         fits = (rows.filled <= width) & np.isin(rows.cells, (width, max(width, len(layout.header)), usual))
         has_note = (rows.cells == usual) & (rows.filled <= len(layout.header))  # In a column with no name.
-        ragged: NDArray[np.bool_] = ~(fits | has_note)
-        return ragged
+        return np.asarray(~(fits | has_note))
 
     def _is_cut_off(self, last: Rows, before: Rows) -> bool:
-        """Whether the file's last line, which has no line ending, was plainly not finished."""
+        """Whether the file's last line, which has no line ending, is clearly incomplete."""
         cells = split_line(last.data, self._layout.delimiter)
         if len(cells) < min(self._plan.width, before.cells[-1]):
             return True
@@ -107,8 +103,8 @@ class Table:
                 continue
             slot, cell = self._slots[column], cells[-1]
             if is_text(column):
-                return plain(cell) not in _WORDS and any(word.startswith(plain(cell)) for word in _WORDS)
-            if _UNFINISHED_NUMBER.fullmatch(cell):
+                return plain(cell) not in _LABELS and any(word.startswith(plain(cell)) for word in _LABELS)
+            if _PARTIAL_NUMBER.fullmatch(cell):
                 return bool(cell or before.cell(slot, -1))
             if len(cell) < len(before.cell(slot, -1)) and filled_width(cells):
                 self.warnings.append(f"line {last.lines[0]} has no line ending; '{cell}' may be cut short")
@@ -116,22 +112,22 @@ class Table:
 
     def _convert(self, rows: Rows) -> Chunk:
         chunk: Chunk = {column: self._texts(rows, column) for column in self._slots if is_text(column)}
-        excused = chunk["fault"] != "" if "fault" in chunk else False
-        faults = []
+        in_fault = chunk["fault"] != "" if "fault" in chunk else False  # A failed sensor leaves empty cells.
+        errors = []
         ragged = self._ragged(rows)
         if ragged.any():
-            faults.append((int(ragged.argmax()), ""))
+            errors.append((int(ragged.argmax()), ""))
         for column in self._slots:
             if is_text(column):
                 continue
             chunk[column] = values = self._numbers(rows, column)
             bad = ~(np.abs(values) <= (MAX_TIME_S if column == TIME else MAX_VALUE))
             if bad.any() and column != TIME:
-                bad &= ~(np.isnan(values) & (excused | (self._allow_empty or not is_sensor(column))))
+                bad &= ~(np.isnan(values) & (in_fault | (self._allow_empty or not is_sensor(column))))
             if bad.any():
-                faults.append((int(bad.argmax()), column))
-        if faults:
-            row, column = min(faults, key=lambda fault: fault[0])
+                errors.append((int(bad.argmax()), column))
+        if errors:
+            row, column = min(errors, key=lambda error: error[0])
             raise self._bad_cell(rows, row, column) if column else self._bad_row(rows, row)
         if self._plan.rate_hz:
             chunk[TIME] = self._samples(chunk.get(TIME), rows) / self._plan.rate_hz
@@ -149,35 +145,33 @@ class Table:
                     remedy="Shorten it.",
                 )
             word = plain(text)
-            texts[index] = labels.get(word, word if word in _WORDS else text)
+            texts[index] = labels.get(word, word if word in _LABELS else text)
         return np.array(texts)[indexes]
 
-    def _numbers(self, rows: Rows, column: str) -> NDArray[np.float64]:
+    def _numbers(self, rows: Rows, column: str) -> Floats:
         slot, origin = self._slots[column], self._plan.origins[column]
         if column == TIME and self._plan.stamped:
             indexes, stamps = rows.texts(slot)
             return np.array([self._clock.seconds(stamps[index]) for index in indexes.tolist()])
         with np.errstate(over="ignore"):
-            values: NDArray[np.float64] = rows.numbers[slot] * origin.factor / origin.per_unit
+            values: Floats = rows.numbers[slot] * origin.factor / origin.per_unit
         if self._allow_empty:
             for row in np.flatnonzero(np.isinf(values)).tolist():
                 if rows.cell(slot, row).lower() in _MISSING:
                     values[row] = np.nan
         return values
 
-    def _samples(self, counter: NDArray[np.float64] | None, rows: Rows) -> NDArray[np.float64]:
-        """Samples since the first. A counter shows those that were lost, and wraps."""
+    def _samples(self, counter: Floats | None, rows: Rows) -> Floats:
+        """Each row's sample number. A packet counter, if there is one, reveals lost samples and may wrap."""
         if counter is None:
             return np.arange(len(rows.lines), dtype=np.float64) + self._rows_read
         last, total = self._count if self._rows_read else (counter[0], 0.0)
         half = _COUNTER_PERIOD // 2
-        samples: NDArray[np.float64] = total + np.cumsum(
-            (np.diff(counter, prepend=last) + half) % _COUNTER_PERIOD - half
-        )
+        samples: Floats = total + np.cumsum((np.diff(counter, prepend=last) + half) % _COUNTER_PERIOD - half)
         self._count = (counter[-1], samples[-1])
         return samples
 
-    def _compare_clocks(self, time: NDArray[np.float64], rows: Rows) -> None:
+    def _compare_clocks(self, time: Floats, rows: Rows) -> None:
         other = self._plan.other_clock
         if other and not self._warned_of_clocks:
             apart = np.abs(rows.numbers[self._positions.index(other.position)] / other.per_unit - time) > 0.02
@@ -210,10 +204,8 @@ class Table:
         elif column == TIME and self._plan.stamped:
             cause = f"{shown} is not a clock stamp that follows the ones above"
         elif np.isfinite(rows.numbers[self._slots[column], row]):
-            cause, remedy = (
-                f"{shown} is far too large for {column}",
-                "Correct that row, or state the unit with --map.",
-            )
+            cause = f"{shown} is far too large for {column}"
+            remedy = "Correct that row, or state the unit with --map."
         else:
             cause = f"{shown} is not a number"
             if re.fullmatch(r"[-+]?\d[\d.,' ]*", cell):

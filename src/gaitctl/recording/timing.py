@@ -37,7 +37,7 @@ class Clock:
         self._carried = 0
 
     def seconds(self, text: str) -> float:
-        """Infinity for anything but a stamp."""
+        """Seconds since the first stamp, or infinity if the text is not a stamp."""
         stamp = _STAMP.fullmatch(text)
         if not stamp:
             return math.inf
@@ -52,7 +52,7 @@ class Clock:
             except ValueError:
                 return math.inf
         elif self._origin_ns is not None:
-            # 01/02/2024 is one of two days. Passing midnight is all that matters here, and is plain.
+            # 01/02/2024 is ambiguous, so such a date is not parsed. Only the wrap at midnight is followed.
             period = _DAY if stamp["hour"] else _HOUR
             if self._last[0] - whole > period * 23 / 24:
                 self._carried += period
@@ -69,6 +69,8 @@ class Clock:
 
 
 class Timing:
+    """Checks each chunk's times, and counts the gaps."""
+
     def __init__(self, heading: str, rate_is_stated: bool) -> None:
         self._heading, self._rate_is_stated = heading, rate_is_stated
         self._last: float | None = None
@@ -89,10 +91,9 @@ class Timing:
         if steps.min() <= 0:
             row = (steps <= 0).argmax()
             before, now = time[row : row + 2]
+            backward = f"time goes back from {before:.15g} s to {now:.15g} s"
             raise InputError(
-                f"time repeats {now:.15g} s"
-                if now == before
-                else f"time goes back from {before:.15g} s to {now:.15g} s",
+                f"time repeats {now:.15g} s" if now == before else backward,
                 place=f"line {lines[row]}, column {self._heading}",
                 remedy="Remove that row or split the file there. If the rows are evenly spaced, --rate HZ "
                 "replaces their times.",

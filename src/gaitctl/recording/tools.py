@@ -78,7 +78,7 @@ def _opensim(preamble: str, names: list[str], headings: Headings) -> None:
             headings.units[at] = "s"
         elif re.search(r"force.*_v[xyz]$", name):
             headings.units[at] = "n"
-            # A plate's number does not say which foot stood on it. Beside l_, no prefix means right.
+            # A plate's number does not say which foot stood on it. If l_ is present, no prefix means right.
             if force := re.fullmatch(r"([lr])_ground_force_vy|ground_force_([lr])_vy", name):
                 headings.assign(_SIDES[force[1] or force[2]], "knee_load_n", at)
             elif name == "ground_force_vy" and "l_ground_force_vy" in names:

@@ -56,16 +56,13 @@ def _limit_size(path: Path) -> None:
         for part in archive.infolist():
             limit = MAX_SHEET_BYTES if "worksheets/" in part.filename else MAX_PART_BYTES
             if part.file_size > limit:
-                raise InputError(
-                    f"its part {part.filename} unpacks to more than {limit >> 20} MiB",
-                    remedy="Save the sheet as CSV.",
-                )
+                cause = f"its part {part.filename} unpacks to more than {limit >> 20} MiB"
+                raise InputError(cause, remedy="Save the sheet as CSV.")
 
 
 def _rows(sheet: Any) -> Iterator[tuple[object, ...]]:
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
-    rows: Iterator[tuple[object, ...]] = iter(sheet.values)
-    return rows
+    yield from sheet.values
 
 
 def _choose(book: Any, name: str | None) -> Any:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl import _text
+from gaitctl.base.arrays import run_starts
 from gaitctl.base.columns import Coded
 from gaitctl.base.files import replacing
 
@@ -71,8 +72,7 @@ def _encode(column: NDArray[Any] | Coded) -> tuple[NDArray[Any], list[bytes] | N
     column = np.asarray(column)
     if column.dtype.kind not in "UOT":
         return column, None
-    starts_run = np.ones(len(column), bool)
-    starts_run[1:] = column[1:] != column[:-1]
+    starts_run = run_starts(column)
     return np.cumsum(starts_run) - 1, [_cell(str(name)) for name in column[starts_run]]
 
 

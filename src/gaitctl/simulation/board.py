@@ -7,14 +7,13 @@ from numpy.typing import NDArray
 
 from gaitctl import _loop
 from gaitctl.base.abi import GC
-from gaitctl.base.columns import is_sensor
+from gaitctl.base.columns import Chunk, is_sensor
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.base.names import PHASES
 from gaitctl.config.board import Board, Simulation
 from gaitctl.runtime.rig import Rig
 from gaitctl.simulation.walker import Activity, Wearer, walk
-from gaitctl.simulation.walker.stream import Columns
 
 _AHEAD_S = 2
 _TRUTHS = {phase: number for number, phase in enumerate(PHASES)}
@@ -28,11 +27,9 @@ def _script(simulation: Simulation) -> Iterator[Activity]:
         yield Activity("stand", simulation.stand_s)
 
 
-def simulated_chunks(board: Board, simulation: Simulation) -> Iterator[Columns]:
-    wearer = Wearer(side=board.side)
-    for chunk in walk(
-        _script(simulation), rate_hz=board.rate_hz, seed=simulation.seed, wearer=wearer, chunk_s=1
-    ):
+def simulated_chunks(board: Board, simulation: Simulation) -> Iterator[Chunk]:
+    script, wearer = _script(simulation), Wearer(side=board.side)
+    for chunk in walk(script, rate_hz=board.rate_hz, seed=simulation.seed, wearer=wearer, chunk_s=1):
         for name in simulation.sensors:
             if name not in chunk or not is_sensor(name):
                 remedy = suggest(name, filter(is_sensor, chunk))
@@ -41,7 +38,7 @@ def simulated_chunks(board: Board, simulation: Simulation) -> Iterator[Columns]:
 
 
 class SimulatedRig(Rig):
-    """Works the walker's signals out some seconds ahead of the loop. Outputs go nowhere."""
+    """Computes the walker's signals a few seconds ahead of the loop. The outputs are discarded."""
 
     has_truth = True
 

@@ -1,1 +1,1 @@
-"""The tuning page. It is a process of its own, so nothing here can hold a controller up."""
+"""The tuning page. It runs in its own process, so nothing here can delay a controller."""

@@ -34,7 +34,7 @@ def written(text: str) -> dict[str, tuple[str, str]]:
     return found
 
 
-def _tidied(key: str, typed: str) -> str:
+def _normalised(key: str, typed: str) -> str:
     """Phones type a decimal comma, or a typographic minus."""
     typed = typed.strip().replace("\N{MINUS SIGN}", "-")
     if match := _LOOSE_NUMBER.fullmatch(typed):
@@ -102,31 +102,28 @@ def _with_key(text: str, key: str, raw: str) -> str:
         candidates.append("")
     for candidate in candidates:
         try:
-            # As text, since NaN equals nothing.
+            # Compared as text, since NaN does not equal itself.
             if sorted(map(repr, leaves(tomllib.loads(candidate)))) == sorted(map(repr, leaves(wanted))):
                 return candidate
         except ValueError:
             continue
-    raise InputError(
-        "cannot be changed in this file's layout", place=key, remedy="Edit the file, then load it."
-    )
+    remedy = "Edit the file, then load it."
+    raise InputError("cannot be changed in this file's layout", place=key, remedy=remedy)
 
 
 def edited(text: str, edits: Mapping[str, str]) -> str:
-    """`edits` maps dotted keys to what was typed. Nothing typed removes the key, so that it is inherited."""
+    """`edits` maps dotted keys to what was typed. An empty text removes the key, so that it is inherited."""
     for key, typed in edits.items():
         if not _KEY.fullmatch(key):
             raise InputError(f"{key!r:.60} is not a known key")
-        text = _with_key(
-            text if text.endswith("\n") else f"{text}\n", key, typed.strip() and _tidied(key, typed)
-        )
+        text = _with_key(text.removesuffix("\n") + "\n", key, typed.strip() and _normalised(key, typed))
     return text
 
 
 def edited_to_give(text: str, profile: Profile) -> str:
-    """The text, with as few changes as make it give that profile."""
+    """The text, changed as little as possible so that it gives that profile."""
     wanted = dict(leaves(to_data(profile)))
-    # A change can alter what other keys inherit, so level ground settles before the terrains.
+    # A change can alter what other keys inherit, so level ground is corrected before the terrains.
     for _ in range(8):
         have = dict(leaves(to_data(profile_of(text))))
         wrong = [key for key in have | wanted if have.get(key) != wanted.get(key)]

@@ -19,7 +19,7 @@ from gaitctl.base.errors import InputError
 from gaitctl.core.structs import LAYOUT
 from gaitctl.runtime.control import SERVICE_FOLDER, is_listening, is_private, own_folder
 
-_PATIENCE_S = 5.0
+_TIMEOUT_S = 5.0
 _PR_SET_PDEATHSIG = 1
 
 
@@ -51,7 +51,7 @@ def find_controller() -> Path:
 def _ask(path: Path, request: Document) -> Document:
     try:
         with socket.socket(socket.AF_UNIX) as link:
-            link.settimeout(_PATIENCE_S)
+            link.settimeout(_TIMEOUT_S)
             link.connect(os.fspath(path))
             link.sendall(json.dumps(request).encode() + b"\n")
             with link.makefile("rb") as stream:
@@ -65,15 +65,14 @@ def _ask(path: Path, request: Document) -> Document:
 
 
 class Link:
-    """It follows a controller that restarts with the same board and profile file."""
+    """A connection that survives a restart of the controller, if the board and profile file are the same."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
         self.description = _ask(path, {"do": "describe"})
         if self.description.get("core") != LAYOUT:
-            raise InputError(
-                "belongs to another version of gaitctl", file=path, remedy="Restart the controller."
-            )
+            remedy = "Restart the controller."
+            raise InputError("belongs to another version of gaitctl", file=path, remedy=remedy)
 
     def ask(self, do: str, **details: Any) -> Document:
         try:
@@ -110,9 +109,8 @@ def simulated_controller(options: Sequence[str]) -> Iterator[Path]:
             try:
                 while not is_listening(path):
                     if process.poll() is not None:
-                        raise InputError(
-                            "the simulated controller did not start", remedy="See its message above."
-                        )
+                        remedy = "See its message above."
+                        raise InputError("the simulated controller did not start", remedy=remedy)
                     time.sleep(0.05)
                 yield path
             finally:

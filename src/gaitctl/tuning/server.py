@@ -6,7 +6,6 @@ import importlib.util
 import ipaddress
 import math
 import socket
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -17,6 +16,7 @@ from werkzeug.exceptions import HTTPException
 from gaitctl.base.documents import Document
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import MODES, PHASES
+from gaitctl.base.schema import Rule, convert
 from gaitctl.config.board import board_from
 from gaitctl.simulation.leg import Trial
 from gaitctl.tuning import views
@@ -31,7 +31,6 @@ _HEADERS = {
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-store",
 }
 
 
@@ -47,7 +46,7 @@ def is_loopback(name: str) -> bool:
 
 
 def is_own_host(header: str, listening_on: str) -> bool:
-    """A foreign name that leads here is how another site's script would pass for this page."""
+    """Guards against DNS rebinding, in which another site's name is pointed at this machine."""
     try:
         name = urlsplit(f"//{header}").hostname or ""
     except ValueError:
@@ -60,51 +59,40 @@ def is_own_host(header: str, listening_on: str) -> bool:
 
 def _guard(app: Flask, token: str, host: str) -> None:
     @app.before_request
-    def admit() -> None:
+    def authorise() -> None:
         given = request.headers.get("X-Token") or request.args.get("token", "")
         if not hmac.compare_digest(given.encode(errors="replace"), token.encode()):
             abort(403, "Open the address that `gaitctl tune` printed, with its token.")
         named = request.headers.get("Host", "")
-        if (
-            not is_own_host(named, host)
-            or request.headers.get("Origin", f"http://{named}") != f"http://{named}"
-        ):
+        own_origin = f"http://{named}"
+        if not is_own_host(named, host) or request.headers.get("Origin", own_origin) != own_origin:
             abort(403, "This page answers only to its own address.")
 
     @app.after_request
-    def protect(response: Response) -> Response:
-        response.headers.update(
-            _HEADERS | ({"Cache-Control": "private"} if request.endpoint == "plotly" else {})
-        )
+    def add_headers(response: Response) -> Response:
+        response.headers.update(_HEADERS)
+        response.headers["Cache-Control"] = "private" if request.endpoint == "plotly" else "no-store"
         return response
 
     @app.errorhandler(InputError)
-    def refuse(error: InputError) -> tuple[Response, int]:
-        return jsonify(error=str(error), place=error.place), 503 if isinstance(
-            error, UnreachableError
-        ) else 400
+    def input_error(error: InputError) -> tuple[Response, int]:
+        status = 503 if isinstance(error, UnreachableError) else 400
+        return jsonify(error=str(error), place=error.place), status
 
     @app.errorhandler(HTTPException)
-    def explain(error: HTTPException) -> tuple[Response, int]:
+    def http_error(error: HTTPException) -> tuple[Response, int]:
         return jsonify(error=error.description), error.code or 500
 
 
-def _given(name: str, kind: type) -> Any:
+def _given(name: str, kind: Any) -> Any:
     body = request.get_json()
-    if not isinstance(body, dict) or not isinstance(body.get(name), kind):
+    if not isinstance(body, dict) or name not in body:
         abort(400, f"The request lacks `{name}`.")
-    return body[name]
-
-
-def _edits() -> Mapping[str, str]:
-    edits = _given("edits", dict)
-    if not all(isinstance(typed, str) for typed in edits.values()):
-        abort(400, "Edits are text.")
-    return dict(edits)
+    return convert(body[name], kind, Rule(""), name)
 
 
 def _trial() -> Trial:
-    given = _given("trial", dict)
+    given = _given("trial", dict[str, Any])
     numbers = {
         name: given[name] for name in ("speed_kmh", "mass_kg", "height_m") if given.get(name) is not None
     }
@@ -146,8 +134,8 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
         if same_run != status["process"]:
             status = link.ask("status", after=-1)
         workbench.notice(status)
-        passed_on = {name: status[name] for name in ("process", "held", "pending", "news")}
-        return passed_on | {
+        forwarded = {name: status[name] for name in ("process", "held", "pending", "news")}
+        return forwarded | {
             "revision": workbench.revision,
             "now": views.live(status, channels, board.rate_hz),
         }
@@ -170,7 +158,7 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
     @app.post("/api/preview")
     def preview() -> Document:
         in_force, trial = workbench.text, _trial()
-        text = edited(in_force, _edits())
+        text = edited(in_force, _given("edits", dict[str, str]))
         return {
             "values": views.values(text),
             "edited": stride(text, trial),
@@ -179,7 +167,7 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
 
     @app.post("/api/apply")
     def apply() -> Document:
-        workbench.apply(_edits())
+        workbench.apply(_given("edits", dict[str, str]))
         return profile()
 
     @app.post("/api/<any(undo, save, load):action>")

@@ -28,11 +28,11 @@ from gaitctl.tuning.draft import profile_of, written
 _STEPS = (0.0005, 0.02, 1, 5)
 _LIVE_HZ = 50
 _LOG_BINS = 600
-_MOST_EVENTS = 200
+_MAX_EVENTS = 200
 
 
 def groups(board: Board) -> list[Document]:
-    """The controls for level ground, by the schema. A joint that the board lacks has none."""
+    """A control for each key of the profile on level ground, leaving out joints that the board lacks."""
     found: dict[str, list[Document]] = {}
     for dotted, rule, _ in reference(Profile):
         table, _, name = dotted.rpartition(".")
@@ -103,8 +103,8 @@ def live(status: Document, channel_of: Mapping[str, int], rate_hz: float) -> Doc
     }
 
 
-def _thinned(values: NDArray[Any], size: int) -> NDArray[Any]:
-    """The least and the greatest of each `size` rows, so that no spike is lost."""
+def _decimated(values: NDArray[Any], size: int) -> NDArray[Any]:
+    """The minimum and maximum of each `size` rows, so that no spike is lost."""
     if size == 1:
         return values
     starts = np.arange(0, len(values), size)
@@ -118,11 +118,8 @@ def logged(path: Path, from_s: float, to_s: float) -> Document:
     plots = panels(log.heading.sensors)
     names = ["time_s", *(name for panel in plots for name in panel["columns"])]
     kept: dict[str, list[NDArray[Any]]] = {name: [] for name in names}
-    events = [
-        (entry.data.get("time_s", 0), entry.data.get("text", ""))
-        for entry in log.entries
-        if entry.kind == "news"
-    ]
+    printed = [entry.data for entry in log.entries if entry.kind == "news"]
+    events = [(message.get("time_s", 0), message.get("text", "")) for message in printed]
     faults_before = 0
     stumble = [code for code, name in enumerate(log.heading.names["event"]) if name == "stumble"]
     for messages in log.messages():
@@ -130,20 +127,18 @@ def logged(path: Path, from_s: float, to_s: float) -> Document:
         for name in names:
             kept[name].append(messages[log.heading.sensors.get(name, name)][within])
         faults = messages["faults"].astype(np.int64)
-        for row in np.flatnonzero(np.diff(faults, prepend=faults_before))[:_MOST_EVENTS]:
+        for row in np.flatnonzero(np.diff(faults, prepend=faults_before))[:_MAX_EVENTS]:
             named = str(log.fault_names(faults[row : row + 1])[0])
             events.append((float(messages["time_s"][row]), f"Fault: {named}" if named else "No fault"))
         faults_before = faults[-1]
         stumbles_s = messages["time_s"][np.isin(messages["event"], stumble)]
-        events += [(float(time_s), "Stumble") for time_s in stumbles_s[:_MOST_EVENTS]]
+        events += [(float(time_s), "Stumble") for time_s in stumbles_s[:_MAX_EVENTS]]
     count = sum(map(len, kept["time_s"]))
     size = 1 if count <= 4 * _LOG_BINS else math.ceil(count / _LOG_BINS)
     return {
         "panels": plots,
         "phases": log.heading.names["phase"],
-        "columns": {
-            name: _listed(_thinned(np.concatenate(kept.pop(name)).astype(float), size)) for name in names
-        },
-        "events": sorted(events)[-_MOST_EVENTS:],
+        "columns": {n: _listed(_decimated(np.concatenate(kept.pop(n)).astype(float), size)) for n in names},
+        "events": sorted(events)[-_MAX_EVENTS:],
         "warnings": log.warnings,
     }

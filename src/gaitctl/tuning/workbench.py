@@ -1,4 +1,4 @@
-"""The profile being tuned: the text in force, the ones before it, and the file that it is saved to."""
+"""The profile being tuned: the text of the active one, the history for undo, and the file that it is saved to."""
 
 import os
 import threading
@@ -28,9 +28,9 @@ class Workbench:
         except InputError:  # It was broken or removed after the controller read it.
             first, self._on_disk = EMPTY, None
         self._texts = [first]
-        self._in_force: tuple[int, int] | None = None  # the controller's process and profile number
+        self._active: tuple[int, int] | None = None  # the controller's process and profile number
         self.revision = 0
-        self._follow()
+        self._sync()
 
     @property
     def text(self) -> str:
@@ -46,29 +46,28 @@ class Workbench:
 
     def notice(self, status: Document) -> None:
         """Follow a change that came from elsewhere: SIGHUP, another page, or a restart."""
-        if (status["process"], status["profile_number"]) != self._in_force and self._lock.acquire(
-            blocking=False
-        ):
+        changed = (status["process"], status["profile_number"]) != self._active
+        if changed and self._lock.acquire(blocking=False):
             try:
-                self._follow()
+                self._sync()
             finally:
                 self._lock.release()
 
     def apply(self, edits: Mapping[str, str]) -> None:
         with self._lock:
-            self._follow()
-            self._put_in_force(edited(self.text, edits))
+            self._sync()
+            self._activate(edited(self.text, edits))
 
     def load(self) -> None:
-        """Put the file, as it now is, in force."""
+        """Read the file again, and make it the active profile."""
         with self._lock, naming(self._file()):
             text = read_text(self._file())
-            self._put_in_force(text)
+            self._activate(text)
             self._on_disk = text
 
     def undo(self) -> None:
         with self._lock:
-            self._follow()
+            self._sync()
             if not self.can_undo:
                 raise InputError("there is nothing to undo")
             self._send(self._texts[-2])
@@ -77,7 +76,7 @@ class Workbench:
     def save(self) -> None:
         with self._lock:
             path = self._file()
-            self._follow()
+            self._sync()
             if self._read_file() not in (None, self._on_disk, self.text):
                 remedy = "Download your version to keep it, then load the file."
                 raise InputError("was changed by someone else", file=path, remedy=remedy)
@@ -86,7 +85,7 @@ class Workbench:
             with replacing(path) as file:
                 file.write((self.text.replace("\n", "\r\n") if from_windows else self.text).encode())
             if before:
-                with suppress(OSError):  # Only root can give a file away.
+                with suppress(OSError):  # Only root can change a file's owner.
                     path.chmod(before.st_mode)
                     os.chown(path, before.st_uid, before.st_gid)
             self._on_disk = self.text
@@ -101,7 +100,7 @@ class Workbench:
     def _read_file(self) -> str | None:
         return read_text(self.path) if self.path and self.path.exists() else None
 
-    def _put_in_force(self, text: str) -> None:
+    def _activate(self, text: str) -> None:
         self._send(text)
         if text != self.text:
             self._texts.append(text)
@@ -109,10 +108,10 @@ class Workbench:
     def _send(self, text: str) -> None:
         profile_of(text)
         reply = self._link.ask("apply", profile=parse_toml(text))
-        self._in_force = (reply["process"], reply["profile_number"])
+        self._active = (reply["process"], reply["profile_number"])
         self.revision += 1
 
-    def _follow(self) -> None:
+    def _sync(self) -> None:
         description = self._link.ask("describe")
         profile = profile_from(description["profile"])
         if profile != profile_of(self.text):
@@ -124,4 +123,4 @@ class Workbench:
             self._texts.append(from_file or edited_to_give(self.text, profile))
             self._on_disk = from_file or self._on_disk
             self.revision += 1
-        self._in_force = (description["process"], description["profile_number"])
+        self._active = (description["process"], description["profile_number"])

@@ -13,7 +13,7 @@ from gaitctl.report.page import Html, counted, join, tag, write_page
 from gaitctl.report.tables import write_table
 
 PAGE, GROUPS = "report.html", "groups.json"
-_MOST_IN_DETAIL = 200
+_MAX_IN_DETAIL = 200
 
 
 def refuse_clashes(study: Study, folder: Path, inputs: Sequence[Path]) -> None:
@@ -55,11 +55,11 @@ def _linked_from(page: Path, names: list[str]) -> list[str]:
 
 def _details(study: Study) -> Html:
     shown = []
-    for walk in study.walks[:_MOST_IN_DETAIL]:
+    for walk in study.walks[:_MAX_IN_DETAIL]:
         parts = [(heading, body) for heading, content in recording.sections(walk) if (body := join(content))]
         shown.append(
             tag("details", tag("summary", walk.name), ((tag("h3", h), body) for h, body in parts), "\n")
         )
-    if len(study.walks) > _MOST_IN_DETAIL:
-        shown.append(note(f"Only the first {_MOST_IN_DETAIL} are drawn here. The tables hold them all."))
+    if len(study.walks) > _MAX_IN_DETAIL:
+        shown.append(note(f"Only the first {_MAX_IN_DETAIL} are drawn here. The tables hold them all."))
     return join(shown)

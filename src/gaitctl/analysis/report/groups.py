@@ -9,7 +9,16 @@ from gaitctl.analysis.cart import Node, Rule, Tree
 from gaitctl.analysis.clonalg import DISTINCT_SILHOUETTE
 from gaitctl.analysis.groups import INDICATORS, Grouping, curve_from
 from gaitctl.analysis.insole import PHASES
-from gaitctl.analysis.report.parts import Column, Track, draw_foot, figures, note, rows_table, track_of, words
+from gaitctl.analysis.report.parts import (
+    Column,
+    Track,
+    draw_foot,
+    note,
+    rows_table,
+    significant,
+    track_of,
+    words,
+)
 from gaitctl.analysis.study import Study
 from gaitctl.base.arrays import PERCENT, Band, mean
 from gaitctl.report import charts
@@ -17,7 +26,7 @@ from gaitctl.report.page import Html, counted, join, number, table, tag
 
 _WORDING = {f"{p}_{ending}": (words(p), text) for p in PHASES for ending, text in INDICATORS.items()}
 _BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _LEVEL = 150, 50, 160, 88
-_MOST_LABELS = 30
+_MAX_LABELS = 30
 
 
 def section(study: Study) -> Iterator[object]:
@@ -30,7 +39,7 @@ def section(study: Study) -> Iterator[object]:
     if study.placed:
         yield tag("p", "Each recording is placed in the nearest of the saved groups.")
     elif grouping.silhouettes:
-        yield _verdict(grouping)
+        yield _summary(grouping)
     else:
         yield tag("p", "These recordings are too few or too alike to be parted into groups.")
     if without := [walk.name for walk in study.walks if all(m.walk is not walk for m in grouping.members)]:
@@ -45,9 +54,9 @@ def section(study: Study) -> Iterator[object]:
     yield tag("h3", "Members"), _members(grouping, study.placed)
 
 
-def _verdict(grouping: Grouping) -> Iterator[Html]:
+def _summary(grouping: Grouping) -> Iterator[Html]:
     count, tree = len(grouping.saved.groups), grouping.tree
-    silhouette = grouping.silhouettes[count]
+    silhouette, kmeans = grouping.silhouettes[count], max(grouping.kmeans_silhouettes.values())
     yield tag(
         "p",
         f"Clonal selection parts {counted(len(grouping.members), 'recording')} into {count} groups by the shape of "
@@ -59,11 +68,7 @@ def _verdict(grouping: Grouping) -> Iterator[Html]:
     rows: list[list[object]] = [
         ["Groups", count, 7],
         ["Silhouette", number(silhouette, 3), "0.74"],
-        [
-            "Best silhouette of k-means on the same features",
-            number(max(grouping.kmeans_silhouettes.values()), 3),
-            "",
-        ],
+        ["Best silhouette of k-means on the same features", number(kmeans, 3), ""],
         ["Accuracy of the tree, cross-validated here", accuracy, "86%"],
     ]
     if tree:
@@ -78,15 +83,9 @@ def _curves(grouping: Grouping, placed: bool) -> Iterator[Html]:
     for member in grouping.members:
         chart.faint_line(PERCENT[::2], 100 * member.curve[::2], charts.colour(member.group), member.walk.name)
     for index, group in enumerate(grouping.saved.groups):
-        curves = (
-            [curve_from(group.mean)] if placed else [m.curve for m in grouping.members if m.group == index]
-        )
-        chart.line(
-            PERCENT,
-            100 * np.mean(curves, axis=0),
-            charts.colour(index),
-            f"group {index + 1} ({group.recordings})",
-        )
+        own = [member.curve for member in grouping.members if member.group == index]
+        curve = curve_from(group.mean) if placed else np.mean(own, axis=0)
+        chart.line(PERCENT, 100 * curve, charts.colour(index), f"group {index + 1} ({group.recordings})")
     yield chart.html()
 
 
@@ -103,12 +102,12 @@ def _foot(grouping: Grouping) -> Html | None:
 
 def _choice(grouping: Grouping) -> Html:
     chart = charts.Chart("Silhouette", "number of groups", 340, 290, whole_x=True)
-    for name, paint, scores in (
+    for name, colour, scores in (
         ("clonal selection", "#000000", grouping.silhouettes),
         ("k-means", charts.GREY, grouping.kmeans_silhouettes),
     ):
-        chart.line(list(scores), list(scores.values()), paint, name)
-        chart.dots(list(scores), list(scores.values()), paint)
+        chart.line(list(scores), list(scores.values()), colour, name)
+        chart.dots(list(scores), list(scores.values()), colour)
     return chart.html()
 
 
@@ -117,19 +116,10 @@ def _tree(tree: Tree) -> Iterator[Html]:
     rules = list(tree.root.leaves())
     marks: list[Html] = []
     _, depth = _draw(tree.root, 0, 0, marks)
-    yield charts.row(
-        charts.figure(
-            "Classification tree (CART)", _COLUMN * len(rules), depth * _LEVEL + _BOX_HEIGHT + 2, marks
-        )
-    )
-    rows = [
-        [
-            f"group {rule.leaf.group + 1}",
-            _condition(rule),
-            f"{max(rule.leaf.counts)} of {sum(rule.leaf.counts)}",
-        ]
-        for rule in sorted(rules, key=lambda rule: rule.leaf.group)
-    ]
+    width, height = _COLUMN * len(rules), depth * _LEVEL + _BOX_HEIGHT + 2
+    yield charts.row(charts.figure("Classification tree (CART)", width, height, marks))
+    rules.sort(key=lambda rule: rule.leaf.group)
+    rows = [[f"group {rule.leaf.group + 1}", _condition(rule), _correct(rule.leaf)] for rule in rules]
     yield table(["Says", "If", "Right"], rows, names=2)
     held_out = f"{number(100 * tree.held_out_accuracy, 0)}% with whole people held out, in {tree.folds} folds"
     yield note(
@@ -140,13 +130,17 @@ def _tree(tree: Tree) -> Iterator[Html]:
     )
 
 
+def _correct(node: Node) -> str:
+    return f"{max(node.counts)} of {sum(node.counts)}"
+
+
 def _condition(rule: Rule) -> str:
     clauses = []
     for indicator, (low, high) in rule.bounds.items():
         phase, wording = _WORDING[indicator]
         quantity, _, unit = wording.partition(", ")
         limits = [
-            f"{word} {figures(at)}" for word, at in (("above", low), ("at most", high)) if np.isfinite(at)
+            f"{word} {significant(at)}" for word, at in (("above", low), ("at most", high)) if np.isfinite(at)
         ]
         clauses.append(f"{quantity} in {phase} is {' and '.join(limits)}{unit}")
     return ", and ".join(clauses) or "always"
@@ -155,7 +149,7 @@ def _condition(rule: Rule) -> str:
 def _draw(node: Node, first_column: int, level: int, marks: list[Html]) -> tuple[float, int]:
     """Adds a node and all below it. Returns where its middle is, and the deepest level."""
     top, middle, deepest = 1 + level * _LEVEL, (first_column + 0.5) * _COLUMN, level
-    lines = [f"group {node.group + 1}", f"{max(node.counts)} of {sum(node.counts)}"]
+    lines = [f"group {node.group + 1}", _correct(node)]
     if node.branches:
         columns = first_column, first_column + len(list(node.branches[0].leaves()))
         below = [
@@ -167,14 +161,14 @@ def _draw(node: Node, first_column: int, level: int, marks: list[Html]) -> tuple
             line = f"M{middle},{top + _BOX_HEIGHT}V{fork}H{x}V{top + _LEVEL}"
             marks += [
                 tag("path", d=line, fill="none", stroke=charts.GREY),
-                charts.text(x + 5, fork + 16, f"{sign} {figures(node.cut)}"),
+                charts.text(x + 5, fork + 16, f"{sign} {significant(node.cut)}"),
             ]
         phase, wording = _WORDING[node.indicator]
         lines = [phase, *wording.split(", ")]
-    paint = charts.GREY if node.branches else charts.colour(node.group)
+    colour = charts.GREY if node.branches else charts.colour(node.group)
     box = {"x": middle - _BOX_WIDTH / 2, "y": top, "width": _BOX_WIDTH, "height": _BOX_HEIGHT}
     marks.append(
-        tag("rect", **box, rx=5, stroke=paint, fill=paint, fill_opacity=0.04 if node.branches else 0.2)
+        tag("rect", **box, rx=5, stroke=colour, fill=colour, fill_opacity=0.04 if node.branches else 0.2)
     )
     first_y = top + _BOX_HEIGHT / 2 + 4 - 7 * (len(lines) - 1)
     marks += [charts.text(middle, first_y + 14 * at, line, "middle") for at, line in enumerate(lines)]
@@ -200,7 +194,7 @@ def _against_label(grouping: Grouping, kind: str) -> Html:
     for member in grouping.members:
         label = member.walk.labels.get(kind) or "(no label)"
         pairs[spellings.setdefault(label.casefold(), label), member.group] += 1
-    if len(spellings) > _MOST_LABELS:
+    if len(spellings) > _MAX_LABELS:
         return note(
             f"It has {len(spellings)} different values, too many to tabulate. They are in clusters.csv."
         )

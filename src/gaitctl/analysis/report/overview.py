@@ -6,14 +6,21 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from gaitctl.analysis import results
-from gaitctl.analysis.report.parts import Column, figures, note, rows_table, telling, terrain_colour
+from gaitctl.analysis.report.parts import (
+    Column,
+    identifying_columns,
+    note,
+    rows_table,
+    significant,
+    terrain_colour,
+)
 from gaitctl.analysis.study import Study
 from gaitctl.base.arrays import Band
 from gaitctl.report import charts
 from gaitctl.report.page import Html, counted, join, number, tag
 from gaitctl.report.tables import Row
 
-_MOST_WARNINGS = 12
+_MAX_WARNINGS = 12
 
 METHOD = tag(
     "ul",
@@ -55,7 +62,7 @@ def opening(study: Study, files: Sequence[str]) -> Iterator[Html]:
     for error in study.refused.values():
         yield tag("p", tag("b", "Not analysed: "), str(error), class_="warning")
     if warnings := [tag("li", f"{walk.name}: {text}") for walk in study.walks for text in walk.warnings]:
-        shown = "" if len(warnings) <= _MOST_WARNINGS else None
+        shown = "" if len(warnings) <= _MAX_WARNINGS else None
         yield tag(
             "details", tag("summary", counted(len(warnings), "warning")), tag("ul", warnings), open=shown
         )
@@ -94,7 +101,8 @@ def _strides(rows: list[Row], many: bool) -> Html:
         "Swing CV, %": ("swing_cv_pct", 1),
     }
     return join(
-        rows_table(rows, telling(rows, many) | columns), note("Times are means ± one standard deviation.")
+        rows_table(rows, identifying_columns(rows, many) | columns),
+        note("Times are means ± one standard deviation."),
     )
 
 
@@ -132,16 +140,11 @@ def _symmetry(rows: list[Row], many: bool) -> Html | None:
         "Peak force index, %": ("max_force_symmetry_pct", 1),
         "Impulse index, %": ("stance_impulse_symmetry_pct", 1),
     }
-    explanation = (
-        "A symmetry index is the first leg's mean less the second's, as a percentage of their average."
+    explanation = note(
+        "A symmetry index is the first leg's mean less the second's, as a percentage of their average. "
+        "Zero is symmetric. Files whose names differ only in left and right are taken to share a clock."
     )
-    return join(
-        rows_table(rows, telling(rows, many) | columns),
-        note(
-            explanation,
-            " Zero is symmetric. Files whose names differ only in left and right are taken to share a clock.",
-        ),
-    )
+    return join(rows_table(rows, identifying_columns(rows, many) | columns), explanation)
 
 
 def _forces(rows: list[Row], many: bool) -> Html | None:
@@ -151,21 +154,21 @@ def _forces(rows: list[Row], many: bool) -> Html | None:
     def point(name: str) -> Callable[[Row], str]:
         def cell(row: Row) -> str:
             force, at = row[f"{name}_force"], row[f"{name}_at_pct"]
-            return f"{figures(force)} at {number(at, 0)}%" if np.isfinite(force) else number(force)
+            return f"{significant(force)} at {number(at, 0)}%" if np.isfinite(force) else number(force)
 
         return cell
 
     columns: dict[str, Column] = {
         "Unit": "force_unit",
-        "Highest": lambda row: figures(row["max_force"]),
+        "Highest": lambda row: significant(row["max_force"]),
         "First peak": point("first_peak"),
         "Valley": point("valley"),
         "Second peak": point("second_peak"),
         "Stances with two peaks, %": ("two_peaks_pct", 0),
-        "Impulse, unit·s": lambda row: figures(row["stance_impulse"]),
+        "Impulse, unit·s": lambda row: significant(row["stance_impulse"]),
     }
     return join(
-        rows_table(rows, telling(rows, many) | columns),
+        rows_table(rows, identifying_columns(rows, many) | columns),
         note("Means over stances; peaks and valley over those that have them, with times in % of stance."),
     )
 

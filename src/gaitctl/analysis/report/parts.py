@@ -23,7 +23,7 @@ _SOLE = (
     "M0,0C8,0 12,6 12.5,14C13,28 15,40 17,52C19,62 21,70 20,78C18,88 6,97 -6,100"
     "C-14,101 -18,94 -18,84C-18,78 -19,72 -17,66C-15,58 -10,52 -10,42C-10,32 -12.5,24 -12.5,14C-12,6 -8,0 0,0Z"
 )
-_STEADY = slice(3, -3)  # At the very ends there is too little force to place.
+_WITH_FORCE = slice(3, -3)  # At the very ends the force is too small to locate.
 
 
 def words(name: str) -> str:
@@ -38,7 +38,7 @@ def terrain_colour(terrain: str) -> str:
     return charts.colour(MODES.index(terrain) if terrain in MODES else 0 if terrain == UNLABELLED else -1)
 
 
-def figures(value: float, count: int = 3) -> str:
+def significant(value: float, count: int = 3) -> str:
     """At least that many significant figures, for quantities whose unit is the user's."""
     size = int(np.floor(np.log10(abs(value)))) if np.isfinite(value) and value else 0
     return number(value, min(max(count - 1 - size, 0), 8))
@@ -61,7 +61,7 @@ def rows_table(rows: Sequence[Row], columns: Mapping[str, Column]) -> Html:
     return join(table(list(cells), zip(*cells.values(), strict=True), names), hint)
 
 
-def telling(rows: Sequence[Row], many: bool) -> dict[str, Column]:
+def identifying_columns(rows: Sequence[Row], many: bool) -> dict[str, Column]:
     """The columns that say which row is which, in a report on one recording or `many`."""
     columns = {"Recording": "recording", "Leg": "leg", "Terrain": "terrain"}
     plain = {"leg": len({(row["recording"], row["terrain"]) for row in rows}) == len(rows)}
@@ -73,7 +73,7 @@ def telling(rows: Sequence[Row], many: bool) -> dict[str, Column]:
 class Track(NamedTuple):
     along: Floats
     across: Floats
-    paint: str
+    colour: str
     name: str = ""
     marks_pct: Sequence[float] = ()
 
@@ -100,11 +100,10 @@ def draw_foot(caption: str, sensors: Mapping[str, Place], tracks: Iterable[Track
     legend: dict[str, str] = {}
     for track in tracks:
         x, y = _MIDDLE + _SCALE * track.across, _BASE - _SCALE * track.along
-        points = " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x[_STEADY], y[_STEADY], strict=True))
-        marks.append(tag("polyline", points=points, fill="none", stroke=track.paint, stroke_width=2.2))
-        for at in (
-            np.rint(track.marks_pct).astype(int).clip(_STEADY.start, len(x) + _STEADY.stop - 1).tolist()
-        ):
-            marks.append(tag("circle", **point(track.along[at], track.across[at]), r=4, fill=track.paint))
-        legend |= {track.name: track.paint} if track.name else {}
+        points = " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x[_WITH_FORCE], y[_WITH_FORCE], strict=True))
+        marks.append(tag("polyline", points=points, fill="none", stroke=track.colour, stroke_width=2.2))
+        marked = np.rint(track.marks_pct).astype(int).clip(_WITH_FORCE.start, len(x) + _WITH_FORCE.stop - 1)
+        for at in marked.tolist():
+            marks.append(tag("circle", **point(track.along[at], track.across[at]), r=4, fill=track.colour))
+        legend |= {track.name: track.colour} if track.name else {}
     return charts.figure(caption, _WIDTH, _HEIGHT, marks, legend)

@@ -12,9 +12,9 @@ from gaitctl.analysis.report.parts import (
     Column,
     Track,
     draw_foot,
-    figures,
     note,
     rows_table,
+    significant,
     terrain_colour,
     track_of,
     words,
@@ -46,18 +46,14 @@ def sections(walk: Walk) -> list[tuple[str, object]]:
     ]
     found: list[tuple[str, object]] = []
     for heading, part in (
-        ("Stride by stride", _course),
+        ("Stride by stride", _stride_by_stride),
         ("Signals over the stride", _signals),
         ("Insole", _insole),
         ("Muscles", _muscles),
     ):
         bodies = [(leg, body) for leg, means in legs if (body := join(part(leg, means)))]
-        found.append(
-            (
-                heading,
-                [(tag("h4", f"{leg.name} leg") if len(legs) > 1 else None, body) for leg, body in bodies],
-            )
-        )
+        titled = [(tag("h4", f"{leg.name} leg") if len(legs) > 1 else None, body) for leg, body in bodies]
+        found.append((heading, titled))
     return [
         *found,
         ("Against the force plate", _plate(walk)),
@@ -70,7 +66,7 @@ def _name(terrain: str, means: dict[str, Row]) -> str:
     return terrain if len(means) > 1 else ""
 
 
-def _course(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
+def _stride_by_stride(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
     strides = leg.strides
     times = strides["start_s"] - (strides["start_s"][0] if strides["start_s"][0] > 1e5 else 0)
     per_unit, unit = (60, "min") if np.ptp(times) > 1200 else (1, "s")
@@ -126,14 +122,14 @@ def _insole(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
     across = charts.Chart("Centre of pressure, % of foot length outward", "% of stance", 420, 290)
     tracks = []
     for terrain, row in means.items():
-        curves, paint = leg.stance_curves[terrain], terrain_colour(terrain)
-        force.band(curves["force"], paint, _name(terrain, means))
+        curves, colour = leg.stance_curves[terrain], terrain_colour(terrain)
+        force.band(curves["force"], colour, _name(terrain, means))
         points = [name for name in ("first_peak", "valley", "second_peak") if row["two_peaks_pct"] >= 50]
         at, heights = ([row[f"{name}_{part}"] for name in points] for part in ("at_pct", "force"))
-        force.dots(at, heights, paint, notes=[words(name) for name in points])
-        across.band(curves["cop_across_pct"], paint)
+        force.dots(at, heights, colour, notes=[words(name) for name in points])
+        across.band(curves["cop_across_pct"], colour)
         if track := track_of(curves):
-            tracks.append(Track(*track, paint, marks_pct=_phase_ends_pct(row)))
+            tracks.append(Track(*track, colour, marks_pct=_phase_ends_pct(row)))
     for end in _phase_ends_pct(next(iter(means.values()))) if len(means) == 1 else ():
         force.divider(end)
         across.divider(end)
@@ -150,11 +146,7 @@ def _insole(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
     )
     rows = [
         {"terrain": _name(terrain, means), "phase": words(phase)}
-        | {
-            name.removeprefix(f"{phase}_"): value
-            for name, value in row.items()
-            if name.startswith(f"{phase}_")
-        }
+        | {name.removeprefix(f"{phase}_"): row[name] for name in row if name.startswith(f"{phase}_")}
         for terrain, row in means.items()
         for phase in PHASES
     ]
@@ -174,16 +166,11 @@ def _muscles(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
     if not leg.muscles:
         return
     phases = PHASES if leg.insole and leg.insole.has_phases else ("stance", "swing")
-    paints = dict(
-        zip(
-            [*EMG_PARTNERS.values(), *leg.muscles],
-            ["#b8c0c8", "#4d5660", *map(charts.colour, range(len(leg.muscles)))],
-            strict=True,
-        )
-    )
+    colours = dict(zip(EMG_PARTNERS.values(), ("#b8c0c8", "#4d5660"), strict=True))
+    colours |= {name: charts.colour(index) for index, name in enumerate(leg.muscles)}
     peaks = {
         name: max(np.abs(c[name].mean).max() for c in leg.curves.values() if name in c)
-        for name in paints
+        for name in colours
         if any(name in c for c in leg.curves.values())
     }
     peaks = {name: peak for name, peak in peaks.items() if peak > 0}
@@ -195,12 +182,12 @@ def _muscles(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
         for name, peak in peaks.items():
             band = leg.curves[terrain][name]
             if name in leg.muscles:
-                chart.band(band, paints[name], scale=100 / peak)
+                chart.band(band, colours[name], scale=100 / peak)
             elif band.count:
-                chart.line(PERCENT, 100 * band.mean / peak, paints[name])
+                chart.line(PERCENT, 100 * band.mean / peak, colours[name])
         chart.divider(row["stance_pct"], "toe off")
         drawn.append(chart.html())
-    yield charts.key({name: paints[name] for name in peaks})
+    yield charts.key({name: colours[name] for name in peaks})
     yield charts.row(drawn)
     rows = [
         {"muscle": words(name.removeprefix("emg_")), "form": form, "terrain": _name(terrain, means)}
@@ -230,7 +217,7 @@ def _plate(walk: Walk) -> Html | None:
     rows = [row | {"compared": _COMPARED[row["compared"]]} for row in results.plate_rows(walk)]
     columns: dict[str, Column] = {
         "Compared": "compared",
-        "RMSE": lambda row: figures(row["rmse"]),
+        "RMSE": lambda row: significant(row["rmse"]),
         "Pearson's r": ("pearson_r", 3),
         "Coefficient of multiple correlation": ("cmc", 3),
     }

@@ -100,7 +100,7 @@ def sensing(wearer: Wearer) -> dict[str, float]:
 
 
 def _shares(along: float) -> np.ndarray:
-    """Of the heel's, the ball's and the toes' load, at a place on the sole."""
+    """The shares of the heel's, the ball's and the toes' load that an FSR at this place carries."""
     middles = np.array([FSR_SITES[site] for site in ("heel", "mt1", "toe")])
     return np.asarray((0.36, 0.33, 0.9) * np.exp(-(((along - middles) / (0.3, 0.2, 0.11)) ** 2)))
 

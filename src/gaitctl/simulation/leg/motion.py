@@ -6,19 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaitctl.base.arrays import Floats
 from gaitctl.simulation.leg.trial import Trial
 from gaitctl.simulation.walker import Activity, Wearer, norms
-from gaitctl.simulation.walker.curves import Floats, cubic, ease
+from gaitctl.simulation.walker.curves import cubic, ease
 from gaitctl.simulation.walker.sensors import GRAVITY
 from gaitctl.simulation.walker.stride import CYCLE, Gait
 from gaitctl.simulation.walker.timeline import Pose
 
-WARM_UP = (
-    0.6,
-    0.8,
-    1.0,
-    1.0,
-)  # of the first speed: the wearer gets going, and the controller learns the rhythm
+# Shares of the first speed. In these strides the wearer gets going and the controller learns the cadence.
+WARM_UP = (0.6, 0.8, 1.0, 1.0)
 _POINTS = 256
 _PHASE = np.arange(_POINTS) / _POINTS
 _START = 0.3  # of a stride: the walk begins in mid-stance
@@ -111,18 +108,15 @@ def plan(trial: Trial, rate_hz: float) -> Columns:
             fading = 1 - ease(phase, 0, 0.4)
             for name in part.keys() - {"percent", "load_n"}:
                 part[name] += fading * (np.interp(phase, _PHASE, before.columns[name]) - part[name])
-        steady = {
-            "stride": number - len(WARM_UP),
-            "speed_kmh": speeds[number],
-            "cadence_spm": 120 / stride.seconds,
-        }
+        cadence = 120 / stride.seconds
+        steady = {"stride": number - len(WARM_UP), "speed_kmh": speeds[number], "cadence_spm": cadence}
         parts.append(part | {"time_s": times} | {name: np.full(len(times), x) for name, x in steady.items()})
         start_s = end_s
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return columns | _mishaps(trial, columns)
+    return columns | _disturbances(trial, columns)
 
 
-def _mishaps(trial: Trial, columns: Columns) -> Columns:
+def _disturbances(trial: Trial, columns: Columns) -> Columns:
     since = 100 * (columns["stride"] - trial.mishap_stride) + columns["percent"]
     supply = np.where(since < (math.inf if trial.cut_supply_pct is None else trial.cut_supply_pct), 1.0, 0.0)
     trip_n, load_n = np.zeros(len(since)), columns["load_n"]

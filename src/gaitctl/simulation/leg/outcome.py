@@ -6,6 +6,7 @@ from statistics import fmean
 
 import numpy as np
 
+from gaitctl.base.arrays import Floats
 from gaitctl.base.names import HOLDS, PHASES
 from gaitctl.runtime.controller import Settings
 from gaitctl.simulation.leg import build
@@ -13,7 +14,6 @@ from gaitctl.simulation.leg.build import close_loop
 from gaitctl.simulation.leg.motion import WARM_UP, Columns
 from gaitctl.simulation.leg.trial import Trial
 from gaitctl.simulation.walker import norms
-from gaitctl.simulation.walker.curves import Floats
 from gaitctl.simulation.walker.norms import OTHER_ON, TOE_OFF
 from gaitctl.simulation.walker.sensors import GRAVITY
 
@@ -45,7 +45,7 @@ class Stride:
 
 
 def _toe_height_m(trial: Trial, walk: Columns) -> Floats:
-    """Above the ground's slope."""
+    """The toe's height above the ground."""
     wearer = trial.wearer
     toe = (build.TOE_OF_HEIGHT * wearer.height_m - 1j * wearer.ankle_height_m) * np.exp(1j * walk["foot"])
     toe -= 1j * (wearer.thigh_m * np.exp(1j * walk["thigh"]) + wearer.shank_m * np.exp(1j * walk["shank"]))
@@ -65,9 +65,8 @@ def until_fall(trial: Trial, walk: Columns) -> tuple[Columns, bool]:
 def measure_strides(trial: Trial, walk: Columns, buckled: bool) -> tuple[Stride, ...]:
     """Each whole stride, the warm-up's too."""
     knee, toe_m = walk["knee_angle_deg"], _toe_height_m(trial, walk)
-    stiff = (
-        (np.degrees(walk["foot"] - walk["slope"]) > _FLAT_DEG) & (knee < _STIFF_DEG) & (walk["percent"] > 64)
-    )
+    flat = np.degrees(walk["foot"] - walk["slope"]) > _FLAT_DEG
+    stiff = flat & (knee < _STIFF_DEG) & (walk["percent"] > 64)
     extending = np.degrees(walk["shank_rate"] - walk["thigh_rate"])
     distance = 100 * walk["stride"] + walk["percent"]
     marks = np.array([OTHER_ON, TOE_OFF, *_TOE_PASSES_PCT, 100, 100 + OTHER_ON])
@@ -98,13 +97,15 @@ def measure_strides(trial: Trial, walk: Columns, buckled: bool) -> tuple[Stride,
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of one walk on the model leg."""
+
     trial: Trial
     strides: tuple[Stride, ...]
     walk: Columns  # a row for each tick
 
     @property
     def _reported(self) -> tuple[Stride, ...]:
-        """The last few, once adaptive swing has settled; or the one in which something went wrong."""
+        """The last few strides, when adaptive swing has settled, or else the one that stumbled or buckled."""
         if self.strides[-1].buckled:
             return self.strides[-1:]
         if self.trial.stumble:
@@ -113,7 +114,7 @@ class Outcome:
 
     @property
     def figures(self) -> Figures:
-        """Means, but the worst for whatever could trip the wearer."""
+        """Means over the reported strides. A figure that could trip the wearer is the worst of them."""
         strides = self._reported
         toes = [stride.toe_clearance_mm for stride in strides if stride.toe_clearance_mm is not None]
         numbers = {
@@ -170,7 +171,7 @@ class Outcome:
 
 
 def simulate(settings: Settings | None = None, trial: Trial | None = None) -> Outcome:
-    """The same arguments always give the same outcome. A walk ends early if the knee buckles."""
+    """Walk the model leg. The same arguments always give the same outcome. A walk ends early if the knee buckles."""
     trial = trial or Trial()
     walk, buckled = until_fall(trial, close_loop(trial, settings or Settings()))
     return Outcome(trial, measure_strides(trial, walk, buckled), walk)

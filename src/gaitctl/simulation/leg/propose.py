@@ -19,8 +19,8 @@ from gaitctl.simulation.leg.trial import Trial
 
 _STANCE = ("loading_response", "mid_stance", "terminal_stance")
 _STEPS = (0.08, 0.04, 0.02)
-_MOST_FREE = 0.3  # more would make a real knee hard to start bending
-_MOST_SPEEDS = 6
+_MAX_SWING_DAMPER = 0.3  # more would make a real knee hard to start bending
+_MAX_SPEEDS = 6
 _STRIDES = 5
 
 Changes = dict[str, Any]  # by dotted key
@@ -55,7 +55,7 @@ def _stance(base: Profile, mass_kg: float) -> Iterator[tuple[str, Any]]:
 
 
 def _swing(base: Profile, has_knee_sensor: bool, bending: Any, straightening: Any) -> Changes:
-    """With a knee sensor the curves over knee angle stay, since they answer a change of pace at once.
+    """With a knee sensor, the curves over knee angle are kept, since they react to a change of pace at once.
 
     Without one, the phase stands in for the direction.
     """
@@ -66,15 +66,13 @@ def _swing(base: Profile, has_knee_sensor: bool, bending: Any, straightening: An
         wanted = {(phase, "damper"): bending for phase in ("pre_swing", "initial_swing")}
         wanted |= {(phase, "damper"): straightening for phase in ("mid_swing", "terminal_swing")}
         # Giving `damper` would drop these.
-        kept = {
-            (phase, name): getattr(base.phase[phase], name) for phase, _ in wanted for name in DAMPERS[1:]
-        }
+        kept = {(p, name): getattr(base.phase[p], name) for p, _ in wanted for name in DAMPERS[1:]}
         wanted |= {place: curve.to_data() for place, curve in kept.items() if curve}
     return {f"phase.{phase}.{name}": value for (phase, name), value in wanted.items()}
 
 
 def _cost(outcome: Outcome, target_deg: float) -> float:
-    """About 1 for each fault that could just be felt."""
+    """About 1 for each gait deviation that the wearer could just feel."""
     # Strides before adaptive swing has settled count too, so that it is left little to do.
     at_speed, settled = outcome.strides[-_STRIDES - 1 :], outcome.strides[-3:]
     cost = fmean(((s.peak_swing_flexion_deg - target_deg) / 3) ** 2 for s in at_speed)
@@ -87,7 +85,7 @@ def _cost(outcome: Outcome, target_deg: float) -> float:
     return cost + 1e4 * settled[-1].buckled * (_STRIDES - settled[-1].number)
 
 
-def _descend(cost: Callable[[Point], float], point: Point, report: Callable[[float], None]) -> Point:
+def _minimise(cost: Callable[[Point], float], point: Point, report: Callable[[float], None]) -> Point:
     """A compass search, since the cost moves in steps as events pass from one tick to the next."""
     cost = functools.cache(cost)
     for done, step in enumerate(_STEPS):
@@ -96,7 +94,9 @@ def _descend(cost: Callable[[Point], float], point: Point, report: Callable[[flo
             before = point
             for i, value in enumerate(point):
                 report((done + 0.5) / len(_STEPS))
-                tries = (round(min(max(value + change, 0), _MOST_FREE), 2) for change in (0, -step, step))
+                tries = (
+                    round(min(max(value + change, 0), _MAX_SWING_DAMPER), 2) for change in (0, -step, step)
+                )
                 point = min([(*point[:i], tried, *point[i + 1 :]) for tried in tries], key=cost)
     return point
 
@@ -106,8 +106,8 @@ def propose(
 ) -> Document:
     """A profile's document, changed to suit the trial's wearer, sensors and speeds."""
     trials = [replace(trial, speed_kmh=speed) for speed in sorted(set(trial.speeds_kmh))]
-    if trial.leg == "ankle" or len(trials) > _MOST_SPEEDS:
-        remedy = f"Give a leg with a knee, and at most {_MOST_SPEEDS} speeds."
+    if trial.leg == "ankle" or len(trials) > _MAX_SPEEDS:
+        remedy = f"Give a leg with a knee, and at most {_MAX_SPEEDS} speeds."
         raise InputError("no damping can be proposed for this walk", remedy=remedy)
     base = profile_from(document)
     document = layered(document, _nested(dict(_stance(base, trial.mass_kg))))
@@ -125,8 +125,8 @@ def propose(
         return sum(_cost(outcome, base.swing.target_flexion_deg) for outcome in outcomes)
 
     start = (round(min(max((cadence - 80) / 200, 0), 0.3), 2) for cadence in cadences)
-    best = _descend(cost, tuple(x for bending in start for x in (bending, 0.0)), report)
-    # The search's walks are short. If a longer one lands bent, a harder stop is the lesser fault.
+    best = _minimise(cost, tuple(x for bending in start for x in (bending, 0.0)), report)
+    # The search's walks are short. If a longer one lands bent, a harder terminal impact is the lesser evil.
     for share in (1, 0.75, 0.5, 0):
         eased = proposal(tuple(round(x * share, 2) if i % 2 else x for i, x in enumerate(best)))
         tried = replace(settings, profile=profile_from(eased))

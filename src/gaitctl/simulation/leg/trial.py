@@ -1,13 +1,12 @@
-"""Who walks on the model leg, how, and what goes wrong."""
+"""The conditions of one walk on the model leg."""
 
 from dataclasses import dataclass
 from itertools import groupby
-from numbers import Integral
 
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import IMU_AXES, MODES
+from gaitctl.base.schema import Rule, check, convert, key
 from gaitctl.simulation.walker import Wearer
-from gaitctl.simulation.walker.checks import check_name, check_number
 
 LEGS = ("both", "knee", "ankle")
 SENSORS = {
@@ -17,52 +16,39 @@ SENSORS = {
     "load": ("knee_load_n",),
     "ankle": ("ankle_angle_deg",),
 }
-_USUAL_KMH = {
-    "level": 4.5,
-    "ramp_ascent": 4.0,
-    "ramp_descent": 4.0,
-    "stair_ascent": 1.6,
-    "stair_descent": 1.6,
-}
-_MOST_STRIDES = 1000
+_USUAL_KMH = {"level": 4.5, "ramp": 4.0, "stair": 1.6}
+_MAX_STRIDES = 1000
 
 
 @dataclass(frozen=True)
 class Trial:
-    mass_kg: float = 72.0
-    height_m: float = 1.72
-    speed_kmh: float | tuple[float, ...] | None = None  # several are walked in turn; None suits the terrain
-    strides: int = 10  # at each speed
-    terrain: str = "level"
-    adopt: str | None = (
-        None  # whose settings the profile uses: a terrain, "detected", or None for the true one
-    )
-    leg: str = (
-        "both"  # the joints that are controlled. "knee" has a plain foot, and "ankle" the wearer's knee
-    )
-    motor_ankle: bool = False  # it follows the profile's stiffness, damping and effort, as a servo cannot
+    """Who walks on the model leg, how, and what goes wrong."""
+
+    mass_kg: float = key("Body mass.", 72.0, 35, 150)
+    height_m: float = key("Body height.", 1.72, 1.4, 2.1)
+    speed_kmh: float | tuple[float, ...] | None = None
+    """From 1.5 to 7.5, or 1 to 2.6 on stairs. Several are walked in turn, and None suits the terrain."""
+    strides: int = key("How many at each speed.", 10, 1, _MAX_STRIDES)
+    terrain: str = key("The ground.", "level", choices=MODES)
+    adopt: str | None = key("Whose settings apply, if not the ground's.", None, choices=(*MODES, "detected"))
+    leg: str = key("The joints that are controlled.", "both", choices=LEGS)
+    motor_ankle: bool = False
+    """The ankle follows the profile's stiffness, damping and effort, which a servo cannot."""
     sensors: tuple[str, ...] = ("insole", "shank", "thigh", "knee")
-    stumble: bool = False  # the foot catches late in the middle stride's swing
-    cut_supply_pct: float | None = None  # the damper loses its supply this far through the middle stride
+    """What the controller sees. There are also `foot`, `load` and `ankle`."""
+    stumble: bool = False
+    """The foot catches late in the middle stride's swing."""
+    cut_supply_pct: float | None = key("When in the middle stride the damper loses its supply.", None, 0, 100)
 
     def __post_init__(self) -> None:
-        check_number("mass_kg", self.mass_kg, 35, 150)
-        check_number("height_m", self.height_m, 1.4, 2.1)
-        check_name("terrain", self.terrain, MODES)
-        check_name("adopt", self.adopt or self.terrain, (*MODES, "detected"))
-        check_name("leg", self.leg, LEGS)
+        check(self)
         for name in self.sensors:
-            check_name("sensors", name, SENSORS)
-        check_number("strides", self.strides, 1, _MOST_STRIDES)
-        if not isinstance(self.strides, Integral) or not 0 < len(self.speeds_kmh) <= _MOST_STRIDES:
-            remedy = (
-                f"Give a speed, and a whole number of strides that comes to {_MOST_STRIDES} or fewer in all."
-            )
+            convert(name, str, Rule("", choices=SENSORS), "sensors")
+        if not 0 < len(self.speeds_kmh) <= _MAX_STRIDES:
+            remedy = f"Give a speed, and at most {_MAX_STRIDES} strides in all."
             raise InputError("is not a walk that can be simulated", place="strides", remedy=remedy)
-        for speed in set(self.speeds_kmh):
-            check_number("speed_kmh", speed, *((1, 2.6) if self.on_stairs else (1.5, 7.5)))
-        if self.cut_supply_pct is not None:
-            check_number("cut_supply_pct", self.cut_supply_pct, 0, 100)
+        for speed in self.speeds_kmh[:: self.strides]:
+            convert(speed, float, Rule("", 1, 2.6) if self.on_stairs else Rule("", 1.5, 7.5), "speed_kmh")
 
     def __str__(self) -> str:
         speeds = ", ".join(f"{speed:g}" for speed, _ in groupby(self.speeds_kmh))
@@ -71,8 +57,8 @@ class Trial:
 
     @property
     def speeds_kmh(self) -> tuple[float, ...]:
-        """Of each stride."""
-        given = _USUAL_KMH[self.terrain] if self.speed_kmh is None else self.speed_kmh
+        """The speed of each stride."""
+        given = _USUAL_KMH[self.terrain.split("_")[0]] if self.speed_kmh is None else self.speed_kmh
         speeds = given if isinstance(given, tuple | list) else (given,)
         return tuple(speed for speed in speeds for _ in range(self.strides))
 
@@ -86,7 +72,7 @@ class Trial:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """That the controller sees."""
+        """The columns that the controller sees."""
         return tuple(
             column for name, columns in SENSORS.items() if name in self.sensors for column in columns
         )

@@ -1,13 +1,13 @@
 """Interpolation and smoothing in NumPy alone, since the base install has no SciPy."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from gaitctl.base.arrays import Floats
 
 
 def ease(x: ArrayLike, start: float, end: float) -> Floats:
-    """0 up to `start`, 1 from `end`, and an S between."""
+    """0 up to `start`, 1 from `end`, and a smooth step between."""
     u = np.minimum(np.maximum((np.asarray(x, dtype=float) - start) / (end - start), 0), 1)
     return np.asarray(u * u * (3 - 2 * u))
 
@@ -33,7 +33,7 @@ def cubic(x: Floats, rows: Floats, at: Floats, *, overshoot: bool = True) -> Flo
 
 
 def blur(values: Floats, samples: float) -> Floats:
-    """A Gaussian blur of this standard deviation. The ends are not to be used."""
+    """A Gaussian blur of this standard deviation. The values near both ends are not valid."""
     reach = round(4 * samples)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / samples) ** 2)
     return np.asarray(np.convolve(values, kernel / kernel.sum(), mode="same"), dtype=float)

@@ -7,7 +7,8 @@ the sole follows PhysioNet's gaitpdb (doi:10.13026/C24H3N). The rest is drawn fr
 
 import numpy as np
 
-from gaitctl.simulation.walker.curves import Floats, cubic
+from gaitctl.base.arrays import Floats
+from gaitctl.simulation.walker.curves import cubic
 
 PERCENT = np.arange(0.0, 100.0, 2.0)
 OTHER_OFF, OTHER_ON, TOE_OFF = 12, 50, 62

@@ -12,7 +12,8 @@ from gaitctl.simulation.walker.timeline import Mover
 from gaitctl.simulation.walker.walking import Walking
 from gaitctl.simulation.walker.wearer import Activity, Wearer
 
-_MOST_LATE_S = 4.0  # an activity that could only begin this long after its end is left out
+_MOVES = {"weight_shift": in_place.weight_shift, "rock": in_place.rock, "back_step": in_place.back_step}
+_MAX_LATE_S = 4.0  # an activity that could only begin this long after its end is left out
 
 
 class Planner:
@@ -36,14 +37,13 @@ class Planner:
                 remedy = "Write each line as Activity('walk', 10)."
                 raise InputError(f"{line!r} is not an Activity", place=f"script[{index}]", remedy=remedy)
             due_s += line.seconds
-            if line.seconds > 0 and self.timeline.now < due_s + _MOST_LATE_S:
+            if line.seconds > 0 and self.timeline.now < due_s + _MAX_LATE_S:
                 activity = line
                 yield from self._perform(activity, due_s)
-        # The recording is cut here, so the wearer just carries on.
+        # The recording ends here. Filters look ahead, so the last activity is continued.
         self.end_s = due_s
-        yield from self._perform(
-            replace(activity, kind="walk") if self._walking.moving else activity, math.inf
-        )
+        last = replace(activity, kind="walk") if self._walking.moving else activity
+        yield from self._perform(last, math.inf)
 
     def _perform(self, activity: Activity, due_s: float) -> Iterator[None]:
         mover, kind = self._mover, activity.kind
@@ -67,11 +67,7 @@ class Planner:
             elif kind == "side_step":
                 in_place.side_step(mover, outward=outward)
             else:
-                {
-                    "weight_shift": in_place.weight_shift,
-                    "rock": in_place.rock,
-                    "back_step": in_place.back_step,
-                }[kind](mover)
+                _MOVES[kind](mover)
             yield
             if self.timeline.now >= due_s - (1e-9 if kind in ("stand", "sit") else 0.5):
                 break

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaitctl.base.arrays import Floats
 from gaitctl.simulation.walker import norms
-from gaitctl.simulation.walker.curves import Floats, cubic
+from gaitctl.simulation.walker.curves import cubic
 from gaitctl.simulation.walker.norms import OTHER_OFF, OTHER_ON, TOE_OFF
 from gaitctl.simulation.walker.wearer import EXTENSION_LEADS_S, Wearer
 
 _FINE_POINTS = 400  # in a stride, for integrating rates
 _PEAK_KNEE_DEG = 64.0
-_MOST_LEAD_SHARE = 0.42  # of swing; the rest is needed to bend and straighten
+_MAX_LEAD_SHARE = 0.42  # of swing; the rest is needed to bend and straighten
 _USUAL_SWING_S, _USUAL_LEAD_S = 0.52, 0.14
 _HEEL_GIVE_DEG, _KEEL_GIVE_DEG = 8.0, 10.0  # how far a passive foot bends under the body's weight
 
@@ -29,7 +30,7 @@ class Leg(NamedTuple):
 
 
 def _angle(keys: list[tuple[float, float]], stride_s: float, at_s: Floats) -> Floats:
-    """Integrates rates given as (time, rate), scaling the positive ones so that the stride closes."""
+    """Integrates rates given as (time, rate), scaling the positive ones so that the angle ends where it began."""
     times, rates = np.array(keys).T
     fine = np.linspace(0, stride_s, _FINE_POINTS)
     rate = cubic(times, rates[:, None], fine, overshoot=False)[:, 0]
@@ -45,10 +46,10 @@ def leg(wearer: Wearer, seconds: Floats, size: float, habits: Floats, rng: np.ra
     swing_s = stride_s - toe_off_s
     peak, whip, pull, dip, vault, reach, pause = np.tanh(0.8 * habits + 0.4 * rng.normal(size=7))
 
-    # A pendulum keeps its own time, so a slower swing waits longer for the ground.
+    # The shank swings at its natural period, so in a slower swing it is straight for longer before landing.
     lead_s = wearer.extension_lead_s * (swing_s / _USUAL_SWING_S) * rng.lognormal(0, 0.1)
     lead_s = max(lead_s, min(EXTENSION_LEADS_S[0], wearer.extension_lead_s))
-    lead_s = min(lead_s, EXTENSION_LEADS_S[1], _MOST_LEAD_SHARE * swing_s)
+    lead_s = min(lead_s, EXTENSION_LEADS_S[1], _MAX_LEAD_SHARE * swing_s)
     stop_s = stride_s - lead_s
     bend_s = max(toe_off_s - wearer.knee_release_s * rng.lognormal(0, 0.1), other_on_s)
     fastest_s = max(toe_off_s + 0.01, bend_s + 0.11)
@@ -65,8 +66,8 @@ def leg(wearer: Wearer, seconds: Floats, size: float, habits: Floats, rng: np.ra
         (stride_s, 0),
     ]
     # A short step, or a knee that is freed late, bends less.
-    vigour = min(0.5 + 0.55 * size, 1.1) * min(0.65 + 3 * (toe_off_s - bend_s), 1)
-    knee = _PEAK_KNEE_DEG * wearer.swing_knee * vigour * _angle(knee_rates, stride_s, at_s)
+    amplitude = min(0.5 + 0.55 * size, 1.1) * min(0.65 + 3 * (toe_off_s - bend_s), 1)
+    knee = _PEAK_KNEE_DEG * wearer.swing_knee * amplitude * _angle(knee_rates, stride_s, at_s)
     # A knee that bounces off its stop straightens again as the leg comes down.
     bounced = ((at_s - stop_s) % stride_s / (lead_s * rng.uniform(0.9, 1.6))).clip(0, 1)
     rebound_deg = wearer.rebound_deg * lead_s / _USUAL_LEAD_S * rng.uniform(0.3, 1)

@@ -5,8 +5,11 @@ A vector is three rows (x, y and z) over time.
 
 import numpy as np
 
+from gaitctl.base.arrays import Floats
+from gaitctl.base.errors import InputError
 from gaitctl.base.names import FSR_SITES, SEGMENTS
-from gaitctl.simulation.walker.curves import Floats, blur, ease
+from gaitctl.base.schema import Rule, convert
+from gaitctl.simulation.walker.curves import blur, ease
 from gaitctl.simulation.walker.timeline import SOLE, Impact, Pose, Timeline
 from gaitctl.simulation.walker.wearer import Wearer
 
@@ -19,6 +22,7 @@ _SHAKE = {"foot": 1.3, "shank": 1.0, "thigh": 0.55, "waist": 0.15}
 _WOBBLE = {"foot": 0.3, "shank": 1.0, "thigh": -0.7, "waist": 0.1}
 _TWIST = {"foot": 0.0, "shank": 1.0, "thigh": 0.8, "waist": 0.5}
 _TURNS_WITH_BODY = {"foot": 0.0, "shank": 0.35, "thigh": 0.6, "waist": 1.0}
+
 # Each site's share of the heel's, midfoot's, ball's and toes' load, and its side (1 is lateral).
 _SITES = {
     "heel": (0.36, 0, 0, 0, 0),
@@ -31,13 +35,13 @@ _SITES = {
     "mt5": (0, 0.07, 0.26, 0, 1),
     "toe": (0, 0, 0, 0.9, 0),
 }
-_TABLE = np.array([_SITES[site] for site in FSR_SITES])
-_LINGER = np.exp(-np.arange(0.3 * GRID_HZ) / (0.06 * GRID_HZ))
+_SITE_SHARES = np.array([_SITES[site] for site in FSR_SITES])
+_HYSTERESIS_KERNEL = np.exp(-np.arange(0.3 * GRID_HZ) / (0.06 * GRID_HZ))
+_HYSTERESIS_KERNEL /= _HYSTERESIS_KERNEL.sum()
 _FULL_SCALE = 1023
-COLUMNS = ("emg_tibialis_anterior", "emg_gastrocnemius")
-FORMS = ("raw", "envelope")
-RAW_FROM_HZ = 500
 
+_MUSCLES = ("emg_tibialis_anterior", "emg_gastrocnemius")
+_RAW_EMG_HZ = 500  # the lowest rate that can carry it
 # Each muscle's effort against level walking, and its RMS in millivolts at an effort of 1.
 _EFFORT = {
     "level": (1.0, 1.0),
@@ -47,13 +51,13 @@ _EFFORT = {
     "stair_descent": (0.7, 0.6),
 }
 _RMS_MV = np.array([[0.25], [0.3]])
-_LEAD_S = 0.07  # a muscle fires this long before its force shows
-_BLUR_S = 0.018
+_EMG_LEAD_S = 0.07  # a muscle fires this long before its force shows
+_EMG_BLUR_S = 0.018
 _FLOOR_MV, _HUM_MV, _MAINS_HZ = 0.005, 0.01, 50
 _BAND_HZ = (60, 150)
 
 
-def _rate(values: Floats) -> Floats:
+def _derivative(values: Floats) -> Floats:
     rate = np.zeros_like(values)
     rate[..., 1:-1] = (values[..., 2:] - values[..., :-2]) * (GRID_HZ / 2)
     return rate
@@ -94,25 +98,25 @@ def read_imus(times: Floats, poses: Floats, impacts: list[Impact], wearer: Weare
     body_turn, foot_turn = np.radians(poses[[Pose.BODY_TURN, Pose.FOOT_TURN]])
     shake, wobble = _ringing(times, impacts, wearer.ring_hz)
     tremor = np.radians(wearer.tremor_deg) * np.sin(2 * np.pi * 5 * times + np.sin(1.3 * times))
-    twisting = _rate(twist)
+    twisting = _derivative(twist)
 
     readings = []
     for segment, tilt in zip(SEGMENTS, np.reshape(wearer.imu_tilt_deg, (-1, 3)), strict=True):
         angle = pitch[segment] + _WOBBLE[segment] * (wobble + tremor)
         turn = foot_turn + _TURNS_WITH_BODY[segment] * (body_turn - foot_turn)
         moving = velocity[segment] + _SHAKE[segment] * shake
-        force = _rate(moving)
+        force = _derivative(moving)
         force[0] += turn * moving[2]
         force[2] -= turn * moving[0]
         force[1] += GRAVITY
-        spin = np.array([_rate(rolls[segment]), turn, np.zeros_like(turn)])
+        spin = np.array([_derivative(rolls[segment]), turn, np.zeros_like(turn)])
         x, y, z = np.stack([spin, force / GRAVITY], axis=1)
         cos, sin = np.cos(rolls[segment]), np.sin(rolls[segment])
         y, z = cos * y + sin * z, cos * z - sin * y
         cos, sin = np.cos(angle), np.sin(angle)
         gyro, acc = np.stack([cos * x + sin * y, cos * y - sin * x, z], axis=1)
         gyro[1] += _TWIST[segment] * twisting
-        gyro[2] += _rate(angle)
+        gyro[2] += _derivative(angle)
         mounting = _mounting(tilt)
         readings += [mounting @ np.degrees(gyro), mounting @ acc]
     return np.concatenate(readings)
@@ -126,9 +130,9 @@ def _velocities(
 
     def swinging(angle: Floats, metres: float) -> Floats:
         down = -metres * np.cos(angle)
-        return _rate(np.array([metres * np.sin(angle), down * cos_roll, down * sin_roll]))
+        return _derivative(np.array([metres * np.sin(angle), down * cos_roll, down * sin_roll]))
 
-    cos, sin, pitching = np.cos(pitch["foot"]), np.sin(pitch["foot"]), _rate(pitch["foot"])
+    cos, sin, pitching = np.cos(pitch["foot"]), np.sin(pitch["foot"]), _derivative(pitch["foot"])
 
     def on_foot(ahead: Floats | float, above: float) -> Floats:
         return np.asarray(pitching * [-sin * ahead - cos * above, cos * ahead - sin * above, 0 * cos])
@@ -148,12 +152,11 @@ def _velocities(
 
 
 def site_forces(poses: Floats, load_n: Floats, wearer: Wearer) -> Floats:
-    """Newtons at each site, with its gain and its slowness to let go."""
-    shares = (
-        _TABLE[:, :4] @ np.maximum(poses[SOLE], 0) * (1 + _TABLE[:, 4:] * poses[Pose.LATERAL].clip(-1, 1))
-    )
+    """Newtons at each site, with its gain and hysteresis."""
+    sideways = 1 + _SITE_SHARES[:, 4:] * poses[Pose.LATERAL].clip(-1, 1)
+    shares = _SITE_SHARES[:, :4] @ np.maximum(poses[SOLE], 0) * sideways
     forces = shares * (load_n / shares.sum(axis=0)) * np.array(wearer.fsr_gain)[:, None]
-    recent = np.array([np.convolve(force, _LINGER / _LINGER.sum())[: len(force)] for force in forces])
+    recent = np.array([np.convolve(force, _HYSTERESIS_KERNEL)[: len(force)] for force in forces])
     return np.asarray(forces + wearer.fsr_hysteresis * np.maximum(recent - forces, 0))
 
 
@@ -167,18 +170,24 @@ def divider_counts(times: Floats, forces: Floats, wearer: Wearer, noise: Floats)
 
 
 class Electrodes:
-    """Keeps the end of each chunk's noise, so that the raw signal has no seam."""
+    """Surface EMG in millivolts. The end of each chunk's noise is kept, so that the raw signal is continuous."""
 
     def __init__(self, form: str, rate_hz: float, wearer: Wearer, seed: int) -> None:
+        if (
+            convert(form, str, Rule("", choices=("raw", "envelope")), "emg") == "raw"
+            and rate_hz < _RAW_EMG_HZ
+        ):
+            remedy = f"Use a rate of {_RAW_EMG_HZ} Hz or more, or ask for the 'envelope'."
+            raise InputError(f"{rate_hz:g} Hz cannot carry raw EMG", place="rate_hz", remedy=remedy)
         self._form, self._wearer, self._rng = form, wearer, np.random.default_rng([seed, 4])
         lags = np.arange(-20, 21)
         low, high = (2 * hz / rate_hz * np.sinc(2 * hz * lags / rate_hz) for hz in _BAND_HZ)
         band = (high - low) * np.hanning(len(lags))
         self._band = band / np.linalg.norm(band)
-        self._white = self._rng.standard_normal((len(COLUMNS), len(lags) - 1))
+        self._white = self._rng.standard_normal((len(_MUSCLES), len(lags) - 1))
 
     def read(self, timeline: Timeline, grid: Floats, poses: Floats, times: Floats) -> dict[str, Floats]:
-        rms = _RMS_MV * [np.interp(times + _LEAD_S, grid, row) for row in _effort(timeline, grid, poses)]
+        rms = _RMS_MV * [np.interp(times + _EMG_LEAD_S, grid, row) for row in _effort(timeline, grid, poses)]
         rms = np.hypot(rms, _FLOOR_MV * self._wearer.noise)
         fresh = self._rng.standard_normal(rms.shape)
         if self._form == "envelope":
@@ -188,16 +197,16 @@ class Electrodes:
             self._white = white[:, len(times) :]
             values = rms * [np.convolve(row, self._band, "valid") for row in white]
             values += _HUM_MV * self._wearer.noise * np.sin(2 * np.pi * _MAINS_HZ * times)
-        return dict(zip(COLUMNS, values, strict=True))
+        return dict(zip(_MUSCLES, values, strict=True))
 
 
 def _effort(timeline: Timeline, grid: Floats, poses: Floats) -> list[Floats]:
     load = np.maximum(poses[Pose.LOAD], 0)
     pitch_dps = np.gradient(poses[Pose.FOOT], grid)
-    # The shin lowers the foot after the heel lands, and lifts it in swing.
+    # Tibialis anterior lowers the foot after the heel lands, and lifts it in swing.
     lowering = ease(load, 0, 0.25) * ease(poses[Pose.HEEL], 0.7, 0.95)
     lifting = (1 - ease(load, 0.02, 0.2)) * ease(abs(pitch_dps), 0, 60) * 0.5
     calf = load * (0.2 * poses[Pose.MIDFOOT] + poses[Pose.BALL] + poses[Pose.TOE]) ** 2 * 1.4
     rows = np.searchsorted([label.start_s for label in timeline.labels], grid, side="right") - 1
     terrain = np.array([_EFFORT[label.mode] for label in timeline.labels])[rows.clip(0)].T
-    return [blur(effort, _BLUR_S * GRID_HZ) for effort in terrain * [lowering + lifting, calf]]
+    return [blur(effort, _EMG_BLUR_S * GRID_HZ) for effort in terrain * [lowering + lifting, calf]]

@@ -6,16 +6,17 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from gaitctl.base.arrays import Floats
+from gaitctl.base.columns import TIME, Chunk
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import FSR_SITES, IMU_AXES, SEGMENTS
-from gaitctl.simulation.walker.checks import check_name, check_number, check_seed
-from gaitctl.simulation.walker.curves import Floats, blur, cubic
+from gaitctl.base.schema import Rule, convert
+from gaitctl.recording.mapping import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+from gaitctl.simulation.walker.curves import blur, cubic
 from gaitctl.simulation.walker.planner import Planner
 from gaitctl.simulation.walker.sensors import (
-    FORMS,
     GRAVITY,
     GRID_HZ,
-    RAW_FROM_HZ,
     RING_S,
     Electrodes,
     divider_counts,
@@ -23,9 +24,7 @@ from gaitctl.simulation.walker.sensors import (
     site_forces,
 )
 from gaitctl.simulation.walker.timeline import Pose, Timeline
-from gaitctl.simulation.walker.wearer import Activity, Wearer
-
-Columns = dict[str, np.ndarray]
+from gaitctl.simulation.walker.wearer import SEED, Activity, Wearer
 
 _BEFORE_S, _AFTER_S = 0.4, 0.2  # worked out around a chunk, so that no filter sees its edges
 _BLUR_S = 0.012
@@ -50,21 +49,30 @@ def walk(
     wearer: Wearer | None = None,
     emg: str | None = None,
     chunk_s: int = 4,
-) -> Iterator[Columns]:
+) -> Iterator[Chunk]:
     """Yields a recording `chunk_s` at a time. The script may be endless.
 
     `emg` adds two muscles, as "raw" (from 500 Hz) or as an "envelope", and changes no other column.
     """
-    check_number("rate_hz", rate_hz, 40, 1000)
-    check_seed("seed", seed)
-    wearer = wearer or Wearer()
-    if emg is None:
-        return _chunks(script, rate_hz, seed, wearer, None, chunk_s)
-    check_name("emg", emg, FORMS)
-    if emg == "raw" and rate_hz < RAW_FROM_HZ:
-        remedy = f"Use a rate of {RAW_FROM_HZ} Hz or more, or ask for the 'envelope'."
-        raise InputError(f"{rate_hz:g} Hz cannot carry raw EMG", place="rate_hz", remedy=remedy)
-    return _chunks(script, rate_hz, seed, wearer, Electrodes(emg, rate_hz, wearer, seed), chunk_s)
+    convert(rate_hz, float, Rule("", LOWEST_RATE_HZ, HIGHEST_RATE_HZ), "rate_hz")
+    seed, person = convert(seed, int, SEED, "seed"), wearer or Wearer()
+    electrodes = None if emg is None else Electrodes(emg, rate_hz, person, seed)
+
+    def chunks() -> Iterator[Chunk]:
+        # Noise has its own generator, so that the rate cannot change the motion.
+        planner = Planner(script, person, np.random.default_rng([seed, 2]))
+        rng, timeline = np.random.default_rng([seed, 3]), planner.timeline
+        for start_s in itertools.count(0, chunk_s):
+            timeline.forget(start_s - _BEFORE_S - RING_S)
+            planner.plan(start_s + chunk_s + 1)
+            end_s = min(start_s + chunk_s, planner.end_s)
+            first, last = (math.ceil(edge * rate_hz - 1e-6) for edge in (start_s, end_s))
+            if last <= first:
+                return
+            times = np.arange(first, last) / rate_hz
+            yield {TIME: times} | _sensors(timeline, times, person, rng, electrodes) | _truth(timeline, times)
+
+    return chunks()  # A generator of its own, so that bad arguments raise at the call.
 
 
 def record(
@@ -74,7 +82,7 @@ def record(
     seed: int = 0,
     wearer: Wearer | None = None,
     emg: str | None = None,
-) -> Columns:
+) -> Chunk:
     """A whole recording, as long as the script's seconds add up to."""
     chunks = list(walk(script, rate_hz=rate_hz, seed=seed, wearer=wearer, emg=emg))
     if not chunks:
@@ -82,35 +90,9 @@ def record(
     return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
 
 
-def _chunks(
-    script: Iterable[Activity],
-    rate_hz: float,
-    seed: int,
-    wearer: Wearer,
-    electrodes: Electrodes | None,
-    chunk_s: int,
-) -> Iterator[Columns]:
-    # Noise has its own generator, so that the rate cannot change the motion.
-    planner = Planner(script, wearer, np.random.default_rng([seed, 2]))
-    rng = np.random.default_rng([seed, 3])
-    for start_s in itertools.count(0, chunk_s):
-        planner.timeline.forget(start_s - _BEFORE_S - RING_S)
-        planner.plan(start_s + chunk_s + 1)
-        end_s = min(start_s + chunk_s, planner.end_s)
-        first, last = (math.ceil(edge * rate_hz - 1e-6) for edge in (start_s, end_s))
-        if last <= first:
-            return
-        times = np.arange(first, last) / rate_hz
-        yield (
-            {"time_s": times}
-            | _sensors(planner.timeline, times, wearer, rng, electrodes)
-            | _truth(planner.timeline, times)
-        )
-
-
 def _sensors(
     timeline: Timeline, times: Floats, wearer: Wearer, rng: np.random.Generator, electrodes: Electrodes | None
-) -> Columns:
+) -> Chunk:
     grid = np.arange(int((times[0] - _BEFORE_S) * GRID_HZ), int((times[-1] + _AFTER_S) * GRID_HZ)) / GRID_HZ
     poses = cubic(timeline.times, timeline.poses, grid).T.copy()
     for column in (*range(Pose.GROUND), Pose.PLANTED):
@@ -130,7 +112,7 @@ def _sensors(
     return columns | (electrodes.read(timeline, grid, poses, times) if electrodes else {})
 
 
-def _truth(timeline: Timeline, times: Floats) -> Columns:
+def _truth(timeline: Timeline, times: Floats) -> Chunk:
     starts, phase, activity, mode, must_hold = map(np.array, zip(*timeline.labels, strict=True))
     rows = np.searchsorted(starts, times, side="right") - 1
     percent = np.full(len(times), np.nan)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaitctl.base.arrays import Floats
 from gaitctl.simulation.walker import norms, prosthesis
-from gaitctl.simulation.walker.curves import Floats, ease
+from gaitctl.simulation.walker.curves import ease
 from gaitctl.simulation.walker.norms import OTHER_OFF, OTHER_ON, PERCENT, TOE_OFF, harmonics
 from gaitctl.simulation.walker.timeline import SOLE, Pose
 from gaitctl.simulation.walker.wearer import Activity, Wearer
@@ -19,8 +20,8 @@ _NATURAL_MPS, _NATURAL_STRIDE_S = 1.3, 1.12
 _PELVIS_SHARE = 0.12  # of a step's length, which comes from the pelvis turning
 _TRUNK_LEAN_DEG = 4.5  # Winter's hip angle is from the trunk; with this his foot lies flat in mid-stance
 _THIGH_LEAD_PCT = 3.0  # the thigh swings forward this much before the shank follows
-_TURN = 2 * np.pi * PERCENT / 100
-_WAVES = np.array([wave(order * _TURN) / order for order in (1, 2, 3) for wave in (np.sin, np.cos)])
+_CYCLE_RAD = 2 * np.pi * PERCENT / 100
+_WAVES = np.array([wave(order * _CYCLE_RAD) / order for order in (1, 2, 3) for wave in (np.sin, np.cos)])
 
 
 class Cycle(NamedTuple):
@@ -40,7 +41,7 @@ class Gait:
         self._quirks = wearer.quirks * own.normal(size=(7, len(_WAVES)))
         self._stair_pace = math.exp(0.13 * wearer.quirks * own.normal())
         self._habits = wearer.quirks * own.normal(size=7)
-        self._wander = 0.0
+        self._tempo_noise = 0.0
 
     def own_speed_mps(self, activity: Activity) -> float:
         level = self._wearer.speed_kmh / 3.6
@@ -52,7 +53,7 @@ class Gait:
     def cycle(self, activity: Activity, speed_mps: float, *, short: float = 1.0) -> Cycle:
         """The next stride. `short` scales its length but not its time, for first and last steps."""
         wearer, rng = self._wearer, self._rng
-        self._wander = 0.6 * self._wander + 0.8 * rng.normal()
+        self._tempo_noise = 0.6 * self._tempo_noise + 0.8 * rng.normal()
         pace = speed_mps / _NATURAL_MPS
         if activity.on_stairs:
             stride_s = min(max(2 * norms.STAIR_TREAD_M / speed_mps, 0.8), 3.0)
@@ -60,7 +61,7 @@ class Gait:
         else:
             stride_s = _NATURAL_STRIDE_S * pace**-0.45 * math.sqrt(wearer.height_m / 1.72) / wearer.cadence
             double = 0.12 * pace**-0.45
-        stride_s *= math.exp(wearer.variability * self._wander)
+        stride_s *= math.exp(wearer.variability * self._tempo_noise)
         double = min(double * wearer.double_support * math.exp(2 * wearer.variability * rng.normal()), 0.27)
         seconds = stride_s * self._shares(double)
 
@@ -80,7 +81,7 @@ class Gait:
             size = self._level(poses, speed_mps, speed_mps * stride_s / 2, landing, quirks)
             gradient = self._ramp(poses, activity)
         poses[Pose.KNEE] = np.logaddexp(poses[Pose.KNEE], EXTENSION_STOP_DEG)
-        self._carry(poses, speed_mps, gradient, size, seconds)
+        self._hip_path(poses, speed_mps, gradient, size, seconds)
         self._out_of_plane(poses, activity.turn_dps, size, quirks, seconds)
         self._load(poses, activity.mode, speed_mps, landing, quirks, seconds)
         impact = wearer.impact * (0.15 + 0.85 * speed_mps / _NATURAL_MPS) * rng.lognormal(0, 0.2)
@@ -93,9 +94,7 @@ class Gait:
         other_on = 0.5 + self._wearer.asymmetry
         marks = (0, double, other_on, other_on + double, 1)
         shares = np.diff(np.interp(np.arange(0, 101, 2), (0, OTHER_OFF, OTHER_ON, TOE_OFF, 100), marks))
-        return np.asarray(
-            np.convolve(np.tile(shares, 3), [1 / 9, 2 / 9, 3 / 9, 2 / 9, 1 / 9], "same")[50:100]
-        )
+        return np.asarray(np.convolve(np.tile(shares, 3), np.array([1, 2, 3, 2, 1]) / 9, "same")[50:100])
 
     def _level(self, poses: Floats, speed_mps: float, step_m: float, landing: str, quirks: Floats) -> float:
         """Sets the leg's angles for a step of this length, and returns its size against the norm."""
@@ -103,11 +102,11 @@ class Gait:
         size = min(step_m / (0.42 * wearer.height_m), 1.35)
         mix = norms.cadence_mix(speed_mps)
         retraction = wearer.retraction_pct + 2 * (min(size, 1) - 1)
-        early = PERCENT + retraction * np.exp(1.8 * (np.cos(_TURN + 0.3) - 1))
+        early = PERCENT + retraction * np.exp(1.8 * (np.cos(_CYCLE_RAD + 0.3) - 1))
         # Winter's slow and fast curves have their own toe off, which the stride's timing allows for already.
         lag = wearer.knee_lag_pct + float(mix @ (-0.3, 0.0, 1.0))
         lag -= 9 * max(0.9 - size, 0)  # a long pre-swing holds more of the bend
-        around_toe_off = np.exp(3 * (np.cos(_TURN - 0.58 * 2 * np.pi) - 1))
+        around_toe_off = np.exp(3 * (np.cos(_CYCLE_RAD - 0.58 * 2 * np.pi) - 1))
         late = early - lag * around_toe_off
         hip = harmonics(mix @ norms.HIP, late + _THIGH_LEAD_PCT * around_toe_off)
         knee = harmonics(mix @ norms.KNEE, late) + hip - harmonics(mix @ norms.HIP, late)
@@ -117,9 +116,8 @@ class Gait:
         bend = knee - knee[0]
         straightened = bend * norms.STANCE_KNEE * (wearer.stance_knee * min(size + 0.15, 1.0) - 1)
         swing = wearer.swing_knee * min(0.45 + 0.58 * size, 1.03)
-        crouch = wearer.crouch_deg + {"heel": 0, "flat": 4, "forefoot": 8}[landing] * ease(
-            np.cos(_TURN), 0, 1
-        )
+        landing_deg = {"heel": 0, "flat": 4, "forefoot": 8}[landing]
+        crouch = wearer.crouch_deg + landing_deg * ease(np.cos(_CYCLE_RAD), 0, 1)
         knee += straightened + bend * norms.SWING_KNEE * (swing - 1) + crouch
         foot = norms.HEEL_UP * wearer.push_off * min(0.25 + 0.75 * size, 1.0)
         foot += norms.EARLY_HEEL_UP * 1.6 * max(size - 0.85, 0)
@@ -135,9 +133,8 @@ class Gait:
         for _ in range(2):
             ahead = self._hip_position_m(base + gain * hip, knee, foot)[0]
             shortfall = step_m * (1 - _PELVIS_SHARE) - (ahead[OTHER_ON // 2] - ahead[0])
-            gain += shortfall / (
-                (wearer.thigh_m + wearer.shank_m) * math.radians(hip[0] - hip[OTHER_ON // 2])
-            )
+            sweep_m = (wearer.thigh_m + wearer.shank_m) * math.radians(hip[0] - hip[OTHER_ON // 2])
+            gain += shortfall / sweep_m
         gain = min(max(gain, 0.1), 1.6)
         # A long step reaches back more than forward.
         poses[: Pose.FOOT + 1] = base + gain * hip - 9 * max(gain - 1, 0), knee, foot
@@ -150,7 +147,7 @@ class Gait:
         wearer = self._wearer
         size = min(step_m / (0.42 * wearer.height_m), 1.35)
         leg = prosthesis.leg(wearer, seconds, size, self._habits, self._rng)
-        # The straight leg is a spoke, and the foot's roll adds to its length.
+        # The straight leg turns like a wheel's spoke, and the foot's roll adds to its length.
         spoke_m = wearer.thigh_m + wearer.shank_m + 2 * wearer.ankle_height_m
         reach_deg = math.degrees(math.asin(min(step_m * (1 - _PELVIS_SHARE) / 2 / spoke_m, 0.45)))
         thigh = reach_deg * (1.15 * leg.thigh + 0.1) + 0.5 * min(size, 1) * quirks[0]
@@ -160,7 +157,7 @@ class Gait:
     def _hip_position_m(
         self, thigh: Floats, knee: Floats, foot: Floats, ground: Floats | float = 0
     ) -> Floats:
-        """Ahead of and above where the ankle is with the foot flat, were the foot planted throughout."""
+        """The hip's position, forward and up from the flat foot's ankle, assuming that the foot stays planted."""
         wearer = self._wearer
         upper, lower, pitched, flat = (
             np.exp(1j * np.radians(a)) for a in (thigh, thigh - knee, foot, ground)
@@ -185,21 +182,23 @@ class Gait:
         thigh, knee, foot = norms.STAIRS[activity.mode]
         size = (activity.rise_m / norms.STAIR_RISE_M * 1.72 / wearer.height_m) ** 0.45
         if landing != "forefoot":
-            foot = foot * (1 - 0.9 * ease(np.cos(_TURN), 0.3, 0.9))
+            foot = foot * (1 - 0.9 * ease(np.cos(_CYCLE_RAD), 0.3, 0.9))
         poses[Pose.THIGH] = size * thigh + 1.5 * quirks[0] + 0.5 * wearer.crouch_deg
         poses[Pose.KNEE] = size * knee + 2.2 * quirks[1] + wearer.crouch_deg
         poses[Pose.FOOT] = foot * (0.4 + 0.6 * wearer.push_off)
         poses[Pose.TRUNK] = -12 if up else -2
         return activity.rise_m / norms.STAIR_TREAD_M * (1 if up else -1)
 
-    def _carry(self, poses: Floats, speed_mps: float, gradient: float, size: float, seconds: Floats) -> None:
+    def _hip_path(
+        self, poses: Floats, speed_mps: float, gradient: float, size: float, seconds: Floats
+    ) -> None:
         """The hip's path while the other leg carries it."""
         stride_s, bounce_m = seconds.sum(), 0.02 * min(size, 1.1) ** 2
         poses[Pose.PLANTED] = norms.PLANTED
-        poses[Pose.FORWARD] = speed_mps * (1 + 0.17 * np.cos(2 * _TURN - 0.5))
-        poses[Pose.UP] = speed_mps * gradient + bounce_m * 4 * np.pi / stride_s * np.sin(2 * _TURN - 0.6)
-        poses[Pose.OUTWARD] = 0.02 * 2 * np.pi / stride_s * np.cos(_TURN - 0.3)
-        poses[Pose.TRUNK] += size * np.sin(2 * _TURN) - self._wearer.crouch_deg
+        poses[Pose.FORWARD] = speed_mps * (1 + 0.17 * np.cos(2 * _CYCLE_RAD - 0.5))
+        poses[Pose.UP] = speed_mps * gradient + bounce_m * 4 * np.pi / stride_s * np.sin(2 * _CYCLE_RAD - 0.6)
+        poses[Pose.OUTWARD] = 0.02 * 2 * np.pi / stride_s * np.cos(_CYCLE_RAD - 0.3)
+        poses[Pose.TRUNK] += size * np.sin(2 * _CYCLE_RAD) - self._wearer.crouch_deg
 
         # The other leg makes up whatever this one's stance leaves of the stride's length and rise.
         planted = (norms.PLANTED + np.roll(norms.PLANTED, -1)) / 2
@@ -209,9 +208,11 @@ class Gait:
         carried += ((speed_mps * stride_s * np.array([1, gradient]) - travel) / carried_s.sum())[:, None]
 
     def _out_of_plane(self, poses: Floats, turn: float, size: float, quirks: Floats, seconds: Floats) -> None:
-        poses[Pose.ROLL] = 1.5 * np.sin(_TURN - 0.3) + size * quirks[2] * (0.3 + norms.AIRBORNE)
+        poses[Pose.ROLL] = 1.5 * np.sin(_CYCLE_RAD - 0.3) + size * quirks[2] * (0.3 + norms.AIRBORNE)
         poses[Pose.FOOT_ROLL] = size * norms.AIRBORNE * (3 + 3 * quirks[3])
-        poses[Pose.TWIST] = size * (4 * np.sin(_TURN + 0.4) + 2 * np.sin(3 * _TURN) + 2.5 * quirks[4])
+        poses[Pose.TWIST] = size * (
+            4 * np.sin(_CYCLE_RAD + 0.4) + 2 * np.sin(3 * _CYCLE_RAD) + 2.5 * quirks[4]
+        )
         poses[Pose.BODY_TURN] = turn
         poses[Pose.FOOT_TURN] = turn * norms.AIRBORNE / np.average(norms.AIRBORNE, weights=seconds)
 
@@ -233,11 +234,8 @@ class Gait:
         sole = norms.SOLE[landing]
         if landing == "heel":
             sole = sole + (norms.SOLE["flat"] - sole) * (1 - ease(wearer.toe_lift, 0.05, 0.6))
-        late = (
-            wearer.heel_rise_pct
-            + 4 * (_NATURAL_MPS - speed_mps)
-            + 80 * wearer.variability * self._rng.normal()
-        )
+        late = wearer.heel_rise_pct + 4 * (_NATURAL_MPS - speed_mps)
+        late += 80 * wearer.variability * self._rng.normal()
         rolled = PERCENT - min(max(late, -9), 9) * np.interp(PERCENT, (6, 28, 42, 60), (0, 1, 1, 0))
         poses[SOLE] = [np.interp(rolled, PERCENT, region) for region in sole]
         if mode.startswith("stair"):

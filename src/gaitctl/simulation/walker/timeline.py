@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitctl.simulation.walker.curves import Floats, cubic
+from gaitctl.base.arrays import Floats
+from gaitctl.simulation.walker.curves import cubic
 from gaitctl.simulation.walker.wearer import Wearer
 
 
@@ -58,7 +59,7 @@ class Stride(NamedTuple):
 
 
 class Impact(NamedTuple):
-    """A jolt, as multiples of a normal heel strike's."""
+    """A jolt, in multiples of a normal heel strike."""
 
     time_s: float
     forward: float
@@ -126,6 +127,8 @@ def leg(thigh: float, knee: float, foot: float = 0.0) -> Changes:
 
 
 class Mover:
+    """What walking and the other movements share: the timeline, the labels and the standing pose."""
+
     def __init__(self, wearer: Wearer, rng: np.random.Generator) -> None:
         self.wearer, self.rng = wearer, rng
         self.activity, self.mode = "stand", "level"

@@ -1,10 +1,11 @@
-"""Strings strides together: first steps, changes of speed, last steps and stumbles."""
+"""Joins strides into a walk: first steps, changes of speed, last steps and stumbles."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from gaitctl.simulation.walker.curves import Floats, ease
+from gaitctl.base.arrays import Floats
+from gaitctl.simulation.walker.curves import ease
 from gaitctl.simulation.walker.norms import OTHER_OFF, OTHER_ON, TOE_OFF
 from gaitctl.simulation.walker.stride import CYCLE, EXTENSION_STOP_DEG, Cycle, Gait
 from gaitctl.simulation.walker.timeline import SOLE, Impact, Mover, Pose, Stride, leg, sole
@@ -95,19 +96,16 @@ class Walking:
 
     def _next_cycle(self, activity: Activity) -> Cycle:
         change = self._wanted_mps(activity) - self._speed_mps
-        self._speed_mps += (
-            change if activity.on_stairs else min(max(change, -_SPEED_STEP_MPS), _SPEED_STEP_MPS)
-        )
+        limited = min(max(change, -_SPEED_STEP_MPS), _SPEED_STEP_MPS)
+        self._speed_mps += change if activity.on_stairs else limited
         self._activity, self._mover.mode = activity, activity.mode
         return self._gait.cycle(activity, self._speed_mps)
 
     def _start(self, activity: Activity) -> None:
         """Weight goes briefly to the leg that will lead, and then off it."""
         mover, timeline, rng = self._mover, self._timeline, self._rng
-        self._activity, self._speed_mps = (
-            activity,
-            min(rng.uniform(0.6, 0.9) * self._wanted_mps(activity), 1.2),
-        )
+        self._activity = activity
+        self._speed_mps = min(rng.uniform(0.6, 0.9) * self._wanted_mps(activity), 1.2)
         cycle = self._gait.cycle(activity, self._speed_mps, short=0.8)
         mover.label("stand")
         if rng.random() < 0.5:
@@ -129,11 +127,8 @@ class Walking:
     ) -> Floats:
         """Appends part of a cycle, eased in from the present pose, and returns its poses' times."""
         rows = slice(_row(first), _row(last) + 1)
-        percent, poses, seconds = (
-            CYCLE[rows],
-            cycle.poses[rows].copy(),
-            cycle.seconds[rows][: _row(last) - _row(first)],
-        )
+        percent, poses = CYCLE[rows], cycle.poses[rows].copy()
+        seconds = cycle.seconds[_row(first) : _row(last)]
         if from_rest:
             seconds = seconds * (1 + 2 * np.exp((first - percent[:-1]) / 2.5))
         offset = self._timeline.pose - poses[0]
@@ -169,16 +164,13 @@ class Walking:
     def _label_step(self, times: Floats, cycle: Cycle, through: str = "terminal_stance") -> None:
         toe_off, landed, single = (float(times[_row(mark)]) for mark in (TOE_OFF, _LANDED, _SINGLE_SUPPORT))
         self._label_swing(times[0], toe_off, landed - toe_off)
-        stance = {
-            "loading_response": landed,
-            "mid_stance": single,
-            "terminal_stance": (single + times[-1]) / 2,
-        }
+        halfway = (single + times[-1]) / 2
+        stance = {"loading_response": landed, "mid_stance": single, "terminal_stance": halfway}
         for phase, start_s in stance.items():
             self._mover.label(phase, at_s=start_s)
             if phase == through:
                 break
-        if cycle.stop_impact:  # The stop checks the shank's forward swing, so it is felt mostly fore and aft.
+        if cycle.stop_impact:  # The stop brakes the shank's forward swing, so it is felt mostly fore and aft.
             stopped = landed - cycle.stop_lead_s - _JOLT_RISE_S
             self._timeline.impacts.append(Impact(stopped, cycle.stop_impact, 0.4 * cycle.stop_impact))
         self._timeline.impacts.append(Impact(landed, cycle.impact, cycle.impact))

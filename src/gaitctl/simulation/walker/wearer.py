@@ -1,14 +1,13 @@
 """The walker's inputs: who walks with which sensors, and what they do."""
 
-import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import FSR_SITES, MODES, SEGMENTS
-from gaitctl.simulation.walker.checks import check_name, check_number, check_seed
+from gaitctl.base.schema import Rule, check, convert, key
 
 # Each style's range for the traits that it changes.
 _NORMAL = {
@@ -60,86 +59,73 @@ _STYLES = {
     },
 }
 STYLES = tuple(_STYLES)
+SEED = Rule("Seeds the random numbers.", 0, any_size=True)
 _DRAWN_STYLES = {"normal": 0.7, "slow": 0.1, "shuffling": 0.1, "parkinsonian": 0.1}
 EXTENSION_LEADS_S = (0.08, 0.29)  # how long before heel strike a mechanical knee is straight
-_SITES, _IMU_AXES = len(FSR_SITES), 3 * len(SEGMENTS)
+_SITES, _AXES = len(FSR_SITES), 3 * len(SEGMENTS)
 KINDS = ("stand", "walk", "stumble", "turn", "weight_shift", "rock", "side_step", "back_step", "sit")
 LANDINGS = ("heel", "flat", "forefoot")
 
 
-def _trait(default: float | tuple[float, ...], low: float, high: float) -> Any:
-    return field(default=default, metadata={"range": (low, high)})
-
-
 @dataclass(frozen=True)
 class Wearer:
-    """A person and their sensors. A trait without a unit multiplies the norm."""
+    """A person and their sensors. A field with no unit is a multiple of the normal value."""
 
-    mass_kg: float = _trait(72.0, 15, 250)
-    height_m: float = _trait(1.72, 1.0, 2.3)
-    side: str = "right"
-    speed_kmh: float = _trait(4.5, 0.5, 9)  # their own pace on the level
-    cadence: float = _trait(1.0, 0.7, 1.6)  # at a given speed, so more means shorter steps
-    double_support: float = _trait(1.0, 0.5, 1.5)  # stance is half the stride plus this period
-    asymmetry: float = _trait(0.0, -0.05, 0.05)  # share of the stride by which the other foot lands late
-    stance_knee: float = _trait(1.0, 0, 1.5)  # 0 is a knee that stays straight under load
-    swing_knee: float = _trait(1.0, 0.4, 1.3)
-    toe_lift: float = _trait(1.0, 0, 1.5)  # the foot's pitch at heel strike; under 0.4 it lands flat
-    push_off: float = _trait(1.0, 0.3, 1.3)
-    retraction_pct: float = _trait(0.0, -3, 3)  # how early the shank turns back before the heel lands
-    knee_lag_pct: float = _trait(1.8, -1, 5)  # how late the knee bends, against the load leaving the foot
-    heel_rise_pct: float = _trait(0.0, -8, 8)  # how late weight rolls to the forefoot
-    crouch_deg: float = _trait(0.0, -5, 20)
-    tremor_deg: float = _trait(0.0, 0, 2)
-    impact: float = _trait(1.0, 0, 3)
-    variability: float = _trait(0.02, 0, 0.1)  # standard deviation of stride time over its mean
-    quirks: float = _trait(0.0, 0, 2)  # size of their own departures from the normal curves
-    quirk_seed: int = 0
+    mass_kg: float = key("Body mass.", 72.0, 15, 250)
+    height_m: float = key("Body height.", 1.72, 1.0, 2.3)
+    side: str = key("The leg that carries the sensors.", "right", choices=("left", "right"))
+    speed_kmh: float = key("Preferred speed on level ground.", 4.5, 0.5, 9)
+    cadence: float = key("Cadence at a given speed, so more means shorter steps.", 1.0, 0.7, 1.6)
+    double_support: float = key("Stance lasts half the stride plus this period.", 1.0, 0.5, 1.5)
+    asymmetry: float = key("The share of the stride by which the other foot lands late.", 0.0, -0.05, 0.05)
+    stance_knee: float = key("Knee flexion in stance. At 0 the knee stays straight.", 1.0, 0, 1.5)
+    swing_knee: float = key("Knee flexion in swing.", 1.0, 0.4, 1.3)
+    toe_lift: float = key("The foot's pitch at heel strike. Under 0.4 it lands flat.", 1.0, 0, 1.5)
+    push_off: float = key("Heel rise and force in push-off.", 1.0, 0.3, 1.3)
+    retraction_pct: float = key("How early the shank turns back before heel strike.", 0.0, -3, 3)
+    knee_lag_pct: float = key("How late the knee bends as the foot unloads.", 1.8, -1, 5)
+    heel_rise_pct: float = key("How late the weight rolls to the forefoot.", 0.0, -8, 8)
+    crouch_deg: float = key("Knee flexion added throughout.", 0.0, -5, 20)
+    tremor_deg: float = key("The amplitude of a 5 Hz tremor.", 0.0, 0, 2)
+    impact: float = key("The jolt of heel strike.", 1.0, 0, 3)
+    variability: float = key("The standard deviation of stride time, over its mean.", 0.02, 0, 0.1)
+    quirks: float = key("The size of personal departures from the normal curves.", 0.0, 0, 2)
+    quirk_seed: int = key("Chooses those departures.", 0, 0, any_size=True)
 
-    # One value for each of vocabulary.FSR_SITES.
-    fsr_gain: tuple[float, ...] = _trait((1.0,) * _SITES, 0, 5)
-    fsr_preload_n: tuple[float, ...] = _trait((3.0,) * _SITES, 0, 200)
-    fsr_half_scale_n: float = _trait(150.0, 5, 2000)  # the load that reads 512 counts
-    fsr_saturation_n: float = _trait(600.0, 20, 5000)
-    fsr_drift_n: float = _trait(1.0, 0, 100)
-    fsr_hysteresis: float = _trait(0.1, 0, 1)  # share of a fall in load that lingers
+    fsr_gain: tuple[float, ...] = key("One for each FSR, from heel to toe.", (1.0,) * _SITES, 0, 5)
+    fsr_preload_n: tuple[float, ...] = key("The shoe's pressure on each FSR.", (3.0,) * _SITES, 0, 200)
+    fsr_half_scale_n: float = key("The load that reads 512 counts.", 150.0, 5, 2000)
+    fsr_saturation_n: float = key("The load above which counts stop rising.", 600.0, 20, 5000)
+    fsr_drift_n: float = key("How far the preload drifts over minutes.", 1.0, 0, 100)
+    fsr_hysteresis: float = key("The share of a fall in load that lingers.", 0.1, 0, 1)
 
-    # About x, y and z, for each of vocabulary.SEGMENTS in turn.
-    imu_tilt_deg: tuple[float, ...] = _trait((0.0,) * _IMU_AXES, -180, 180)
-    gyro_bias_dps: tuple[float, ...] = _trait((0.0,) * _IMU_AXES, -50, 50)
-    imu_height: float = _trait(0.45, 0, 1)  # of the shank's IMU, from ankle to knee
-    ring_hz: float = _trait(16.0, 5, 40)  # how the straps ring after an impact
-    noise: float = _trait(1.0, 0, 20)
+    imu_tilt_deg: tuple[float, ...] = key("About x, y and z, from foot to waist.", (0.0,) * _AXES, -180, 180)
+    gyro_bias_dps: tuple[float, ...] = key("In the same order as the tilts.", (0.0,) * _AXES, -50, 50)
+    imu_height: float = key("Where the shank's IMU sits, from ankle (0) to knee (1).", 0.45, 0, 1)
+    ring_hz: float = key("The frequency at which the straps ring after an impact.", 16.0, 5, 40)
+    noise: float = key("Every sensor's noise.", 1.0, 0, 20)
 
-    # An above-knee prosthesis with a passive foot. The traits below it matter only if it is worn.
     prosthetic: bool = False
-    knee_release_s: float = _trait(0.12, 0.04, 0.25)  # how long before toe off the knee starts to bend
-    extension_lead_s: float = _trait(0.14, 0.02, 0.29)  # how long before heel strike it is straight again
-    extension_cushion_s: float = _trait(0.05, 0.02, 0.15)  # how long it takes to stop
-    terminal_impact: float = _trait(0.6, 0, 3)  # the jolt of that stop, against a normal heel strike's
-    rebound_deg: float = _trait(0.0, 0, 10)  # how far the knee may bounce back off it
+    """An above-knee prosthesis with a passive foot. The fields after this one apply only if it is set."""
+    knee_release_s: float = key("How long before toe off the knee starts to bend.", 0.12, 0.04, 0.25)
+    extension_lead_s: float = key("How long before heel strike it is straight again.", 0.14, 0.02, 0.29)
+    extension_cushion_s: float = key("How long it takes to stop.", 0.05, 0.02, 0.15)
+    terminal_impact: float = key("The jolt of that stop, where a normal heel strike is 1.", 0.6, 0, 3)
+    rebound_deg: float = key("How far the knee may bounce back off its stop.", 0.0, 0, 10)
 
     def __post_init__(self) -> None:
-        check_name("side", self.side, ("left", "right"))
-        check_seed("quirk_seed", self.quirk_seed)
-        for trait in fields(self):
-            values = getattr(self, trait.name)
-            if not isinstance(trait.default, tuple):
-                values = (values,)
-            elif not isinstance(values, tuple) or len(values) != len(trait.default):
-                remedy = f"Give a tuple of {len(trait.default)} numbers."
-                raise InputError(f"{values!r} has the wrong shape", place=trait.name, remedy=remedy)
-            for value in values if trait.metadata else ():
-                check_number(trait.name, value, *trait.metadata["range"])
+        check(self)
+        for field in fields(self):
+            if isinstance(field.default, tuple) and len(getattr(self, field.name)) != len(field.default):
+                remedy = f"Give a tuple of {len(field.default)} numbers."
+                raise InputError("has the wrong length", place=field.name, remedy=remedy)
 
     @classmethod
     def random(cls, seed: int, style: str | None = None) -> "Wearer":
         """A plausible wearer. Without a `style`, seven in ten walk normally and none has a prosthesis."""
-        check_seed("seed", seed)
-        rng = np.random.default_rng([seed, 0])
+        rng = np.random.default_rng([convert(seed, int, SEED, "seed"), 0])
         drawn = list(_DRAWN_STYLES)[rng.choice(len(_DRAWN_STYLES), p=list(_DRAWN_STYLES.values()))]
-        style = drawn if style is None else style
-        check_name("style", style, STYLES)
+        style = drawn if style is None else convert(style, str, Rule("", choices=STYLES), "style")
         ranges = _STYLES[style] | {
             "height_m": (1.52, 1.92),
             "asymmetry": (-0.018, 0.018),
@@ -173,7 +159,7 @@ class Wearer:
             fsr_preload_n=tuple((rng.uniform(0, 25) * rng.random(_SITES) ** 2).tolist()),
             fsr_half_scale_n=40 * 12 ** rng.random(),
             imu_tilt_deg=tuple(tilt.ravel().tolist()),
-            gyro_bias_dps=tuple(rng.normal(0, 2, _IMU_AXES).tolist()),
+            gyro_bias_dps=tuple(rng.normal(0, 2, _AXES).tolist()),
             **traits,
         )
 
@@ -204,26 +190,22 @@ class Wearer:
 class Activity:
     """What the wearer does for some seconds. Starting, stopping, sitting down and rising are implied."""
 
-    kind: str
-    seconds: float
-    speed_kmh: float | None = None  # None is the wearer's own pace for the terrain
-    mode: str = "level"
-    landing: str | None = None  # None is the forefoot on stairs, and the heel elsewhere
-    turn_dps: float = 0.0  # positive to the left; a `turn` picks its own when this is 0
-    slope_deg: float = 7.0  # of a ramp
-    rise_m: float = 0.17  # of a stair
+    kind: str = key("What the wearer does.", choices=KINDS)
+    seconds: float = key("For how long. It may be infinite.", low=0, any_size=True)
+    speed_kmh: float | None = None
+    """From 0.5 to 9, or 0.7 to 2.6 on stairs. None is the wearer's preferred speed on this terrain."""
+    mode: str = key("The terrain.", "level", choices=MODES)
+    landing: str | None = key("None is the forefoot on stairs, and else the heel.", None, choices=LANDINGS)
+    turn_dps: float = key("Positive to the left. At 0, a `turn` picks its own rate.", 0.0, -180, 180)
+    slope_deg: float = key("The slope of a ramp.", 7.0, 0, 15)
+    rise_m: float = key("The rise of a stair.", 0.17, 0.1, 0.22)
 
     def __post_init__(self) -> None:
-        check_name("kind", self.kind, KINDS)
-        check_name("mode", self.mode, MODES)
-        check_number("seconds", self.seconds, 0, math.inf)
-        check_number("turn_dps", self.turn_dps, -180, 180)
-        check_number("slope_deg", self.slope_deg, 0, 15)
-        check_number("rise_m", self.rise_m, 0.1, 0.22)
-        if self.landing is not None:
-            check_name("landing", self.landing, LANDINGS)
+        check(self)
         if self.speed_kmh is not None and self.kind in ("walk", "stumble"):
-            check_number("speed_kmh", self.speed_kmh, *((0.7, 2.6) if self.on_stairs else (0.5, 9)))
+            convert(
+                self.speed_kmh, float, Rule("", 0.7, 2.6) if self.on_stairs else Rule("", 0.5, 9), "speed_kmh"
+            )
 
     @property
     def on_stairs(self) -> bool:

@@ -3,8 +3,8 @@
 
 const $ = (id) => document.getElementById(id);
 const token = new URLSearchParams(location.search).get("token");
-const words = (name) => name.replaceAll("_", " ");
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const spaced = (name) => name.replaceAll("_", " ");
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -15,9 +15,9 @@ function make(tag, properties = {}, ...children) {
 const tableRow = (...cells) => make("tr", {}, ...cells.map((cell) => (cell.nodeType ? cell : make("td", {}, cell))));
 const listItems = (texts) => texts.map((text) => make("li", {}, text));
 
-async function api(path, body, patienceMs = 120000) {
+async function api(path, body, timeoutMs = 120000) {
   const options = { headers: { "X-Token": token, "Content-Type": "application/json" } };
-  if (AbortSignal.timeout) options.signal = AbortSignal.timeout(patienceMs);
+  if (AbortSignal.timeout) options.signal = AbortSignal.timeout(timeoutMs);
   if (body) Object.assign(options, { method: "POST", body: JSON.stringify(body) });
   const response = await fetch(`api/${path}`, options).catch(() => {
     throw new Error("No answer from gaitctl tune.");
@@ -29,7 +29,7 @@ async function api(path, body, patienceMs = 120000) {
 
 // ---- The profile
 
-let layout, profile, preview, problem;
+let layout, profile, preview, shownError;
 let edits = {}; // dotted key: typed text, not yet applied
 let group = "phase.initial_swing";
 let busy = false, pending = false, previewing = false, previewDue = false;
@@ -63,7 +63,7 @@ function edit(key, text) {
   const before = profile.values[key];
   if (text.trim() === (before?.own ? before.text : "")) delete edits[key];
   else edits[key] = text;
-  problem = null;
+  shownError = null;
   showState();
   refreshPreview();
 }
@@ -75,13 +75,13 @@ function control(rule) {
   input.onkeydown = (event) => event.key === "Enter" && (event.preventDefault(), input.blur());
   input.onblur = showState;
   const stepper = (sign, symbol, ariaLabel) => make("button", {
-    ariaLabel: `${ariaLabel} ${words(rule.name)}`,
+    ariaLabel: `${ariaLabel} ${spaced(rule.name)}`,
     onclick() {
       input.value = shifted(input.value.trim() || input.placeholder, sign * rule.step, rule);
       edit(key, input.value);
     },
   }, symbol);
-  const label = make("label", { htmlFor: key }, `${words(rule.name)} `, make("small", {}, `${rule.help.replaceAll("`", "")} `), make("small"));
+  const label = make("label", { htmlFor: key }, `${spaced(rule.name)} `, make("small", {}, `${rule.help.replaceAll("`", "")} `), make("small"));
   return make("div", { className: "control" }, label, stepper(-1, "−", "Lower"), input, stepper(1, "+", "Raise"));
 }
 
@@ -102,7 +102,7 @@ function showState() {
     input.style.height = "auto";
     input.style.height = `${input.scrollHeight + 2}px`;
     input.className = key in edits ? "own edited" : value?.own ? "own" : "";
-    input.setAttribute("aria-invalid", Boolean(problem?.place?.startsWith(key)));
+    input.setAttribute("aria-invalid", Boolean(shownError?.place?.startsWith(key)));
     input.labels[0].lastChild.textContent = value?.comment ? `“${value.comment}”` : "";
   }
   for (const button of $("groups").children) {
@@ -115,8 +115,8 @@ function showState() {
   $("undo").disabled = busy || !(isEdited() || profile.can_undo);
   $("save").disabled = busy || isEdited() || profile.saved;
   $("load").disabled = busy || !profile.file;
-  $("message").className = problem ? "bad" : "";
-  $("message").textContent = problem?.message ?? (isEdited() ? "Edited, and not yet applied."
+  $("message").className = shownError ? "bad" : "";
+  $("message").textContent = shownError?.message ?? (isEdited() ? "Edited, and not yet applied."
     : pending ? "Waiting for a safe point of the stride." : profile.saved ? "In force, and saved." : "In force, not saved.");
 }
 
@@ -136,22 +136,22 @@ function showStride() {
     ...FIGURES.map(([name, label]) => tableRow(label, cell(preview.in_force.figures, name), cell(edited?.figures, name))));
 }
 
-// One simulation at a time, and only for the latest edits.
+// Runs one simulation at a time, and only for the latest edits.
 async function refreshPreview() {
   previewDue = true;
   if (previewing) return;
   previewing = true;
   $("model").setAttribute("aria-busy", true);
   while (previewDue) {
-    await pause(200);
+    await sleep(200);
     previewDue = false;
     const trial = { terrain: $("terrain").value };
     for (const name of ["speed_kmh", "mass_kg", "height_m"]) trial[name] = $(name).value ? Number($(name).value) : null;
     const result = await api("preview", { edits, trial }).catch((error) => error);
     if (previewDue) continue;
-    if (result instanceof Error) problem = Object.assign(result, { ofPreview: true });
+    if (result instanceof Error) shownError = Object.assign(result, { fromPreview: true });
     else preview = result;
-    if (preview === result && problem?.ofPreview) problem = null;
+    if (preview === result && shownError?.fromPreview) shownError = null;
     showState();
     showStride();
   }
@@ -159,9 +159,9 @@ async function refreshPreview() {
   $("model").setAttribute("aria-busy", false);
 }
 
-async function act(action) {
+async function runAction(action) {
   busy = true;
-  problem = null;
+  shownError = null;
   showState();
   try {
     const sent = { ...edits };
@@ -170,7 +170,7 @@ async function act(action) {
     pending ||= action === "apply";
     refreshPreview();
   } catch (error) {
-    problem = error;
+    shownError = error;
   }
   busy = false;
   showState();
@@ -184,32 +184,32 @@ function download() {
 // ---- The running controller
 
 const LIVE_S = 5;
-let holdProblem = "";
+let holdError = "";
 
 function showHeld(held) {
   $("hold").setAttribute("aria-pressed", held);
   $("hold").textContent = held ? "Held. Let go" : "Hold the knee";
 }
 
-// A second, hasty tap must not let go.
+// Releasing asks first, so that a double tap cannot release the knee.
 async function toggleHold() {
   const held = $("hold").getAttribute("aria-pressed") !== "true";
   if (!held && !confirm("Let the knee go? It will bend again at the next step.")) return;
   try {
     await api("hold", { held }, 8000);
-    holdProblem = "";
+    holdError = "";
     showHeld(held);
   } catch (error) {
-    $("fault").textContent = holdProblem = `The knee was NOT ${held ? "held" : "let go"}. ${error.message}`;
+    $("fault").textContent = holdError = `The knee was NOT ${held ? "held" : "let go"}. ${error.message}`;
   }
 }
 
-function showNow(now, columns) {
-  $("phase").textContent = words(now.phase);
+function showLive(now, columns) {
+  $("phase").textContent = spaced(now.phase);
   $("damper").textContent = `${now.damper.toFixed(2)} ${now.holds ? "held" : "free"}`;
   $("ankle").textContent = `${now.ankle_deg.toFixed(1)}°`;
-  $("mode").textContent = words(now.mode);
-  $("fault").textContent = [holdProblem, now.fault && `Fault: ${now.fault.replaceAll("+", ", ")}`].join(" ").trim();
+  $("mode").textContent = spaced(now.mode);
+  $("fault").textContent = [holdError, now.fault && `Fault: ${now.fault.replaceAll("+", ", ")}`].join(" ").trim();
   for (const name in now.columns) columns[name] = [...(columns[name] ?? []), ...now.columns[name]];
   const first = columns.time_s.findIndex((time) => time > columns.time_s.at(-1) - LIVE_S);
   for (const name in columns) columns[name] = columns[name].slice(first);
@@ -224,19 +224,19 @@ function showStumbles(times) {
   $("stumbles").textContent = times.length ? `Stumbles while this page watched: ${times.length}, the last at ${times.at(-1).toFixed(1)} s.` : "";
 }
 
-async function watch() {
-  for (let after = -1, process = 0, columns = {}, stumbles = []; ; await pause(200)) {
+async function pollLive() {
+  for (let after = -1, process = 0, columns = {}, stumbles = []; ; await sleep(200)) {
     try {
       const live = await api(`live?after=${after}&process=${process}`, null, 3000);
       if (live.process !== process) [process, columns, stumbles] = [live.process, {}, []];
       document.body.className = "";
       showHeld(live.held);
-      $("news").replaceChildren(...listItems(live.news));
+      $("messages").replaceChildren(...listItems(live.news));
       if (live.now.columns) {
         after = live.now.tick;
         stumbles.push(...live.now.stumbles_s);
         showStumbles(stumbles);
-        showNow(live.now, columns);
+        showLive(live.now, columns);
       }
       if (!busy && live.revision > profile.revision) {
         profile = await api("profile");
@@ -249,7 +249,7 @@ async function watch() {
       }
     } catch (error) {
       document.body.className = "stale";
-      $("fault").textContent = `${holdProblem} No contact: ${error.message}`;
+      $("fault").textContent = `${holdError} No contact: ${error.message}`;
     }
   }
 }
@@ -289,8 +289,8 @@ async function start() {
       group = table;
       showControls();
     },
-  }, words(table.replace("phase.", "")))));
-  for (const action of ["apply", "undo", "save", "load"]) $(action).onclick = () => act(action);
+  }, spaced(table.replace("phase.", "")))));
+  for (const action of ["apply", "undo", "save", "load"]) $(action).onclick = () => runAction(action);
   for (const name of ["speed_kmh", "mass_kg", "height_m"]) $(name).oninput = refreshPreview;
   $("terrain").onchange = () => {
     $("speed_kmh").value = "";
@@ -305,7 +305,7 @@ async function start() {
   showControls();
   refreshPreview();
   listLogs();
-  watch();
+  pollLive();
 }
 
 start().catch((error) => ($("fault").textContent = error.message));
