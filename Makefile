@@ -9,7 +9,7 @@ CPPCHECK ?= cppcheck
 CPPCHECK_OPTIONS := --quiet --error-exitcode=1 --enable=warning,style,performance,portability --std=c11 --language=c \
   --library=posix --library=gnu --inline-suppr --suppressions-list=.ci/cppcheck-suppressions -Iinclude -Iext -Iext/core -Iext/loop
 
-.PHONY: demo install dev test test-c test-docs sanitize lint lint-c verify clean
+.PHONY: demo install dev docs test test-c test-docs test-install sanitize lint lint-c verify clean
 
 demo: install
 	$(VENV)/bin/gaitctl run --board sim --seconds 12
@@ -20,8 +20,14 @@ dev: $(VENV)/dev-tools install
 test: dev test-c
 	$(VENV)/bin/pytest -n auto
 
-test-docs: dev
+docs: dev $(VENV)/docs-tools
+	$(VENV)/bin/mkdocs build
+
+test-docs: dev $(VENV)/docs-tools
 	$(VENV)/bin/pytest -n auto -m docs
+
+test-install: dev
+	$(VENV)/bin/pytest -n auto -m install tests/test_installation.py
 
 test-c: $(VENV)/build-tools
 	test -f build/c/build.ninja || $(VENV)/bin/meson setup build/c -Dpython=false -Dcore_tests=true
@@ -84,6 +90,10 @@ $(VENV)/installed: $(VENV)/build-tools pyproject.toml $(SOURCES)
 $(VENV)/dev-tools: $(VENV)/build-tools pyproject.toml requirements-dev.txt
 	$(INSTALL) '.[pi,lab,radio]' -r requirements-dev.txt
 	$(PIP) install --no-deps 'pyfuzzylite>=8.0.6'  # It runs on NumPy 2, but asks for NumPy 1.
+	touch $@
+
+$(VENV)/docs-tools: $(VENV)/build-tools tools/requirements-docs.txt
+	$(PIP) install -r tools/requirements-docs.txt
 	touch $@
 
 $(VENV)/cross-tools: $(VENV)/build-tools tools/requirements-cross.txt

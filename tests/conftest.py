@@ -1,4 +1,4 @@
-"""Fixtures that tests in every folder share, and the rule that CI allows no skips."""
+"""Fixtures that tests in every folder share, and CI's rule on skips."""
 
 import functools
 import os
@@ -6,6 +6,7 @@ import sys
 from types import SimpleNamespace
 
 import pytest
+from support import LONE_CLONE, NEEDS_RECORDINGS
 from threadpoolctl import threadpool_limits
 
 from gaitctl.cli import main
@@ -73,7 +74,11 @@ def pytest_make_collect_report():
 
 
 def _no_skips_in_ci(report):
-    if report.skipped and os.environ.get("GAITCTL_NO_SKIPS"):
+    """In CI a skip is a failure, except that a lone clone may skip the tests of real recordings."""
+    if not (report.skipped and os.environ.get("GAITCTL_NO_SKIPS")):
+        return report
+    reason = report.longrepr[2] if isinstance(report.longrepr, tuple) else ""
+    if not (LONE_CLONE and reason.startswith(f"Skipped: {NEEDS_RECORDINGS}")):
         report.outcome = "failed"
         report.longrepr = f"CI allows no skips: {report.longrepr}"
     return report

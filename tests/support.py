@@ -11,13 +11,16 @@ from click.testing import CliRunner
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("GAITCTL_SHARED", ROOT.parent / "shared"))
+# Only a clone that has no recordings beside it, and was told of none, may skip their tests in CI.
+LONE_CLONE = "GAITCTL_SHARED" not in os.environ and not (SHARED / "data").is_dir()
+NEEDS_RECORDINGS = "needs the real recordings"
 GAITCTL = Path(sys.executable).with_name("gaitctl")
 
 
 def shared(relative):
     """A path among the real recordings, which a lone clone does not have."""
     if not (SHARED / relative).exists():
-        pytest.skip(f"needs the real recordings ({relative}); set GAITCTL_SHARED to their folder")
+        pytest.skip(f"{NEEDS_RECORDINGS} ({relative}); set GAITCTL_SHARED to their folder")
     return SHARED / relative
 
 

@@ -1,4 +1,4 @@
-"""The demo runs from each kind of install, away from the checkout. These use the package index."""
+"""The demo runs from each kind of install, away from the checkout. These tests use the package index."""
 
 import subprocess
 import sys
@@ -6,7 +6,7 @@ import sys
 import pytest
 from support import ROOT, program
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.install
 
 
 def run(*command, cwd):

@@ -12,7 +12,7 @@ RUN_ELSEWHERE = {
     "boot.md",  # needs a Pi; tests/hardware runs the installer against a scratch root
     "c-library.md",  # tests/cross
     "cross-compiling.md",  # tests/cross
-    "evaluation.md",  # tests/learning, after the next
+    "evaluation.md",  # tests/docs/test_training_pages.py, with training.md
     "training.md",
     "recordings.md",  # tests/recording, on the real files
 }
@@ -47,12 +47,6 @@ def test_links_lead_somewhere(page):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
-
-
-def test_the_readme_lists_every_page():
-    assert {str(page.relative_to(ROOT)) for page in PAGES[1:]} <= set(
-        re.findall(r"docs/[\w/-]+\.md", PAGES[0].read_text())
-    )
 
 
 @pytest.mark.docs

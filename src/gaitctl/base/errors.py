@@ -6,7 +6,10 @@ from types import ModuleType
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the place in it, the cause and the remedy."""
+    """Bad input. The message names the file, the place in it, the cause and the remedy.
+
+    It is a `ValueError`, and has those four parts as the attributes `file`, `place`, `cause` and `remedy`.
+    """
 
     def __init__(self, cause: str, *, file: object = None, place: str = "", remedy: str = "") -> None:
         self.cause, self.file, self.place, self.remedy = cause, file, place, remedy

@@ -61,7 +61,7 @@ class Recording:
         return self._source if isinstance(self._source, Log) else None
 
     def chunks(self) -> Iterator[Chunk]:
-        """Up to a few thousand rows at a time. NaN means that a sensor is invalid or a truth unknown."""
+        """A few thousand rows at a time, as a dict of arrays. NaN marks an invalid sensor or an unknown truth."""
         plausibility = Plausibility(self.columns)
         with reading(self.path):
             for chunk in self._source.chunks():

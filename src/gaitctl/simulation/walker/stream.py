@@ -83,7 +83,7 @@ def record(
     wearer: Wearer | None = None,
     emg: str | None = None,
 ) -> Chunk:
-    """A whole recording, as long as the script's seconds add up to."""
+    """A whole recording, with an array for each column. It takes the same arguments as `walk`."""
     chunks = list(walk(script, rate_hz=rate_hz, seed=seed, wearer=wearer, emg=emg))
     if not chunks:
         raise InputError("it takes no time", place="script", remedy="Give it an Activity of some seconds.")
