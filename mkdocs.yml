@@ -37,11 +37,15 @@ nav:
       - reference/lstm.md
       - reference/body-frame.md
       - reference/walker.md
+      - reference/glossary.md
   - Safety:
       - safety/hazards.md
       - safety/release.md
   - Developer:
+      - developer/architecture.md
       - developer/development.md
+      - developer/adding-a-detector.md
+      - developer/adding-a-profile-key.md
       - developer/loop.md
       - developer/c-library.md
       - developer/cross-compiling.md
@@ -62,6 +66,7 @@ extra_css:
 markdown_extensions:
   - admonition
   - attr_list
+  - def_list
   - mkdocs-click
   - pymdownx.highlight: { noclasses: true, pygments_style: friendly }
   - pymdownx.superfences

@@ -14,7 +14,8 @@
 
 typedef struct {
     gc_network network;
-    uint32_t group, tracks; /* a bit for each group that it is in, and each track that it reads */
+    uint64_t tracks; /* a bit for each track that it reads */
+    uint32_t group;  /* a bit for each group that it is in */
     int32_t first_feature;
 } gc_sensor_network;
 

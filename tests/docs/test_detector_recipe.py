@@ -53,19 +53,37 @@ def follow_recipe(copy):
 def run(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    return done.stdout
 
 
-@pytest.mark.docs
-def test_both_examples_build_and_detect_swing(tmp_path):
-    (copy := tmp_path / "source").mkdir()
+@pytest.fixture(scope="module")
+def rebuilt(tmp_path_factory):
+    """The environment of a build that follows the recipe, and the commands that the page then runs."""
+    copy, site = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("site")
     for name in SOURCE:
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, copy / name)
     commands = follow_recipe(copy)
+    insert(copy / "ext/core/safety/safety.c", r"\A", "/* A comment changes no behaviour. */\n")
     path = f"{GAITCTL.parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "PYTHONPATH": str(tmp_path / "site"), "CFLAGS": "-O0"}
-    options = "--no-deps", "--no-index", "--no-build-isolation", "--target", tmp_path / "site"
+    environment = os.environ | {"PATH": path, "PYTHONPATH": str(site), "CFLAGS": "-O0"}
+    options = "--no-deps", "--no-index", "--no-build-isolation", "--target", site
     run(sys.executable, "-m", "pip", "install", *options, copy, env=environment)
+    return environment, commands
+
+
+def replay_a_rotated_log(environment, folder):
+    """Its first row is in mid-walk, so only the logged state can give the logged outputs."""
+    options = "--fast", "--quiet", "--seconds", "60", "--log", "rotated.mcap", "--log-cap-mb", "4"
+    run(GAITCTL, "run", "--board", "sim", *options, cwd=folder)
+    assert open_recording(folder / "rotated.mcap").read()["time_s"][0] > 10
+    return run(GAITCTL, "replay", "rotated.mcap", "--out-dir", "rotated", cwd=folder, env=environment)
+
+
+@pytest.mark.docs
+def test_both_examples_detect_swing_and_older_logs_still_replay_exactly(rebuilt, tmp_path):
+    environment, commands = rebuilt
     run("bash", "-exc", commands, cwd=tmp_path, env=environment)
+    assert "bit for bit" in replay_a_rotated_log(environment, tmp_path)
 
     walk = open_recording(tmp_path / "walk.mcap").read()
 

@@ -9,6 +9,7 @@ from support import GAITCTL, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 RUN_ELSEWHERE = {
+    "adding-a-detector.md",  # test_detector_recipe.py
     "boot.md",  # needs a Pi; tests/hardware runs the installer against a scratch root
     "c-library.md",  # tests/cross
     "cross-compiling.md",  # tests/cross

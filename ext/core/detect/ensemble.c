@@ -25,7 +25,7 @@ bool gc_ensemble_open(gc_ensemble *ensemble, const gc_features_setup *setup, int
             network->outputs > GC_MAX_OUTPUTS)
             return false;
         for (int32_t i = 0; i < network->inputs; i++)
-            member->tracks |= 1u << setup->feature[member->first_feature + i].track;
+            member->tracks |= UINT64_C(1) << setup->feature[member->first_feature + i].track;
         word += 2 + used;
         left -= 2 + used;
     }

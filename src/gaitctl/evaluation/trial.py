@@ -8,8 +8,10 @@ from typing import Any
 
 from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.names import DETECTORS
 from gaitctl.config.profile import Profile, load_profile
 from gaitctl.detectors.choice import Detector, choose_detector
+from gaitctl.detectors.registry import method
 from gaitctl.detectors.training.data import TrainingData
 from gaitctl.detectors.training.fitting import TRAINERS, Report, train_model, trainer_settings
 from gaitctl.evaluation.classes import Outcome, class_scores, judge
@@ -42,7 +44,7 @@ class Candidate:
 def setting_names(detector: str) -> list[str]:
     if detector in TRAINERS:
         return [key.name for key in dataclasses.fields(trainer_settings(detector))]
-    return ["scheme"] if detector == "fsr" else []
+    return ["scheme"] if detector in DETECTORS and method(detector).schemes else []
 
 
 def labels_scheme(data: TrainingData) -> str:

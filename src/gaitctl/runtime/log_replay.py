@@ -9,11 +9,13 @@ import numpy as np
 from gaitctl import _tick
 from gaitctl.base.errors import InputError
 from gaitctl.base.faults import FAULTS
+from gaitctl.base.names import DETECTORS
 from gaitctl.config.board import board_from
 from gaitctl.config.profile import profile_from
 from gaitctl.core.structs import LAYOUT, OutputColumns, Records, output_columns
 from gaitctl.detectors.choice import Detector, choose_detector
 from gaitctl.detectors.model import Model, model_from
+from gaitctl.detectors.registry import method
 from gaitctl.detectors.terrain.model import TerrainModel
 from gaitctl.recording.log import Entry, Log
 from gaitctl.recording.log_format import unblob
@@ -31,7 +33,8 @@ def _logged_detector(log: Log) -> Detector:
         raise _DAMAGED
     if model:
         return Detector(model.detector, model, terrain=terrain)
-    detector = choose_detector(str(name), None, str(scheme) if name == "fsr" else None)
+    has_schemes = name in DETECTORS and method(str(name)).schemes
+    detector = choose_detector(str(name), None, str(scheme) if has_schemes else None)
     return dataclasses.replace(detector, terrain=terrain)
 
 
@@ -79,13 +82,7 @@ class LogReplay:
         """How the outputs so far compare with the logged ones."""
         if not self.differences:
             return "every output is the logged one, bit for bit"
-        why = (
-            ", with other settings"
-            if self._chosen
-            else ""
-            if self.exact
-            else ", since another version wrote it"
-        )
+        why = ", with other settings" if self._chosen else ", since another version wrote it"
         return f"{self.differences} ticks differ from the log, from {self.first_difference_s:.3f} s on{why}"
 
     def _controller(self, settings: Settings) -> Controller:

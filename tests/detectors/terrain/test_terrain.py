@@ -75,6 +75,19 @@ def test_stairs_are_found_after_a_trip_and_kept_through_one(mode):
     assert on_stairs(jolted)[walk["time_s"] > 11].mean() > 0.8
 
 
+def test_a_network_of_many_signals_stops_when_its_last_one_is_lost():
+    tracks = (*(Track("load", smoothing_s=0.01 * n) for n in range(1, 40)), Track("shank_rate"))
+    layer = np.array([[0] * 40 + [9000 * (mode == "ramp_ascent")] for mode in MODES])
+    detector = Detector(
+        "fsr", terrain=TerrainModel(1, "terrain", (SensorNetwork(tracks, Network((layer,))),))
+    )
+    walk = walk_of((Activity("walk", 6),))
+    lost = walk | {"shank_gyro_z_dps": np.where(walk["time_s"] > 3, np.nan, walk["shank_gyro_z_dps"])}
+    modes = outputs(lost, detector=detector)["mode"]
+    assert set(modes[(walk["time_s"] > 2) & (walk["time_s"] < 3)]) == {"ramp_ascent"}
+    assert set(modes[walk["time_s"] > 3.2]) == {"level"}
+
+
 def test_a_tread_that_is_always_violent_only_delays_the_stairs():
     layer = np.array([[0, 9000 * (mode == "stair_descent")] for mode in MODES])
     insists = TerrainModel(1, "terrain", (SensorNetwork((Track("load"),), Network((layer,))),))
