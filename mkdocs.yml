@@ -21,6 +21,7 @@ nav:
       - guide/training.md
       - guide/evaluation.md
       - guide/python.md
+      - guide/upgrading.md
   - Reference:
       - reference/commands.md
       - reference/api.md

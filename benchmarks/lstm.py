@@ -9,8 +9,7 @@ from benchmarks.measuring import markdown, require, take_turns, timer
 from gaitctl import _kernels
 from gaitctl.base.columns import is_sensor
 from gaitctl.base.fixed import ONE
-from gaitctl.benchmark.cases import Floats, q12
-from gaitctl.benchmark.networks import random_network
+from gaitctl.benchmark.cases import Floats, q12, random_network
 from gaitctl.benchmark.report import duration
 from gaitctl.detectors.lstm import network as lstm
 

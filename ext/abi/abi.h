@@ -8,6 +8,7 @@
 #include "../loop/feed.h"
 #include "../loop/loop.h"
 #include "gaitctl/receiver.h"
+#include "kernel/fuzzy_table.h"
 #include "safety/thresholds.h"
 
 typedef struct {

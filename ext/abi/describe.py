@@ -36,7 +36,7 @@ def constants(text: str) -> Iterator[str]:
 
 def fields(text: str) -> Iterator[str]:
     """Of the structs that hold only numbers, arrays and other such structs."""
-    for body, struct in re.findall(r"^typedef struct \{(.*?)^\} (\w+);", text, re.M | re.S):
+    for body, struct in re.findall(r"^typedef struct (?:\w+ )?\{(.*?)^\} (\w+);", text, re.M | re.S):
         lines = [line.split(None, 1) for line in body.split(";")[:-1]]
         if any(kind not in plain or re.search(r"\*(?![^\[]*\])", rest) for kind, rest in lines):
             continue

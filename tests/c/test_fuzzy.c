@@ -56,7 +56,7 @@ typedef struct {
 /* Rules whose exponents do not spread make a table for the narrow way. */
 static void make_grid(grid *g, int32_t exponent, int32_t spread)
 {
-    g->header = (fuzzy_header){FUZZY_MAGIC, INPUTS, 1, LINES, LINES * 3, NODES, INPUTS, 1};
+    g->header = (fuzzy_header){GC_FUZZY_MAGIC, INPUTS, 1, LINES, LINES * 3, NODES, INPUTS, 1};
     for (uint32_t line = 0; line < LINES; line++) {
         uint32_t rises = line % 2;
         g->lines[line] = (fuzzy_line){line / 2, line * 3};
@@ -65,7 +65,7 @@ static void make_grid(grid *g, int32_t exponent, int32_t spread)
         g->pieces[line][2] = (fuzzy_piece){INT32_MAX, 0, 0, rises << 30, 0, -30};
     }
     for (uint32_t node = 0; node < NODES; node++)
-        g->nodes[node] = (fuzzy_node){FUZZY_TIMES, node / 4 * 4 + node / 2 % 2, node / 4 * 4 + 2 + node % 2};
+        g->nodes[node] = (fuzzy_node){GC_FUZZY_TIMES, node / 4 * 4 + node / 2 % 2, node / 4 * 4 + 2 + node % 2};
     g->count = RULES;
     for (uint32_t rule = 0; rule < RULES; rule++) {
         g->rules[rule].a = LINES + rule / 4;

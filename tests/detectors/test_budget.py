@@ -3,7 +3,7 @@ from imus import EVERYTHING, as_walk, stroll
 
 from gaitctl.base.schema import to_data
 from gaitctl.base.schemes import SCHEMES
-from gaitctl.benchmark.networks import random_network
+from gaitctl.benchmark.cases import random_network
 from gaitctl.config.board import SHIPPED, load_board
 from gaitctl.core.body import IMUS, body_signals
 from gaitctl.core.features import Track

@@ -17,7 +17,7 @@ RUN_ELSEWHERE = {
     "training.md",
     "recordings.md",  # tests/recording, on the real files
 }
-PYTHON_RUNS = {"python.md"}  # Other pages' Python needs files that the reader brings.
+PYTHON_RUNS = {"README.md", "python.md"}  # Other pages' Python needs files that the reader brings.
 
 
 def prose(page):

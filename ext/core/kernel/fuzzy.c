@@ -16,12 +16,12 @@ static inline gc_wide follow_line(const fuzzy_piece *piece, int32_t x)
 __attribute__((noinline)) static void operate(uint32_t operation, gc_wide a, gc_wide b, gc_wide *result)
 {
     switch (operation) {
-    case FUZZY_MIN: *result = wide_less(a, b) ? a : b; break;
-    case FUZZY_MAX: *result = wide_less(a, b) ? b : a; break;
-    case FUZZY_PLUS: *result = wide_plus(a, b); break;
-    case FUZZY_EXCESS: *result = wide_excess(a, b); break;
-    case FUZZY_OVER: *result = wide_over(a, b); break;
-    case FUZZY_DECAY: *result = wide_decay(a); break;
+    case GC_FUZZY_MIN: *result = wide_less(a, b) ? a : b; break;
+    case GC_FUZZY_MAX: *result = wide_less(a, b) ? b : a; break;
+    case GC_FUZZY_PLUS: *result = wide_plus(a, b); break;
+    case GC_FUZZY_EXCESS: *result = wide_excess(a, b); break;
+    case GC_FUZZY_DIVIDE: *result = wide_over(a, b); break;
+    case GC_FUZZY_DECAY: *result = wide_decay(a); break;
     default: *result = wide_power(a, b); break;
     }
 }
@@ -33,7 +33,7 @@ static void fill_cells(const gc_fuzzy *fuzzy, const int32_t *features, gc_wide *
     for (const fuzzy_line *line = fuzzy->lines, *end = line + fuzzy->header->lines; line != end; line++)
         *cell++ = follow_line(pieces + line->first_piece, features[line->input]);
     for (const fuzzy_node *node = fuzzy->nodes, *end = node + fuzzy->header->nodes; node != end; node++) {
-        if (node->operation == FUZZY_TIMES)
+        if (node->operation == GC_FUZZY_TIMES)
             *cell++ = wide_times(cells[node->a], cells[node->b]);
         else
             operate(node->operation, cells[node->a], cells[node->b], cell++);

@@ -22,7 +22,7 @@ bool gc_fuzzy_is_narrow(const gc_fuzzy *fuzzy)
         if (!piece_fits(&fuzzy->pieces[i]))
             return false;
     for (uint32_t i = 0; i < header->nodes; i++)
-        if (fuzzy->nodes[i].operation > FUZZY_MAX)
+        if (fuzzy->nodes[i].operation > GC_FUZZY_MAX)
             return false;
     const fuzzy_rule *rule = fuzzy->rules;
     for (uint32_t output = 0; output < fuzzy->outputs; output++) {
@@ -49,10 +49,10 @@ static inline bool fill_degrees(const gc_fuzzy *fuzzy, const int32_t *features, 
     }
     for (const fuzzy_node *node = fuzzy->nodes, *end = node + fuzzy->header->nodes; node != end; node++) {
         uint32_t a = degrees[node->a], b = degrees[node->b];
-        if (node->operation == FUZZY_TIMES)
+        if (node->operation == GC_FUZZY_TIMES)
             *next++ = (uint32_t)((uint64_t)a * b >> DEGREE_BITS);
         else
-            *next++ = (a < b) == (node->operation == FUZZY_MIN) ? a : b;
+            *next++ = (a < b) == (node->operation == GC_FUZZY_MIN) ? a : b;
     }
     return true;
 }

@@ -11,7 +11,7 @@ typedef struct {
 static const void *take(reader *from, uint32_t count, size_t item_bytes)
 {
     uint64_t bytes = (uint64_t)count * item_bytes;
-    if (count > FUZZY_MAX_ITEMS || bytes > from->bytes)
+    if (count > GC_FUZZY_MAX_ITEMS || bytes > from->bytes)
         return NULL;
     const void *items = from->next;
     from->next += (size_t)bytes / sizeof *from->next;
@@ -23,7 +23,7 @@ static bool scale_valid(int32_t exponent) { return gc_abs(exponent) <= FUZZY_MAX
 
 static bool header_valid(const fuzzy_header *header)
 {
-    return header->magic == FUZZY_MAGIC && header->inputs >= 1 && header->inputs <= GC_FUZZY_MAX_INPUTS &&
+    return header->magic == GC_FUZZY_MAGIC && header->inputs >= 1 && header->inputs <= GC_FUZZY_MAX_INPUTS &&
            header->outputs >= 1 && header->outputs <= GC_FUZZY_MAX_OUTPUTS && header->pieces >= 1 &&
            (header->slopes == 0 || header->slopes == header->inputs) && header->average <= 1;
 }
@@ -41,7 +41,7 @@ static bool cells_valid(const gc_fuzzy *fuzzy)
     }
     for (uint32_t i = 0; i < header->nodes; i++) {
         const fuzzy_node *node = &fuzzy->nodes[i];
-        if (node->operation >= FUZZY_OPERATIONS || node->a >= header->lines + i || node->b >= header->lines + i)
+        if (node->operation >= GC_FUZZY_OPERATIONS || node->a >= header->lines + i || node->b >= header->lines + i)
             return false;
     }
     return fuzzy->pieces[header->pieces - 1].last == INT32_MAX; /* It ends every search for a piece. */

@@ -5,8 +5,8 @@
 
 #include "gaitctl/fuzzy.h"
 
-#define FUZZY_MAGIC 0x315A4647u /* "GFZ1" */
-#define FUZZY_MAX_ITEMS (1u << 20)
+#define GC_FUZZY_MAGIC 0x315A4647u /* "GFZ1" */
+#define GC_FUZZY_MAX_ITEMS (1u << 20)
 #define FUZZY_MAX_SCALE 4096 /* of a stored exponent, either way */
 
 typedef struct gc_fuzzy_header {
@@ -29,8 +29,8 @@ typedef struct gc_fuzzy_piece {
 } fuzzy_piece;
 
 /* Curved sets, hedges and connectives are all composed of these. */
-enum { FUZZY_TIMES, FUZZY_MIN, FUZZY_MAX, FUZZY_PLUS, FUZZY_EXCESS, FUZZY_OVER, FUZZY_DECAY, FUZZY_POWER,
-       FUZZY_OPERATIONS };
+enum { GC_FUZZY_TIMES, GC_FUZZY_MIN, GC_FUZZY_MAX, GC_FUZZY_PLUS, GC_FUZZY_EXCESS, GC_FUZZY_DIVIDE,
+       GC_FUZZY_DECAY, GC_FUZZY_POWER, GC_FUZZY_OPERATIONS };
 
 /* An operation on two earlier cells. */
 typedef struct gc_fuzzy_node {

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.abi import GC
 from gaitctl.base.documents import naming
 from gaitctl.base.names import PHASES
-from gaitctl.benchmark.networks import random_network
 from gaitctl.benchmark.program import Case
 from gaitctl.core.channels import Channels
 from gaitctl.core.structs import as_int32
@@ -17,6 +17,7 @@ from gaitctl.detectors.fuzzy import sugeno
 from gaitctl.detectors.fuzzy.anfis import fit_anfis
 from gaitctl.detectors.knn import classifier as knn
 from gaitctl.detectors.lstm import network as lstm
+from gaitctl.detectors.lstm.network import Cell, Network, Numbers
 from gaitctl.recording import Recording
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.simulation.walker import Activity, Wearer, record
@@ -29,7 +30,6 @@ KNN_COLUMNS = ("fsr_heel_n", "fsr_mid_lateral_n", "fsr_mt5_n", "fsr_mt1_n", "fsr
 KNN_POINTS = 490
 FUZZY_COLUMNS = ("fsr_heel", "fsr_toe", "thigh_gyro_z_dps", "shank_gyro_z_dps")
 GYRO_COLUMN = "shank_gyro_z_dps"
-_GAP_US = 100_000  # GC_GAP_US
 _MOST_ROWS = 30_000
 
 
@@ -48,7 +48,7 @@ def labelled_rows(columns: Columns, names: tuple[str, ...]) -> tuple[Floats, NDA
 
 
 def q12(rows: Floats) -> NDArray[np.int32]:
-    return np.rint(rows * 4096).astype(np.int32)
+    return np.rint(rows * GC.ONE).astype(np.int32)
 
 
 def knn_points(training: Columns, count: int = KNN_POINTS) -> tuple[Floats, NDArray[np.intp]]:
@@ -73,6 +73,24 @@ def fuzzy_case(training: Columns, walk: Columns) -> Case:
     return Case("fuzzy", "fuzzy", rows, sugeno.table(fuzzy_system(training)))
 
 
+def random_network(
+    inputs: int, steps: int, units: int, layers: int = 1, classes: int = 8, activation: str = "leaky_relu"
+) -> Network:
+    """An LSTM to time. Its weights are random, because no value changes the work."""
+    rng = np.random.default_rng(0)
+
+    def weights(*shape: int, size: float = 1) -> Numbers:
+        return Numbers(rng.normal(0, size / np.sqrt(shape[-1]), shape))
+
+    def cell(depth: int) -> Cell:
+        rows = 4 * units
+        return Cell(weights(rows, 2 * units if depth else inputs), weights(rows, units), weights(rows))
+
+    cells = tuple((cell(depth), cell(depth)) for depth in range(layers))
+    head = weights(classes, 2 * units, size=8)
+    return Network(steps, activation, weights(inputs), cells, head, weights(classes))
+
+
 def lstm_case() -> Case:
     """The default network, on an insole and three IMUs."""
     network = random_network(inputs=20, steps=10, units=24)
@@ -84,7 +102,7 @@ def gyro_case(walk: Columns) -> Case:
     channels = Channels([GYRO_COLUMN])
     samples = channels.samples(walk)
     readings = samples["value"][:, channels.of_column[GYRO_COLUMN]]
-    return Case("gyro", "gyro", np.column_stack([samples["dt_us"].clip(0, _GAP_US), readings]))
+    return Case("gyro", "gyro", np.column_stack([samples["dt_us"].clip(0, GC.GAP_US), readings]))
 
 
 def tick_case(walk: Columns, settings: Settings | None = None, name: str = "tick") -> Case:
@@ -110,7 +128,6 @@ def standard_cases(tick: Case | None = None) -> list[Case]:
     """Models are fitted on one simulated wearer, and timed on another. `tick` replaces the default tick."""
     training, walk = simulated_walk(1), simulated_walk(2)
     return [
-        # Keep one to a line.
         knn_case(training, walk),
         fuzzy_case(training, walk),
         lstm_case(),

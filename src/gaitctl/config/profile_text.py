@@ -11,7 +11,7 @@ from gaitctl.config.profile import Profile, load_profile
 from gaitctl.config.profile_curve import INPUTS
 
 _UNSET = "unset"
-# The first that a key ends with. A key with none of them is a share of the whole.
+# A key's unit is the first of these that ends its name. A key with none of them is a fraction.
 _UNITS = {
     "_per_deg": "1/°",
     "_per_100dps": "1/(100°/s)",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gaitctl.base.abi import GC, Fields
+from gaitctl.base.abi import GC, Fields, enum_names
 from gaitctl.base.columns import is_sensor
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.fixed import ONE, cutoff
@@ -16,7 +16,7 @@ from gaitctl.core.signals import DERIVED, FIXED_CHANNELS, full_scale
 
 _SLOT_S = GC.HISTORY_STEP_US / 1e6
 # In the core's order, each with the power of the signal's scale that it carries.
-_STATISTICS = {"mean": 1, "range": 1, "variance": 2, "deviation": 1}
+_STATISTICS = {name: 2 if name == "variance" else 1 for name in enum_names("GC_MEAN", "GC_STATISTICS")}
 SHORTEST_WINDOW_S, LONGEST_WINDOW_S = 2 * _SLOT_S, GC.MAX_WINDOW_SLOTS * _SLOT_S
 
 

@@ -31,7 +31,7 @@ class Detector:
 
     @property
     def signals(self) -> tuple[str, ...]:
-        """Those of the user's models."""
+        """The signals that the user's own models read."""
         tracks = [*(self.model.features if self.model else ())]
         tracks += (
             [track for network in self.terrain.experts for track in network.features] if self.terrain else []

@@ -1,4 +1,4 @@
-"""Per-sensor networks: each predicts the same outputs from other sensors. Model files call them `experts`."""
+"""Per-sensor networks: each predicts the same outputs from its own sensors. Model files call them `experts`."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

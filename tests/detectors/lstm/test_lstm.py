@@ -11,7 +11,7 @@ from support import shared
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import to_data
 from gaitctl.base.schemes import SCHEMES
-from gaitctl.benchmark.networks import random_network
+from gaitctl.benchmark.cases import random_network
 from gaitctl.core.features import Track, feature_scales
 from gaitctl.detectors.choice import Detector
 from gaitctl.detectors.lstm import network as lstm

@@ -39,7 +39,7 @@ class _Set:
         return self.program.polyline(self.column, points, self.negated)
 
     def share(self, part: Cell, rest: Cell) -> Cell:
-        return self.program.over(rest if self.negated else part, self.program.plus(part, rest))
+        return self.program.divide(rest if self.negated else part, self.program.plus(part, rest))
 
     def trapezoid(self, a: float, b: float, c: float, d: float) -> Cell:
         if b == math.inf or c == -math.inf:  # A shoulder that never rises.
@@ -47,7 +47,7 @@ class _Set:
         rise = [(a, 0.0), (b, 1.0)] if a > -math.inf else []
         fall = [(c, 1.0), (d, 0.0)] if d < math.inf else []
         if rise and fall and b > c:  # MATLAB's ANFIS lets the edges cross.
-            join = self.program.most if self.negated else self.program.least
+            join = self.program.maximum if self.negated else self.program.minimum
             return join(self.polyline(rise), self.polyline(fall))
         return self.polyline(rise + fall or [(0, 1)])
 
@@ -214,14 +214,14 @@ def degree(program: Program, column: int, shape: str, parameters: Parameters, ne
 
 def _extremely(p: Program, x: Cell) -> Cell:
     """2x^2 up to a half, and its mirror image above."""
-    low, high = p.least(x, p.constant(0.5)), p.excess(x, p.constant(0.5))
+    low, high = p.minimum(x, p.constant(0.5)), p.excess(x, p.constant(0.5))
     return p.times(p.constant(2), p.plus(p.times(low, low), p.times(high, p.complement(high))))
 
 
 def _seldom(p: Program, x: Cell) -> Cell:
     """The inverse of `_extremely`."""
     half = p.constant(0.5)
-    low, high = (p.power(p.times(p.least(side, half), half), 0.5) for side in (x, p.complement(x)))
+    low, high = (p.power(p.times(p.minimum(side, half), half), 0.5) for side in (x, p.complement(x)))
     return p.plus(low, p.excess(half, high))
 
 
@@ -230,17 +230,17 @@ def _probor(p: Program, a: Cell, b: Cell) -> Cell:
 
 
 def _bounded_sum(p: Program, a: Cell, b: Cell) -> Cell:
-    return p.least(p.plus(a, b), p.constant(1))
+    return p.minimum(p.plus(a, b), p.constant(1))
 
 
 def _hamacher_product(p: Program, a: Cell, b: Cell) -> Cell:
-    return p.over(p.times(a, b), _probor(p, a, b))
+    return p.divide(p.times(a, b), _probor(p, a, b))
 
 
 def _hamacher_sum(p: Program, a: Cell, b: Cell) -> Cell:
     rest_a, rest_b = p.complement(a), p.complement(b)
-    quotient = p.over(p.plus(p.times(a, rest_b), p.times(b, rest_a)), _probor(p, rest_a, rest_b))
-    return p.most(quotient, p.least(a, b))  # The quotient is 0/0 where both are 1.
+    quotient = p.divide(p.plus(p.times(a, rest_b), p.times(b, rest_a)), _probor(p, rest_a, rest_b))
+    return p.maximum(quotient, p.minimum(a, b))  # The quotient is 0/0 where both are 1.
 
 
 HEDGES: dict[str, Callable[[Program, Cell], Cell]] = {
@@ -256,9 +256,9 @@ Connective = Callable[[Program, Cell, Cell], Cell]
 
 AND_METHODS: dict[str, Connective] = {
     "prod": lambda p, a, b: p.times(a, b),
-    "min": lambda p, a, b: p.least(a, b),
-    "bounded_difference": lambda p, a, b: p.excess(p.least(a, b), p.complement(p.most(a, b))),
-    "einstein_product": lambda p, a, b: p.over(
+    "min": lambda p, a, b: p.minimum(a, b),
+    "bounded_difference": lambda p, a, b: p.excess(p.minimum(a, b), p.complement(p.maximum(a, b))),
+    "einstein_product": lambda p, a, b: p.divide(
         p.times(a, b), p.plus(p.constant(1), p.times(p.complement(a), p.complement(b)))
     ),
     "hamacher_product": _hamacher_product,
@@ -266,10 +266,10 @@ AND_METHODS: dict[str, Connective] = {
 
 OR_METHODS: dict[str, Connective] = {
     "probor": _probor,
-    "max": lambda p, a, b: p.most(a, b),
+    "max": lambda p, a, b: p.maximum(a, b),
     "sum": lambda p, a, b: p.plus(a, b),
     "bounded_sum": _bounded_sum,
     "normalized_sum": _bounded_sum,
-    "einstein_sum": lambda p, a, b: p.over(p.plus(a, b), p.plus(p.constant(1), p.times(a, b))),
+    "einstein_sum": lambda p, a, b: p.divide(p.plus(a, b), p.plus(p.constant(1), p.times(a, b))),
     "hamacher_sum": _hamacher_sum,
 }

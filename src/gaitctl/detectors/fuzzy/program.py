@@ -10,8 +10,9 @@ from fractions import Fraction
 from functools import partialmethod
 from itertools import groupby
 
+from gaitctl.base.abi import GC
+
 FIRST_FEATURE, LAST_FEATURE = -(2**31), 2**31 - 1
-TIMES, MIN, MAX, PLUS, EXCESS, OVER, DECAY, POWER = range(8)
 
 Cell = int  # Lines count down from -1 and nodes up from 0, until `Program.index` places them.
 Points = Sequence[tuple[float, float]]
@@ -109,22 +110,22 @@ class Program:
     def _node(self, operation: int, a: Cell, b: Cell) -> Cell:
         return self.nodes.setdefault((operation, a, b), len(self.nodes))
 
-    times = partialmethod(_node, TIMES)
-    least = partialmethod(_node, MIN)
-    most = partialmethod(_node, MAX)
-    plus = partialmethod(_node, PLUS)
-    excess = partialmethod(_node, EXCESS)  # a - b, or 0 if b is the larger
-    over = partialmethod(_node, OVER)  # 0 if b is 0
+    times = partialmethod(_node, GC.FUZZY_TIMES)
+    minimum = partialmethod(_node, GC.FUZZY_MIN)
+    maximum = partialmethod(_node, GC.FUZZY_MAX)
+    plus = partialmethod(_node, GC.FUZZY_PLUS)
+    excess = partialmethod(_node, GC.FUZZY_EXCESS)  # a - b, or 0 if b is the larger
+    divide = partialmethod(_node, GC.FUZZY_DIVIDE)  # 0 if b is 0
 
     def decay(self, a: Cell) -> Cell:
         """2 to the power of -a."""
-        return self._node(DECAY, a, a)
+        return self._node(GC.FUZZY_DECAY, a, a)
 
     def power(self, a: Cell, exponent: float) -> Cell:
         if exponent in (2, 4):
             root = a if exponent == 2 else self.times(a, a)
             return self.times(root, root)
-        return self._node(POWER, a, self.constant(exponent))
+        return self._node(GC.FUZZY_POWER, a, self.constant(exponent))
 
     def complement(self, a: Cell) -> Cell:
         return self.excess(self.constant(1), a)

@@ -28,9 +28,8 @@ def _real(value: object, _rule: schema.Rule, place: str) -> float:
 if TYPE_CHECKING:
     Real = float
 else:
-    Real = type(
-        "Real", (float,), {"parse": _real}
-    )  # A number that, unlike others in a file, may be infinite.
+    # Unlike other numbers in a file, these may be infinite.
+    Real = type("Real", (float,), {"parse": _real})
 
 
 @dataclass(frozen=True)

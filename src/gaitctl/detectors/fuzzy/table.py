@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl._fuzzy import Kernel
+from gaitctl.base.abi import GC, pack
 from gaitctl.base.errors import InputError
+from gaitctl.base.fixed import ONE
 from gaitctl.detectors.fuzzy import membership
 from gaitctl.detectors.fuzzy.program import Axis, Cell, Program
 
@@ -19,9 +21,6 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 
-MAGIC = int.from_bytes(b"GFZ1", "little")
-MAX_ITEMS = 1 << 20
-Q12_ONE = 4096
 FULL_SCALE = 2**30
 ZOOM_BITS = 4
 
@@ -102,7 +101,7 @@ def _exponents(rows: Floats, reach: float, allowed_error: float) -> list[int]:
     return own
 
 
-def _consequent_words(row: Floats, exponent: int, slopes: int) -> list[int]:
+def _consequent_values(row: Floats, exponent: int, slopes: int) -> list[int]:
     high, low = divmod(round(math.ldexp(row[-1], -exponent)), 2**32)
     return [exponent, low, high, *(round(math.ldexp(slope, -exponent)) for slope in row[:slopes])]
 
@@ -117,30 +116,37 @@ def _pack(system: "Sugeno", program: Program, offsets: Sequence[float], allowed_
     for column, own in program.lines:
         lines += [column, len(pieces)]
         pieces += own
-    if max(len(pieces), len(program.nodes)) > MAX_ITEMS:
+    if max(len(pieces), len(program.nodes)) > GC.FUZZY_MAX_ITEMS:
         raise InputError("the fuzzy system is too large", remedy="Use fewer sets or rules.")
-    words = [MAGIC, len(system.inputs), len(outputs), len(program.lines), len(pieces), len(program.nodes)]
-    words += [slopes, system.defuzzifier == "wtaver", *lines, *(word for piece in pieces for word in piece)]
+    header = {
+        "magic": GC.FUZZY_MAGIC,
+        "inputs": len(system.inputs),
+        "outputs": len(outputs),
+        "slopes": slopes,
+    }
+    header |= {"lines": len(program.lines), "pieces": len(pieces), "nodes": len(program.nodes)}
+    header |= {"average": system.defuzzifier == "wtaver"}
+    values = [*lines, *(value for piece in pieces for value in piece)]
     for operation, a, b in program.nodes:
-        words += [operation, program.index(a), program.index(b)]
-    words += map(len, outputs)
+        values += [operation, program.index(a), program.index(b)]
+    values += map(len, outputs)
     reach = max(axis.reach for axis in program.axes) if slopes else FULL_SCALE
     for rules, rows, offset in zip(outputs, coefficients, offsets, strict=True):
         rows[:, -1] -= offset
         exponents = _exponents(rows, reach, allowed_error)
         for a, b, term in rules:
-            words += [
+            values += [
                 program.index(a),
                 program.index(b),
-                *_consequent_words(rows[term], exponents[term], slopes),
+                *_consequent_values(rows[term], exponents[term], slopes),
             ]
-    return np.array(words, np.int64).astype("<u4").tobytes()
+    return pack("fuzzy_header", header) + np.array(values, np.int64).astype("<u4").tobytes()
 
 
 def q12_table(system: "Sugeno") -> bytes:
-    reaches = [(abs(centre) + half) * Q12_ONE for centre, half in map(_window, system.inputs)]
-    axes = [Axis(0.0, 1 / Q12_ONE, min(max(reach, Q12_ONE), FULL_SCALE), snaps=False) for reach in reaches]
-    return _pack(system, Program(axes), [0.0] * len(system.outputs), allowed_error=0.25 / Q12_ONE)
+    reaches = [(abs(centre) + half) * ONE for centre, half in map(_window, system.inputs)]
+    axes = [Axis(0.0, 1 / ONE, min(max(reach, ONE), FULL_SCALE), snaps=False) for reach in reaches]
+    return _pack(system, Program(axes), [0.0] * len(system.outputs), allowed_error=0.25 / ONE)
 
 
 class _ScaledKernel:

@@ -58,7 +58,7 @@ def fit_terrain_network(
 
 
 def _tracks(data: TrainingData, history_s: float) -> tuple[Track, ...]:
-    """Each signal's recent course. Those in the plane of walking say most, and get more lags."""
+    """Each signal's recent history. Sagittal signals are the most informative, so they get more lags."""
     others = [
         name for name in data.usable(data.columns) if not name.startswith("fsr_") and name != "knee_load_n"
     ]

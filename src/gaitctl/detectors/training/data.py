@@ -20,7 +20,7 @@ from gaitctl.detectors.choice import NO_DETECTOR
 from gaitctl.events.truth import UNKNOWN, classes_of, names_in, scheme_used
 from gaitctl.recording import Recording
 
-# What a prosthesis carries. A model that leant on more could not run on the leg.
+# What a prosthesis carries. A model that needed more could not run on the leg.
 LEG_INPUTS = ("fsr", "shank", "thigh", "knee")
 _WARM_UP_S = 0.2
 _ROWS_AT_ONCE = 16384

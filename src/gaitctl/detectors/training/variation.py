@@ -25,7 +25,7 @@ def _varied(walk: Walk, variation: float, rng: np.random.Generator) -> Walk:
         elif name.endswith("_deg"):
             columns[name] = values * reach + variation * _OFFSET_DEG * rng.uniform(-1, 1)
         elif "fsr_" in name or name.endswith("_n"):
-            # The core undoes a change of gain, so it is the response that is bent.
+            # The core cancels a change of gain, so vary the sensor's nonlinearity.
             peak = np.nanmax(np.abs(values), initial=1e-9)
             columns[name] = np.sign(values) * peak * np.abs(values / peak) ** factor()
     return dataclasses.replace(walk, columns=columns)
