@@ -17,6 +17,7 @@ TABLES = {
     "knn": ("benchmarks.knn", "report"),
     "sugeno": ("benchmarks.sugeno", "report"),
     "lstm": ("benchmarks.lstm", "report"),
+    "step": ("benchmarks.stepping", "report"),
     "commands": ("benchmarks.whole", "commands"),
     "budgets": ("benchmarks.arm", "budgets"),
     "detectors": ("benchmarks.arm", "detectors"),

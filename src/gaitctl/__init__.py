@@ -4,25 +4,42 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gaitctl.app.api import evaluate, replay, simulate, train
     from gaitctl.app.stepping import Controller
+    from gaitctl.base.errors import InputError
     from gaitctl.detectors.knn.classifier import KnnClassifier
     from gaitctl.detectors.model import load_model
 
-__all__ = ["Controller", "KnnClassifier", "load_model"]
+    __version__: str
+
+__all__ = [
+    "Controller",
+    "InputError",
+    "KnnClassifier",
+    "evaluate",
+    "load_model",
+    "replay",
+    "simulate",
+    "train",
+]
 
 # Loaded on first use, so that importing the package does not import NumPy.
-_EXPORTS = {
-    "Controller": "gaitctl.app.stepping",
-    "KnnClassifier": "gaitctl.detectors.knn.classifier",
-    "load_model": "gaitctl.detectors.model",
+_MODULES = dict.fromkeys(("replay", "train", "evaluate", "simulate"), "app.api") | {
+    "Controller": "app.stepping",
+    "InputError": "base.errors",
+    "KnnClassifier": "detectors.knn.classifier",
+    "load_model": "detectors.model",
 }
 
+if not TYPE_CHECKING:  # A type checker should refuse a misspelt name.
 
-def __getattr__(name: str) -> Any:
-    if name not in _EXPORTS:
-        raise AttributeError(f"module 'gaitctl' has no attribute '{name}'")
-    return getattr(importlib.import_module(_EXPORTS[name]), name)
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version(__name__)
+        if name not in _MODULES:
+            raise AttributeError(f"module 'gaitctl' has no attribute '{name}'")
+        return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_EXPORTS})
+    return sorted({*globals(), *_MODULES, "__version__"})

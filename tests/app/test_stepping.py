@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import gaitctl as command
 from walks import detector_named, outputs, sensors, walk_of, with_lost
@@ -70,6 +71,13 @@ def test_steps_equal_the_batch_before_rounding_and_again_after_a_reset():
         controller.reset()
 
 
+@pytest.mark.filterwarnings("ignore:<table>")
+def test_steps_equal_replay_bit_for_bit():
+    walk, model = rough_walk(), detector_named("lda").model
+    stepwise = stepped(gaitctl.Controller(walk, "brisk", model), walk)
+    np.testing.assert_equal(stepwise, gaitctl.replay(walk, "brisk", model=model))
+
+
 def test_none_nan_and_no_entry_are_all_a_missing_reading():
     def last(readings):
         controller = gaitctl.Controller(FSRS)
@@ -81,6 +89,7 @@ def test_none_nan_and_no_entry_are_all_a_missing_reading():
     assert "no-signal" in omitted.fault
     np.testing.assert_equal(last(dict.fromkeys(FSRS)), omitted)
     np.testing.assert_equal(last(dict.fromkeys(FSRS, np.nan)), omitted)
+    np.testing.assert_equal(last(dict.fromkeys(FSRS, pd.NA)), omitted)
     assert "no-signal" not in last({"fsr_heel": np.int16(512), "fsr_toe": np.float32(300)}).fault
 
 
@@ -118,7 +127,7 @@ def test_a_bad_step_names_its_cause_and_changes_nothing(time_s, readings, messag
         (FSRS, {"detector": "gyro"}, "the gyro detector needs"),
         (FSRS, {"detector": "knn"}, "needs a model"),
         (FSRS, {"profile": "brsk"}, "brsk"),
-        (FSRS, {"terrain": "absent.json"}, "absent.json"),
+        (FSRS, {"terrain_model": "absent.json"}, "absent.json"),
     ],
 )
 def test_bad_settings_name_their_cause(columns, settings, message):

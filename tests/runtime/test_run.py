@@ -230,6 +230,8 @@ def test_a_run_loads_nothing_from_the_lab(standing):
     heavy = (
         "gaitctl.detectors.training",
         "gaitctl.analysis",
+        "gaitctl.evaluation",
+        "gaitctl.report",
         "gaitctl.tuning",
         "gaitctl.recording.table",
         "scipy",

@@ -22,7 +22,7 @@ _LOG = "logs/simulated.mcap"
 LINES = (
     f"replay {_LOG} logs/emulated.mcap --out-dir out",
     *(
-        f"replay {_LOG} --model models/{name} --terrain models/terrain.json --out-dir out"
+        f"replay {_LOG} --model models/{name} --terrain-model models/terrain.json --out-dir out"
         for name in ("knn.json", "fuzzy.json", "fuzzy.fis", "lda.json", "svm.json", "lstm.json")
     ),
     "export logs/emulated.mcap --out walk.csv",

@@ -109,7 +109,7 @@ def _models(folder: Path, scratch: Path) -> None:
 
 
 def _logs(folder: Path, scratch: Path) -> None:
-    settings = "--profile profiles/brisk.toml --model models/tree.json --terrain models/terrain.json"
+    settings = "--profile profiles/brisk.toml --model models/tree.json --terrain-model models/terrain.json"
     gaitctl(f"run --board boards/small.toml {settings} --fast --seconds 6 --log logs/simulated.mcap", folder)
     gaitctl("calibrate --board pi-zero --emulate chips --stoop", scratch)
     shutil.copy(scratch / "chips/calibration.json", folder / "calibrations/pi-zero.json")

@@ -27,6 +27,7 @@ from gaitctl.evaluation.folds import PERSON, UNITS, Split, require_two_folds, sp
 from gaitctl.evaluation.trial import Candidate, Evaluator
 from gaitctl.recording import Recording
 
+AnyDetector = str | Path | Model | TerrainModel  # a name, or a model to judge as it is
 _FEW_GROUPS = 5
 
 
@@ -173,9 +174,7 @@ def train(
     return model
 
 
-def _candidates(
-    detectors: Mapping[str, str | Path | Model | TerrainModel], fitting: Fitting
-) -> list[Candidate]:
+def _candidates(detectors: Mapping[str, AnyDetector], fitting: Fitting) -> list[Candidate]:
     """A setting goes to every detector that has it."""
     keys = {name: trial.setting_names(name) for name in detectors.values() if isinstance(name, str)}
     remedy = "Give a terrain model as --model, or compare its settings with `gaitctl sweep`."
@@ -195,18 +194,21 @@ def _candidates(
     return candidates
 
 
-def labelled_detectors(names: Sequence[str], models: Sequence[Path]) -> dict[str, str | Path]:
-    """Each under its name in the results. Model files of one name are told apart by their folders."""
-    detectors: dict[str, str | Path] = {name: name for name in names or ([] if models else ["auto"])}
-    for path in models:
-        alone = sum(other.name == path.name for other in models) == 1 and path.name not in names
-        detectors[path.name if alone else f"{path.parent}/{path.name}"] = path
+def labelled_detectors(
+    names: Sequence[str], models: Sequence[Path | Model | TerrainModel]
+) -> dict[str, AnyDetector]:
+    """Each under its name in the results. Files of one name are told apart by folder, other models by number."""
+    detectors: dict[str, AnyDetector] = {name: name for name in names or ([] if models else ["auto"])}
+    short = [model.name if isinstance(model, Path) else model.detector for model in models]
+    for number, (name, model) in enumerate(zip(short, models, strict=True), 1):
+        long = f"{model.parent}/{name}" if isinstance(model, Path) else f"{name} model {number}"
+        detectors[name if [*names, *short].count(name) == 1 else long] = model
     return detectors
 
 
 def evaluate(
     recordings: Sequence[Recording],
-    detectors: Mapping[str, str | Path | Model | TerrainModel],
+    detectors: Mapping[str, AnyDetector],
     fitting: Fitting,
     scoring: Scoring,
     out_dir: Path | None = None,

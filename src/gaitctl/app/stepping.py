@@ -2,29 +2,23 @@
 
 import functools
 import math
-import numbers
 import operator
-import os
-import warnings
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from gaitctl.app.arguments import AnyModel, Setting, choices_of, is_missing, number_of, wrong_type
+from gaitctl.app.feedback import warn_caller
 from gaitctl.base.abi import GC
 from gaitctl.base.columns import is_known, nearest
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.faults import fault_names
 from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.base.names import EVENTS, MODES, PHASES
-from gaitctl.config.board import load_board
-from gaitctl.config.profile import load_profile
 from gaitctl.core.structs import OUTPUT, SAMPLE, as_int32
-from gaitctl.detectors.choice import choose_detector
 from gaitctl.runtime import controller
-
-NameOrPath = str | os.PathLike[str]
+from gaitctl.runtime.fault_warnings import unused_fsr_warnings
 
 _LIMIT = GC.READING_LIMIT / ONE
 _LONGEST_STEP_US = 2**30
@@ -58,33 +52,40 @@ class Output(NamedTuple):
 
 
 class Controller:
-    """The controller for the sensors in `columns`. Settings are names or paths, as on the command line."""
+    """The leg's compiled tick, run one row at a time. On the same rows it gives the same bits as `replay`.
+
+    Each thread needs its own controller.
+
+    Args:
+        columns: The names of the sensors' columns, such as `fsr_heel` or `shank_gyro_z_dps`.
+        profile: A shipped profile's name, a file, or a dict of what differs from the default profile.
+        detector: A detector's name, or a model. The default is `auto`, or the one that `model` names.
+        model: A trained model, or its file.
+        terrain_model: A terrain model or its file, to run beside the detector.
+        scheme: The classes that the `fsr` detector gives.
+        board: A shipped board's name, a file or a dict. It gives the actuators' limits and the FSR sites.
+
+    Raises:
+        InputError: A column or a setting is bad, or the detector lacks a sensor.
+    """
 
     def __init__(
         self,
         columns: Iterable[str],
-        profile: NameOrPath | None = None,
-        detector: str | None = None,
+        profile: Setting | None = None,
+        detector: str | AnyModel | None = None,
         *,
-        model: NameOrPath | None = None,
-        board: NameOrPath | None = None,
-        terrain: NameOrPath | None = None,
+        model: AnyModel | None = None,
+        terrain_model: AnyModel | None = None,
         scheme: str | None = None,
+        board: Setting | None = None,
     ) -> None:
         self.columns = _checked_columns(columns)
-        settings = controller.Settings(
-            choose_detector(detector, _path(model), scheme, _path(terrain)),
-            load_profile(None if profile is None else os.fspath(profile)),
-            load_board(None if board is None else os.fspath(board)),
-        )
+        settings = choices_of(profile, detector, model, terrain_model, scheme, board).settings
         self._controller = controller.Controller(self.columns, settings)
         channels = self._controller.channels
-        if channels.unused_fsrs:
-            warnings.warn(
-                f"{', '.join(channels.unused_fsrs)} left out: a site needs a place, which a board file can "
-                "give, and all FSRs need one unit",
-                stacklevel=2,
-            )
+        for warning in unused_fsr_warnings(self._controller):
+            warn_caller(warning)
         self._labels = ("", *self._controller.labels)
         # None marks a column that the tick does not read.
         self._places: dict[str, int | None] = dict.fromkeys(self.columns)
@@ -102,9 +103,21 @@ class Controller:
         self._last_s = None
 
     def step(self, time_s: float, readings: Mapping[str, float | None]) -> Output:
-        """Run one tick. A reading that is None, NaN or left out is missing. An error changes no state."""
+        """Run one tick. Step at 40 to 1,000 Hz; the rate is not checked.
+
+        Args:
+            time_s: The time of the readings, later than that of the step before.
+            readings: A number for each column. One that is None, NaN or left out is missing for this tick.
+
+        Returns:
+            A named tuple of `time_s`, `phase`, `label`, `event`, `stride_pct`, `mode`, `damper`, `ankle_deg`,
+                `fault` and `cadence_spm`.
+
+        Raises:
+            InputError: The time or a reading is bad. The controller is then as it was before the call.
+        """
         if type(time_s) is not float:
-            time_s = _number(time_s, "time_s")
+            time_s = number_of(time_s, "time_s")
         cells, places = self._cells, self._places
         cells[:] = self._blank
         cells[_DT] = self._elapsed_us(time_s)
@@ -122,7 +135,7 @@ class Controller:
             if place is None or value is None:
                 continue
             if type(value) is not float:
-                value = _number(value, name)
+                value = float(value) if isinstance(value, float) else _reading(value, name)
             if -_LIMIT <= value <= _LIMIT:
                 cells[place] = round(value * ONE)
             elif math.isinf(value):
@@ -162,26 +175,24 @@ class Controller:
         return min(round(now_us) - round(last_s * 1e6), _LONGEST_STEP_US)
 
 
-def _path(name: NameOrPath | None) -> Path | None:
-    return None if name is None else Path(name)
-
-
-def _number(value: object, column: str) -> float:
-    if not isinstance(value, int | float | numbers.Real):  # The abstract class alone is slow.
-        raise InputError(f"{value!r} is not a number", place=column, remedy="Give an int or a float.")
+def _reading(value: object, column: str) -> float:
     try:
-        return float(value)
-    except OverflowError:
-        raise InputError("is too large for a float", place=column, remedy="Check its unit.") from None
+        return number_of(value, column)
+    except InputError:
+        if is_missing(value):
+            return math.nan
+        raise
 
 
 def _checked_columns(columns: Iterable[str]) -> tuple[str, ...]:
     if isinstance(columns, str):
         raise InputError("is one string", place="columns", remedy="Give a list of names.")
-    names = tuple(dict.fromkeys(columns))
+    if not isinstance(columns, Iterable):
+        raise wrong_type(columns, "columns", "a list of names")
+    names = tuple(dict.fromkeys(map(str, columns)))
     for name in names:
-        if not (isinstance(name, str) and is_known(name)):
-            meant = nearest(str(name), cutoff=0.6)
+        if not is_known(name):
+            meant = nearest(name, cutoff=0.6)
             remedy = (
                 f"Did you mean '{meant}'?" if meant else "Use names such as fsr_heel or shank_gyro_z_dps."
             )

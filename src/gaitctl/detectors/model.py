@@ -123,7 +123,21 @@ def model_from(document: Document) -> Model | TerrainModel:
 
 
 def load_model(path: str | os.PathLike[str]) -> "Model | TerrainModel | Sugeno":
-    """Open a model file, or a Sugeno .fis file. Either has `input_names` and `predict(rows)`."""
+    """Open a model file, or a Sugeno .fis file.
+
+    Args:
+        path: A file that `train` wrote, or one whose name ends in .fis.
+
+    Returns:
+        The model. Its `predict(rows)` takes a 2-D array, with a column for each of its `input_names`.
+
+    Raises:
+        InputError: The file cannot be read, or does not hold a valid model.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"is of type {type(path).__name__}", place="path", remedy="Give a model file's path."
+        )
     path = Path(path)
     if path.suffix.lower() == ".fis":
         from gaitctl.detectors.fuzzy.fis import read_fis
