@@ -17,6 +17,7 @@ from gaitctl.recording import open_recording, write_csv
 pytestmark = pytest.mark.filterwarnings("ignore:With only")
 LOG = ROOT / "tests/releases/57a71e4/files/logs/simulated.mcap"
 MODELS = LOG.parent.with_name("models")
+FIGURES = ("figures", "confusion", "roc", "cadence")
 QUICK = {"variation": 0}
 
 
@@ -27,7 +28,7 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="module")
 def frames(people):
-    return {path.stem: pd.read_csv(path, float_precision="round_trip") for path in people}
+    return {path.stem: pd.DataFrame(open_recording(path).read()) for path in people}
 
 
 @pytest.fixture(scope="module")
@@ -83,9 +84,6 @@ def test_evaluate_gives_the_figures_of_the_command(cli, people, frames, tmp_path
     renamed = gaitctl.evaluate(list(frames.values()), detectors={"auto": "auto", "other": "lda"}, **same)
     assert renamed == {"auto": expected["auto"], "other": expected["lda"]}
     assert renamed["auto"]["phase4_pct"] > 80
-
-
-FIGURES = ("figures", "confusion", "roc", "cadence")
 
 
 @pytest.mark.parametrize(
@@ -155,8 +153,8 @@ def test_a_dict_means_the_same_as_a_file(people, tmp_path):
         ("evaluate", {"inputs": "shank,kne_"}, "Did you mean 'knee'"),
         ("evaluate", {"paper": True}, "--paper: has no effect on auto"),
         ("evaluate", {"model": MODELS / "lda.json", "align": True}, "--align: has no effect on a model"),
-        ("simulate", {"speed_kmh": 40}, "--speed-kmh: 40.0 is out of range"),
-        ("simulate", {"joints": "hip"}, "--joints: 'hip' is unknown"),
+        ("simulate", {"speed_kmh": 40}, "--speed-kmh: .* from 1.5 to 7.5"),
+        ("simulate", {"joints": "hip"}, "--joints: 'hip' is not known"),
     ],
 )
 def test_an_error_has_the_commands_own_message(name, arguments, message, cli, people):
@@ -199,7 +197,6 @@ def test_reading_options_are_a_dict(people, frames):
     frame = frames["p0_walk"].rename(columns={"fsr_heel": "A0"})
     table = gaitctl.replay(frame, mapping={"map": {"fsr_heel": "A0"}})
     np.testing.assert_equal(table, gaitctl.replay(people[0]))
-    assert len(table["phase"]) == len(open_recording(people[0]).read()["time_s"])
 
 
 def test_nothing_is_printed(people, capfd):

@@ -43,7 +43,10 @@ def test_a_sweep_refuses_what_it_would_ignore(options, cause, cli, people, tmp_p
 
 
 def test_a_node_that_sends_only_sensors_takes_no_detector(cli, tmp_path):
-    done = cli("install", "--root", tmp_path, "--dry-run", "--board", NODE, "--detector", "fsr")
+    (board := tmp_path / "node.toml").write_text(
+        NODE.read_text().replace('"node_phase", "node_release"', '"fsr_heel"')
+    )
+    done = cli("install", "--root", tmp_path, "--dry-run", "--board", board, "--detector", "fsr")
     assert done.status == 2 and "--detector: has no effect on this node" in done.err
 
 

@@ -29,7 +29,7 @@ LINES = (
     "export mappings/logger.txt --mapping mappings/logger.toml --out walk.csv",
     f"analyze {_LOG} --force-curves curves/divider.toml --groups groups/groups.json --out-dir out",
     "simulate --profile profiles/partial.toml --json",
-    "bench --seconds 0.01 --loop-seconds 0 --json",
+    "bench --row-seconds 0.01 --loop-seconds 0 --json",
 )
 _SENT = ("fsr_heel", "fsr_heel_n", "shank_gyro_z_dps", "shank_acc_x_g", "knee_angle_deg", "emg_soleus")
 

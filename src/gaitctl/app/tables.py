@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from gaitctl.app.arguments import NameOrPath, is_missing, path_of, plain_data, wrong_type
 from gaitctl.base.columns import Chunk
-from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import build
 from gaitctl.recording import ColumnMapping, Recording, load_mapping, open_recording, table
 from gaitctl.recording.lines import Blocks
 from gaitctl.recording.writer import csv_header, csv_rows
@@ -108,6 +109,14 @@ def _by_row(text: str) -> str:
     return re.sub(r"\bline (\d+)", lambda line: f"row {int(line[1]) - 2}" if line[1] != "1" else "", text)
 
 
+@contextmanager
+def _counting_rows(name: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, file=name, place=_by_row(error.place), remedy=error.remedy) from None
+
+
 class _InMemory(Recording):
     def __init__(self, given: Any, name: str, mapping: ColumnMapping) -> None:
         self.path, self.name, self.fraction_read = Path(name), name, 0.0
@@ -115,34 +124,23 @@ class _InMemory(Recording):
         def blocks() -> Blocks:
             yield from ((part, done / len(parts)) for done, part in enumerate(parts, 1))
 
-        with self._naming_the_file():
+        with _counting_rows(self.path):
             parts = _as_csv(given)
             self._source = table.Table(blocks, dataclasses.replace(mapping, allow_empty=True))
         self.columns, self.warnings = self._source.columns, []
 
     def chunks(self) -> Iterator[Chunk]:
-        yield from super().chunks()
+        with _counting_rows(self.path):
+            yield from super().chunks()
         self.warnings = list(map(_by_row, self.warnings))
-
-    @contextmanager
-    def _naming_the_file(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise InputError(
-                error.cause, file=self.path, place=_by_row(error.place), remedy=error.remedy
-            ) from None
 
 
 def _mapping(given: object) -> ColumnMapping:
     if given is None or isinstance(given, ColumnMapping):
         return given or ColumnMapping()
-    if not isinstance(given, Mapping):
-        return load_mapping(path_of(given, "mapping", "a mapping file, or a dict with its keys"))
-    known = [field.name for field in dataclasses.fields(ColumnMapping)]
-    for key in given.keys() - known:
-        raise InputError("is not a known key", place=f"mapping.{key}", remedy=suggest(str(key), known))
-    return ColumnMapping(**plain_data(given))
+    if isinstance(given, Mapping):
+        return build(ColumnMapping, plain_data(given), "mapping")
+    return load_mapping(path_of(given, "mapping", "a mapping file, or a dict with its keys"))
 
 
 def open_table(given: object, mapping: object, name: str = "<table>") -> Recording:
