@@ -1,4 +1,4 @@
-"""The demo runs from each kind of install, away from the checkout. These tests use the package index."""
+"""The demo runs from each kind of install, away from the checkout. Those installs use the package index."""
 
 import subprocess
 import sys
@@ -6,13 +6,20 @@ import sys
 import pytest
 from support import ROOT, program
 
-pytestmark = pytest.mark.install
-
 
 def run(*command, cwd):
     done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def test_every_command_loads_without_the_extras(tmp_path):
+    """A quick stand-in for the installs below. `--help` imports every command."""
+    extras = "scipy sklearn joblib matplotlib plotly flask openpyxl tomlkit torch serial spidev smbus2 RPi"
+    code = (
+        f"import sys; sys.modules.update(dict.fromkeys({extras.split()})); import gaitctl.cli as c; c.main()"
+    )
+    assert "analyze" in run(sys.executable, "-c", code, "--help", cwd=tmp_path)
 
 
 def from_wheel(folder):
@@ -31,6 +38,7 @@ def from_git(folder):
     return f"git+{ROOT.as_uri()}"
 
 
+@pytest.mark.install
 @pytest.mark.parametrize("source", [from_wheel, from_sdist, from_git])
 def test_the_base_install_runs_the_demo(source, tmp_path, monkeypatch):
     program("git")

@@ -5,7 +5,7 @@ import pytest
 from insoles import analyze, block, clock, rolling, save, shape
 from pytest import approx
 
-from gaitctl.analysis.leg import Options
+from gaitctl.analysis.options import Options
 from gaitctl.analysis.walk import Walk
 from gaitctl.recording import open_recording
 from gaitctl.simulation.walker import Activity, record

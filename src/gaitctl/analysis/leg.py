@@ -2,25 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl.analysis.insole import PHASES, Agreement, Insole, Loading, places_of
+from gaitctl.analysis.options import Options
 from gaitctl.base.arrays import Band, Floats, integral, ratio, resampled
 from gaitctl.base.columns import Chunk, is_text
 from gaitctl.base.errors import InputError
 from gaitctl.config.emg import Emg, Muscle
-from gaitctl.config.force_curves import ForceCurves
 from gaitctl.core.emg import muscle_activity
 from gaitctl.events import contacts
 from gaitctl.events.contacts import Contacts, Strides
 from gaitctl.report.tables import Table, stacked
-from gaitctl.runtime.controller import Controller, Settings
+from gaitctl.runtime.controller import Controller
 
-EVENT_SOURCES = ("force", "controller", "labels")
 UNLABELLED = "unlabelled"
 LEVEL = ("level", UNLABELLED)
 PLATE_COLUMNS = ("truth_force_n", "truth_cop_along_pct", "truth_cop_across_pct")
@@ -29,17 +27,6 @@ _NOT_SIGNALS = ("time_s", "stride_pct", "cadence_spm", "truth_stride_pct")
 _MAX_TERRAINS = 50
 EMG_PARTNERS = {"force": "force", "shank_rate": "shank_gyro_z_dps"}
 _ENVELOPE_DELAY_S = np.sqrt(2) / (2 * np.pi * 6)  # of a second-order Butterworth low-pass at 6 Hz
-
-
-@dataclass(frozen=True)
-class Options:
-    """What a user can choose about an analysis."""
-
-    settings: Settings = field(default_factory=Settings)
-    events: str | None = None  # One of EVENT_SOURCES. None picks the best that the file allows.
-    detect_terrain: bool = False
-    force_curves: ForceCurves | None = None
-    board_is_given: bool = False  # If not, a log's own board is used.
 
 
 class Leg:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gaitctl.analysis import clonalg, groups, two_legs
-from gaitctl.analysis.leg import Leg, Options
+from gaitctl.analysis.leg import Leg
+from gaitctl.analysis.options import Options
 from gaitctl.analysis.walk import Walk
 from gaitctl.base.columns import plain
 from gaitctl.base.documents import naming

@@ -9,7 +9,8 @@ import numpy as np
 
 from gaitctl.analysis import controller_use, two_legs
 from gaitctl.analysis.insole import Agreement, of_shapes, site_of
-from gaitctl.analysis.leg import Leg, Options
+from gaitctl.analysis.leg import Leg
+from gaitctl.analysis.options import Options
 from gaitctl.base.arrays import Floats
 from gaitctl.base.columns import Chunk, is_text
 from gaitctl.base.documents import naming

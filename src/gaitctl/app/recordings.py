@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from gaitctl.analysis.leg import Options
+from gaitctl.analysis.options import Options
 from gaitctl.app.choices import Choices
 from gaitctl.app.feedback import QUIET, Feedback, Progress, ignore, part_of, require
 from gaitctl.base.columns import DECIMALS

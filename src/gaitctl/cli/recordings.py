@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from gaitctl.analysis.leg import EVENT_SOURCES
+from gaitctl.analysis.options import EVENT_SOURCES
 from gaitctl.app import recordings as app
 from gaitctl.app.feedback import require
 from gaitctl.base.files import refuse_to_overwrite
