@@ -311,7 +311,7 @@ cdef class Node:
         padded = [*values] + [0] * (GC_PACKET_VALUES - len(values))
         return packet[:gc_node_sample(&self.rig.core, time_us, padded, len(values), packet)]
 
-    def hear(self, bytes received not None, int64_t now_us):
+    def answer(self, bytes received not None, int64_t now_us):
         """The answer to send, which is empty unless that was a request to this node."""
         cdef uint8_t packet[GC_PACKET_BYTES]
         return packet[:gc_node_hear(&self.rig.core, received, len(received), now_us, now_us, packet)]

@@ -4,7 +4,7 @@
 
 #include "../drivers/board.h"
 #include "../emulator/control.h"
-#include "../guard/guard.h"
+#include "../drivers/outputs.h"
 #include "../loop/feed.h"
 #include "../loop/loop.h"
 #include "gaitctl/receiver.h"

@@ -5,7 +5,6 @@
 #include <math.h>
 #include <sys/socket.h>
 
-#include "../guard/guard.h"
 #include "outputs.h"
 
 #define BATTERY_S 0.5f          /* longer than the sag of a push-off */

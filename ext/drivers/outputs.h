@@ -1,4 +1,4 @@
-/* The kernel's PWM files and GPIO lines. The guard writes them too. */
+/* What the drivers share with the guard: the kernel's PWM files and GPIO lines, and their messages. */
 #ifndef GAITCTL_OUTPUTS_H
 #define GAITCTL_OUTPUTS_H
 
@@ -7,6 +7,10 @@
 #include <stdint.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
+
+/* The controller and its guard talk over a stream socket. The controller sends a byte after each
+ * tick's outputs, and the guard answers each time that it wakes for one. */
+enum { GC_GUARD_BEAT = 'b', GC_GUARD_QUIT = 'q' };
 
 /* `fd` is a channel's duty_cycle file, or -1 where the board has no such actuator. No padding:
  * the kernel would read a leading zero as octal. */

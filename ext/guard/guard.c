@@ -1,8 +1,6 @@
 /* Holds the knee and cuts the ankle when the controller's ticks stop, since the kernel's PWM would
  * carry on at its last duty. The controller starts it, with every file already open. */
 #define _GNU_SOURCE
-#include "guard.h"
-
 #include <errno.h>
 #include <poll.h>
 #include <sched.h>
@@ -14,6 +12,9 @@
 
 #include "../drivers/outputs.h"
 
+#define HOLD_MS 30  /* of silence, until the guard writes the safe state */
+#define KILL_MS 200 /* and until it kills the controller */
+#define PRIORITY 90
 #define REPEAT_MS 5
 #define ALARM_US 400000
 
@@ -50,7 +51,7 @@ static enum message await(int timeout_ms)
 static enum message hold_through_silence(void)
 {
     enum message message = SILENCE;
-    for (int ms = GC_GUARD_HOLD_MS; message == SILENCE && ms < GC_GUARD_KILL_MS; ms += REPEAT_MS) {
+    for (int ms = HOLD_MS; message == SILENCE && ms < KILL_MS; ms += REPEAT_MS) {
         write_safe_state();
         message = await(REPEAT_MS);
     }
@@ -75,7 +76,7 @@ static void stop_controller(enum message message)
     if (getppid() == argument[CONTROLLER]) /* else it has ended, and its number may be another's */
         kill(argument[CONTROLLER], SIGKILL);
     write_safe_state();
-    for (int ms = 0; ms < GC_GUARD_KILL_MS && await(REPEAT_MS) != GONE; ms += REPEAT_MS)
+    for (int ms = 0; ms < KILL_MS && await(REPEAT_MS) != GONE; ms += REPEAT_MS)
         write_safe_state();
     write_safe_state();
     sound_alarm();
@@ -96,7 +97,7 @@ int main(int count, char **arguments)
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
-    sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){.sched_priority = GC_GUARD_PRIORITY});
+    sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){.sched_priority = PRIORITY});
     mlockall(MCL_CURRENT);
     send(argument[SOCKET], &(char){GC_GUARD_BEAT}, 1, MSG_NOSIGNAL);
 
@@ -105,7 +106,7 @@ int main(int count, char **arguments)
         message = await(-1);
     while (message == SILENCE);
     while (message == BEAT)
-        if ((message = await(GC_GUARD_HOLD_MS)) == SILENCE)
+        if ((message = await(HOLD_MS)) == SILENCE)
             message = hold_through_silence();
     if (message == QUIT) {
         write_safe_state();

@@ -40,7 +40,7 @@ def test_standing_and_stooping_find_the_whole_mounting(angles, tmp_path):
     calibration.save(with_stoop(standing(mounting), BOARD, report(mounting, -25)), tmp_path / "saved.json")
     found = calibration.load(tmp_path / "saved.json", BOARD)
     for segment, turn in mounting.items():
-        assert found.turn(BOARD, segment) == pytest.approx(turn, abs=0.002)
+        assert found.rotation(BOARD, segment) == pytest.approx(turn, abs=0.002)
 
 
 @pytest.mark.parametrize(

@@ -49,8 +49,8 @@ def test_a_call_and_its_answer_are_as_documented():
     call = by_the_book(1, 2, 0, 777, struct.pack("<Q?", 0xABCDEF0123, True))
     fnv1a_of_foobar = 0xBF9CF968
     answer = by_the_book(2, 2, 0, 5000, struct.pack("<III", 777, 0, fnv1a_of_foobar), 0xABCDEF0123)
-    assert _link.Node(2, KEY, "foobar").hear(call, 5000) == answer
-    assert _link.Node(1, KEY, "foobar").hear(call, 5000) == b""
+    assert _link.Node(2, KEY, "foobar").answer(call, 5000) == answer
+    assert _link.Node(1, KEY, "foobar").answer(call, 5000) == b""
     assert _link.radio_address(KEY, 2) == b"\xc2" + siphash(b"address")[:4]
 
 

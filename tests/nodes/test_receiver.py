@@ -62,7 +62,7 @@ class World:
                 at_us, upward, packet = heapq.heappop(self.flying)
                 if upward:
                     self.receiver.take(packet, at_us)
-                elif answer := self.node.hear(packet, self.own_us(at_us)):
+                elif answer := self.node.answer(packet, self.own_us(at_us)):
                     self.send(at_us, answer, True)
             self.receiver.read(self.now_us, words)
             self.send(self.now_us, self.receiver.request(self.now_us), False)

@@ -164,7 +164,7 @@ def radio_exchange() -> bytes:
         receiver.take(sent[0], now_us)
         receiver.read(now_us)
         if call := receiver.request(now_us):
-            sent += [call, node.hear(call, now_us)]
+            sent += [call, node.answer(call, now_us)]
             receiver.take(sent[-1], now_us)
         packets += sent
     return b"".join(map(_link.framed, packets))

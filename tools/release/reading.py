@@ -99,7 +99,7 @@ def _calibration(path: Path) -> Any:
     """The file is named after its board."""
     board = load_board(path.parent.parent / f"boards/{path.stem}.toml")
     read = calibration.load(path, board)
-    return to_data(read) | {"turn": {name: read.turn(board, name).round(6) for name in board.imu}}
+    return to_data(read) | {"turn": {name: read.rotation(board, name).round(6) for name in board.imu}}
 
 
 def _curves(path: Path) -> Any:

@@ -11,7 +11,7 @@ static void measure(emu_chip *chip)
 static bool write_register(emu_chip *chip, uint8_t number, uint8_t value)
 {
     chip->registers[number] = value;
-    return number != BURN; /* a real chip would be changed for ever */
+    return number != BURN; /* a real chip would be changed permanently */
 }
 
 const emu_model emu_as5600 = {.measure = measure, .write = write_register};

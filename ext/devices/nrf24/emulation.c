@@ -166,9 +166,9 @@ static void finish_try(chip *c)
             if (pipe_for(to, c) >= 0)
                 receive(to, c, pipe_for(to, c));
     int64_t pause_us = 250 * ((*c->reg[SETUP_RETR] >> 4) + 1), ack_us = SETTLE_US + air_time_us(c, c->ack.size);
-    bool heard = c->acknowledged && ack_us <= pause_us;
-    c->state = heard ? AWAITING_ACK : PAUSING;
-    c->due_us = clock_us + (heard ? ack_us : pause_us);
+    bool ack_arrives = c->acknowledged && ack_us <= pause_us;
+    c->state = ack_arrives ? AWAITING_ACK : PAUSING;
+    c->due_us = clock_us + (ack_arrives ? ack_us : pause_us);
 }
 
 static void next_event(chip *c)

@@ -8,7 +8,7 @@ from gaitctl.runtime.rig import Emulation, Rig
 def rigs_for(board: Board, emulation: Emulation | None = None) -> list[Rig]:
     """The loop reads them in this order."""
     if board.link and board.link.node:
-        from gaitctl.nodes.rigs import with_nodes
+        from gaitctl.nodes.receiving import with_nodes
 
         return with_nodes(board, board.link, emulation, _own_rigs)
     if not (rigs := _own_rigs(board, emulation)):

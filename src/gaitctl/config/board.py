@@ -13,22 +13,6 @@ from gaitctl.base.schema import build, key
 from gaitctl.config import wiring
 from gaitctl.config.emg import Emg
 from gaitctl.config.link import Link
-from gaitctl.config.wiring import (
-    Adc,
-    AdcInput,
-    Analog,
-    Battery,
-    Claim,
-    Coil,
-    Electrode,
-    Encoder,
-    Fsr,
-    Imu,
-    LoadCell,
-    Motor,
-    Pins,
-    Servo,
-)
 
 FORMAT = 1
 MOST_RATE_HZ = 1000
@@ -42,8 +26,8 @@ class Knee:
     safe_damper: float = key("The damper's safe state, within the coil's continuous rating.", 0.8, HOLDS, 1)
     max_damper: float = key("The most that a profile is granted.", 1.0, HOLDS, 1)
     damper_fall_per_s: float = key("How fast the damper may loosen. Holding is never slowed.", 100.0, 1, 1000)
-    coil: Coil | None = key("How the damper is driven, on a real board.", None)
-    encoder: Encoder | None = key("Measures the knee's angle.", None)
+    coil: wiring.Coil | None = key("How the damper is driven, on a real board.", None)
+    encoder: wiring.Encoder | None = key("Measures the knee's angle.", None)
 
     def __post_init__(self) -> None:
         if self.safe_damper > self.max_damper:
@@ -70,9 +54,9 @@ class Ankle:
     safe_state: str = key(
         "Hold the angle, brake, or go to neutral once unloaded.", "hold", choices=_SAFE_ANKLE
     )
-    servo: Servo | None = key("A servo moves the ankle, on a real board.", None)
-    motor: Motor | None = key("Or a motor does.", None)
-    encoder: Encoder | None = key(
+    servo: wiring.Servo | None = key("A servo moves the ankle, on a real board.", None)
+    motor: wiring.Motor | None = key("Or a motor does.", None)
+    encoder: wiring.Encoder | None = key(
         "Measures the ankle's angle. A motor needs it; so does seeing a stall.", None
     )
 
@@ -121,14 +105,14 @@ class Board:
     site: dict[str, Site] = key("FSR sites beyond the standard ones, or in other places.", dict)
     emg: Emg = key("How EMG columns are read.", Emg)
     simulation: Simulation | None = key("Makes this a simulated board.", None)
-    adc: dict[str, Adc] = key("The converters, under names of your choice.", dict)
-    fsr: dict[str, Fsr] = key("The insole's sensors, by site.", dict)
-    imu: dict[str, Imu] = key("One or two IMUs, by segment.", dict, choices=SEGMENTS)
-    electrode: dict[str, Electrode] = key("EMG sensors, by muscle.", dict)
-    analog: dict[str, Analog] = key("Other voltages to log, under column names of your choice.", dict)
-    load_cell: LoadCell | None = key("Measures the load along the shank.", None)
-    battery: Battery | None = key("Measures the battery.", None)
-    pins: Pins = key("The button, the signals and the heartbeat. Any may be left out.", Pins)
+    adc: dict[str, wiring.Adc] = key("The converters, under names of your choice.", dict)
+    fsr: dict[str, wiring.Fsr] = key("The insole's sensors, by site.", dict)
+    imu: dict[str, wiring.Imu] = key("One or two IMUs, by segment.", dict, choices=SEGMENTS)
+    electrode: dict[str, wiring.Electrode] = key("EMG sensors, by muscle.", dict)
+    analog: dict[str, wiring.Analog] = key("Other voltages to log, under column names of your choice.", dict)
+    load_cell: wiring.LoadCell | None = key("Measures the load along the shank.", None)
+    battery: wiring.Battery | None = key("Measures the battery.", None)
+    pins: wiring.Pins = key("The button, the signals and the heartbeat. Any may be left out.", wiring.Pins)
     link: Link | None = key("Wireless nodes to receive from, or what to send as one.", None)
 
     def __post_init__(self) -> None:
@@ -147,31 +131,31 @@ class Board:
         return any(self.claims())
 
     @property
-    def coil(self) -> Coil | None:
+    def coil(self) -> wiring.Coil | None:
         return self.knee.coil if self.knee else None
 
     @property
-    def ankle_drive(self) -> Servo | Motor | None:
+    def ankle_drive(self) -> wiring.Servo | wiring.Motor | None:
         return self.ankle.servo or self.ankle.motor if self.ankle else None
 
     @property
-    def encoders(self) -> dict[str, Encoder]:
+    def encoders(self) -> dict[str, wiring.Encoder]:
         joints = {"knee": self.knee, "ankle": self.ankle}
         return {name: joint.encoder for name, joint in joints.items() if joint and joint.encoder}
 
-    def adc_inputs(self) -> dict[str, AdcInput]:
+    def adc_inputs(self) -> dict[str, wiring.AdcInput]:
         """Everything that is read on an ADC channel, by its place in the file."""
-        inputs: dict[str, AdcInput | None] = {f"fsr.{site}": fsr for site, fsr in self.fsr.items()}
+        inputs: dict[str, wiring.AdcInput | None] = {f"fsr.{site}": fsr for site, fsr in self.fsr.items()}
         inputs |= {f"electrode.{muscle}": electrode for muscle, electrode in self.electrode.items()}
         inputs |= {f"analog.{name}": analog for name, analog in self.analog.items()}
         inputs |= {"load_cell": self.load_cell, "battery": self.battery}
         inputs["knee.coil.sensor"] = self.coil.sensor if self.coil else None
         return {place: part for place, part in inputs.items() if part}
 
-    def adc_of(self, part: AdcInput) -> str:
+    def adc_of(self, part: wiring.AdcInput) -> str:
         return next(iter(self.adc)) if part.adc is None else part.adc
 
-    def claims(self) -> Iterator[Claim]:
+    def claims(self) -> Iterator[wiring.Claim]:
         """Every pin, channel and address in use."""
         for name, adc in self.adc.items():
             yield from wiring.spi_claims(f"adc.{name}.spi", adc.spi)
@@ -184,7 +168,7 @@ class Board:
             yield from encoder.claims(f"{joint}.encoder")
         if self.coil:
             yield from wiring.pwm_claims("knee.coil.pin", self.coil.pin)
-        if isinstance(drive := self.ankle_drive, Motor):
+        if isinstance(drive := self.ankle_drive, wiring.Motor):
             yield from wiring.pwm_claims("ankle.motor.pin", drive.pin)
             yield from wiring.pin_claims("ankle.motor.direction_pin", drive.direction_pin)
         elif drive:

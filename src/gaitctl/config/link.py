@@ -99,7 +99,7 @@ class Link:
     def __post_init__(self) -> None:
         if bool(self.node) == bool(self.send):
             raise InputError(
-                "must either hear or send", remedy="Give [link.node.<name>] tables, or [link.send]."
+                "must either receive or send", remedy="Give [link.node.<name>] tables, or [link.send]."
             )
         if not self.key_file.startswith(("/", "~/")):
             raise InputError("is a relative path", place="key_file", remedy="Begin it with / or ~/.")

@@ -78,7 +78,7 @@ def refuse_clashes(claims: Iterable[Claim]) -> None:
 class Adc:
     spi: str = key("Bus and chip select.", choices=SPI_DEVICES)
     chip: str = key("The converter.", ADCS[0], choices=ADCS)
-    speed_hz: int = key("The SPI clock, up to the chip's limit.", 1_000_000, 100_000, 100_000_000)
+    speed_hz: int = key("The SPI clock.", 1_000_000, 100_000, max(DEVICES[chip]["spi_hz"] for chip in ADCS))
     reference_v: float = key("The voltage that reads full scale.", 3.3, 1, 5.5)
     half_supply_channel: int | None = key(
         "Wired to half of that voltage, to prove the chip alive.", None, 0, 7
@@ -217,6 +217,10 @@ class Encoder:
         wanted, other = ("i2c", "spi") if self.address else ("spi", "i2c")
         if getattr(self, wanted) is None or getattr(self, other) is not None:
             raise InputError(f"is an {self.chip}", remedy=f"Give its '{wanted}', and no '{other}'.")
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.reversed else 1
 
     @property
     def address(self) -> int:

@@ -9,7 +9,7 @@ import select
 import socket
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,12 +20,10 @@ from gaitctl.base.abi import GC, dtype
 from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import PWM_PINS, Coil, Motor, Pins, Servo
-from gaitctl.hardware.host import accessing
+from gaitctl.hardware.host import accessing, open_device
 
 _UDEV_S = 2.0
 _LOCK_S = 1.0  # a guard holds the lock until it has sounded its alarm
-
-
 _GUARD = Path(__file__).with_name("gaitctl-guard")
 _GUARD_START_S = 5.0
 
@@ -48,10 +46,6 @@ def chip_folder(board: Board, root: Path) -> Path:
     return root / f"sys/class/pwm/pwmchip{board.pins.pwm_chip}"
 
 
-def period_ns(part: Coil | Servo | Motor) -> int:
-    return round(1e9 / part.pwm_hz)
-
-
 def coil_fields(coil: Coil) -> dict[str, Any]:
     return {name: getattr(coil, name) for name in dtype("gc_coil_setup").names or ()}
 
@@ -66,10 +60,10 @@ def safe_outputs(board: Board, root: Path) -> Iterator[Outputs]:
     """Take the board for this process alone, with the knee held and the ankle cut. They are left running."""
     folder = chip_folder(board, root)
     with ExitStack() as exits:
-        with accessing(folder):
-            lock_fd = os.open(folder, os.O_RDONLY)
-        exits.callback(os.close, lock_fd)
-        _lock(lock_fd, folder)
+        lock_fd = open_device(folder, os.O_RDONLY, exits)
+        if not _within(_LOCK_S, lambda: _locked(lock_fd)):
+            remedy = "Stop that one first; if it is the service: sudo systemctl stop gaitctl"
+            raise InputError("another controller is already running it", file=folder, remedy=remedy)
         damper = ankle = Channel()
         if board.knee and board.coil:
             damper = _start(folder, board.coil, holding_duty(board.coil, board.knee.safe_damper), exits)
@@ -78,36 +72,35 @@ def safe_outputs(board: Board, root: Path) -> Iterator[Outputs]:
         yield Outputs(lock_fd, damper, ankle)
 
 
-def _lock(fd: int, folder: Path) -> None:
-    deadline = time.monotonic() + _LOCK_S
-    while True:
-        try:
-            return fcntl.flock(fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            if time.monotonic() > deadline:
-                remedy = "Stop that one first; if it is the service: sudo systemctl stop gaitctl"
-                raise InputError(
-                    "another controller is already running it", file=folder, remedy=remedy
-                ) from None
-            time.sleep(0.02)
+def _within(seconds: float, condition: Callable[[], bool]) -> bool:
+    deadline = time.monotonic() + seconds
+    while not (met := condition()) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return met
+
+
+def _locked(fd: int) -> bool:
+    with suppress(BlockingIOError):
+        fcntl.flock(fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
 
 
 def _write(path: Path, value: object) -> None:
-    fd = os.open(path, os.O_WRONLY)
-    try:
-        os.pwrite(fd, f"{value}\n".encode(), 0)
-    finally:
-        os.close(fd)
+    with ExitStack() as exits:
+        os.pwrite(open_device(path, os.O_WRONLY, exits), f"{value}\n".encode(), 0)
 
 
 def _start(chip: Path, part: Coil | Servo | Motor, duty: float, exits: ExitStack) -> Channel:
     number = PWM_PINS[part.pin][0]
-    folder, period = chip / f"pwm{number}", period_ns(part)
+    folder, period = chip / f"pwm{number}", round(1e9 / part.pwm_hz)
     safe = round(min(duty, 1) * period)
     with accessing(folder):
         if not folder.exists():
             _write(chip / "export", number)
-        _await_udev(folder)
+        # A new channel's files are root's until udev has seen them.
+        files = [folder / name for name in ("period", "duty_cycle", "enable")]
+        _within(_UDEV_S, lambda: all(os.access(file, os.W_OK) for file in files))
         # The kernel refuses any state with no period, or with a duty above it.
         steps = [("period", period), ("duty_cycle", safe)]
         for name, value in steps[:: 1 if int((folder / "duty_cycle").read_text()) <= period else -1]:
@@ -115,29 +108,7 @@ def _start(chip: Path, part: Coil | Servo | Motor, duty: float, exits: ExitStack
         if (folder / "polarity").read_text().strip() != "normal":
             _write(folder / "polarity", "normal")
         _write(folder / "enable", 1)
-        fd = os.open(folder / "duty_cycle", os.O_WRONLY)
-    exits.callback(os.close, fd)
-    return Channel(fd, period, safe)
-
-
-def _await_udev(folder: Path) -> None:
-    """A new channel's files are root's until udev has seen them."""
-    deadline = time.monotonic() + _UDEV_S
-    while time.monotonic() < deadline:
-        if all(os.access(folder / name, os.W_OK) for name in ("period", "duty_cycle", "enable")):
-            return
-        time.sleep(0.02)
-
-
-def gpio_chip(board: Board) -> str:
-    return f"/dev/gpiochip{board.pins.gpio_chip}"
-
-
-def open_gpio_chip(board: Board, exits: ExitStack) -> int:
-    with accessing(gpio_chip(board)):
-        fd = os.open(gpio_chip(board), os.O_RDWR)
-    exits.callback(os.close, fd)
-    return fd
+    return Channel(open_device(folder / "duty_cycle", os.O_WRONLY, exits), period, safe)
 
 
 def actuator_setup(board: Board, outputs: Outputs, chip_fd: int, exits: ExitStack) -> dict[str, Any]:
@@ -147,7 +118,7 @@ def actuator_setup(board: Board, outputs: Outputs, chip_fd: int, exits: ExitStac
     pins = [pin for pin in (board.pins.heartbeat, direction) if pin is not None]
     lines_fd = -1
     if pins:
-        with accessing(f"{gpio_chip(board)}, GPIO {' and '.join(map(str, pins))}"):
+        with accessing(f"/dev/gpiochip{board.pins.gpio_chip}, GPIO {' and '.join(map(str, pins))}"):
             lines_fd = _drivers.request_lines(chip_fd, pins)
         exits.callback(os.close, lines_fd)
     servo = drive if isinstance(drive, Servo) else Servo(pin=12)
@@ -175,9 +146,7 @@ class Guard:
         signals = [-1 if pin is None else pin for pin in (pins.green, pins.orange, pins.red, pins.buzzer)]
         self._arguments = [outputs.damper.fd, outputs.damper.safe_ns, outputs.ankle.fd, chip_fd, *signals]
         # It keeps the board's lock, so that no new controller starts while it may still write.
-        self._files = [
-            fd for fd in (outputs.lock_fd, outputs.damper.fd, outputs.ankle.fd, chip_fd) if fd >= 0
-        ]
+        self._files = {outputs.lock_fd, outputs.damper.fd, outputs.ankle.fd, chip_fd} - {-1}
         self._socket = self._start()
         self.fd = self._socket.fileno()
 

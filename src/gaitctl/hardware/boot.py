@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -166,8 +166,8 @@ def _record(root: Path) -> tuple[dict[str, str], list[str]]:
     return {}, []
 
 
-def _needed(root: Path, changes: Iterator[Change]) -> list[Change]:
-    return [change for change in changes if present(root, change.path) != change.content]
+def _needed(root: Path, contents: Mapping[Path, bytes | Path | None]) -> list[Change]:
+    return [Change(path, content) for path, content in contents.items() if present(root, path) != content]
 
 
 def installing(root: Path, board: Board, settings: Mapping[str, bytes], unit: str) -> list[Change]:
@@ -175,42 +175,29 @@ def installing(root: Path, board: Board, settings: Mapping[str, bytes], unit: st
     digests, folders = _record(root)
     # The empty overlay ends the scope of the last one, which might take `audio` for its own.
     block = "\n".join(["", _BEGIN, "[all]", "dtoverlay=", *config_lines(board), _END, ""])
-
-    def changes() -> Iterator[Change]:
-        for name, content in settings.items():
-            old = present(root, SETTINGS / name)
-            if old not in (None, content) and _digest(old) != digests.get(name):
-                yield Change(SETTINGS / f"{name}.old", old)
-            if old != content:
-                digests[name] = _digest(content)
-            yield Change(SETTINGS / name, content)
-        yield Change(config_txt(root), _config_without_ours(root) + block.encode())
-        yield Change(_MODULES, _MODULES_TEXT.encode())
-        yield Change(_RULES, _RULES_TEXT.encode())
-        yield Change(USERS, _USERS_TEXT.encode())
-        yield Change(UNIT, unit.encode())
-        yield Change(WANTED, UNIT)
-
-    needed = _needed(root, changes())
+    contents: dict[Path, bytes | Path] = {}
+    for name, content in settings.items():
+        old = present(root, SETTINGS / name)
+        if old is not None and old != content and _digest(old) != digests.get(name):
+            contents[SETTINGS / f"{name}.old"] = old
+        if old != content:
+            digests[name] = _digest(content)
+        contents[SETTINGS / name] = content
+    contents[config_txt(root)] = _config_without_ours(root) + block.encode()
+    texts = {_MODULES: _MODULES_TEXT, _RULES: _RULES_TEXT, USERS: _USERS_TEXT, UNIT: unit}
+    needed = _needed(root, contents | {path: text.encode() for path, text in texts.items()} | {WANTED: UNIT})
     made = {str(folder) for one in needed for folder in one.path.parents if not under(root, folder).exists()}
     record = {"format": 1, "settings": digests, "folders": sorted({*folders, *made})}
-    return _needed(root, iter([Change(_RECORD, json.dumps(record).encode())])) + needed
+    return _needed(root, {_RECORD: json.dumps(record).encode()}) + needed
 
 
 def undoing(root: Path) -> list[Change]:
     """Settings that were edited since, the calibration and the logs all stay."""
-    digests, _ = _record(root)
-
-    def changes() -> Iterator[Change]:
-        for path in (WANTED, UNIT, USERS, _RULES, _MODULES):
-            yield Change(path, None)
-        yield Change(config_txt(root), _config_without_ours(root))
-        for name, digest in digests.items():
-            if _digest(present(root, path := SETTINGS / Path(name).name)) == digest:
-                yield Change(path, None)
-        yield Change(_RECORD, None)
-
-    return _needed(root, changes())
+    installed = {SETTINGS / Path(name).name: digest for name, digest in _record(root)[0].items()}
+    unedited = [path for path, digest in installed.items() if _digest(present(root, path)) == digest]
+    contents: dict[Path, bytes | None] = dict.fromkeys((WANTED, UNIT, USERS, _RULES, _MODULES))
+    contents[config_txt(root)] = _config_without_ours(root)
+    return _needed(root, contents | dict.fromkeys([*unedited, _RECORD]))
 
 
 def apply(root: Path, changes: list[Change]) -> None:

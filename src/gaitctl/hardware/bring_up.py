@@ -66,10 +66,8 @@ def fsr_order(workshop: Workshop, board: Board, operator: Operator) -> Found:
         unplaced = list(inputs)
         for site in inputs:
             request = f"Press the {site.place.removeprefix('fsr.')} FSR alone, firmly, and keep pressing."
-            rise = (
-                _look(bench, operator, request, {site.column: site.value(0.6 * site.full_scale)}).mean
-                - idle.mean
-            )
+            pose = {site.column: site.value(0.6 * site.full_scale)}
+            rise = _look(bench, operator, request, pose).mean - idle.mean
             shares = np.nan_to_num([rise[analog.slot] / analog.full_scale for analog in inputs])
             pressed, (*_, second, first) = inputs[int(shares.argmax())], sorted([0, *shares])
             if first < max(0.1, 2 * second) or pressed not in unplaced:
@@ -120,9 +118,8 @@ def imu_axes(workshop: Workshop, board: Board, operator: Operator) -> Found:
 def knee_zero(workshop: Workshop, board: Board, operator: Operator) -> Found:
     with workshop.bench(board) as bench:
         straight = _look(bench, operator, "Straighten the knee against its stop.", {})
-        bent = _look(
-            bench, operator, "Bend it to about 60°, slowly: the damper resists.", {"knee_angle_deg": 60}
-        )
+        request = "Bend it to about 60°, slowly: the damper resists."
+        bent = _look(bench, operator, request, {"knee_angle_deg": 60})
     return _encoder("knee", _angle(straight, "knee"), _angle(bent, "knee"), 20)
 
 
@@ -183,10 +180,9 @@ def _motor(workshop: Workshop, board: Board, operator: Operator) -> Found:
         )
     found = _encoder("ankle", neutral, up, 2 * _INSIDE_STOPS_DEG)
     encoder = replace(board.ankle.encoder, zero_deg=neutral, reversed=found["ankle.encoder.reversed"])
-    sign = -1 if encoder.reversed else 1
     stops = {
-        "max_deg": round(sign * _turned(neutral, up) - _INSIDE_STOPS_DEG, 1),
-        "min_deg": round(sign * _turned(neutral, down) + _INSIDE_STOPS_DEG, 1),
+        "max_deg": round(encoder.sign * _turned(neutral, up) - _INSIDE_STOPS_DEG, 1),
+        "min_deg": round(encoder.sign * _turned(neutral, down) + _INSIDE_STOPS_DEG, 1),
     }
     if stops["min_deg"] >= 0:
         raise InputError("did not go below neutral", place="ankle", remedy="Push the toes down to the stop.")
@@ -196,11 +192,10 @@ def _motor(workshop: Workshop, board: Board, operator: Operator) -> Found:
     weak = _with_ankle(board, encoder=encoder, max_effort=min(_NUDGE_EFFORT, board.ankle.max_effort), **stops)
     target_deg = max(-_NUDGE_DEG, stops["min_deg"])
     with workshop.bench(weak) as bench:
-        reached_deg = sign * _turned(neutral, _angle(_moved_to(bench, weak, target_deg, 0.6), "ankle"))
-    if abs(reached_deg) < 1:
-        raise InputError(
-            "did not move the foot", place="ankle.motor", remedy="Check its supply and its driver."
-        )
+        reached = _angle(_moved_to(bench, weak, target_deg, 0.6), "ankle")
+    if abs(reached_deg := encoder.sign * _turned(neutral, reached)) < 1:
+        remedy = "Check its supply and its driver."
+        raise InputError("did not move the foot", place="ankle.motor", remedy=remedy)
     followed = abs(reached_deg - target_deg) < abs(target_deg) / 2
     found["ankle.motor.reversed"] = motor.reversed == followed
     return found | {f"ankle.{name}": stop for name, stop in stops.items()}

@@ -68,7 +68,7 @@ class Calibration:
         x, _, z = self._upright(board, segment) @ right
         return math.degrees(math.atan2(-x, z))
 
-    def turn(self, board: Board, segment: str) -> Floats:
+    def rotation(self, board: Board, segment: str) -> Floats:
         """From the chip's axes to the segment's."""
         twist = math.radians(self.twist_deg(board, segment))
         cos, sin = math.cos(twist), math.sin(twist)

@@ -98,7 +98,7 @@ def _file_findings(board: Board, path: Path) -> Iterator[Finding]:
 def _analog_finding(bench: Bench, report: Report, analog: Analog) -> Finding:
     board, name, value = bench.board, analog.place, bench.value(report, analog.column)
     if math.isnan(value):
-        return Finding(name, FAILED, "cannot be read", f"Mend adc.{analog.adc} first.")
+        return Finding(name, FAILED, "cannot be read", f"Fix adc.{analog.adc} first.")
     low, high = analog.healthy_counts
     for beyond, fault in zip(
         (report.least[analog.slot] < low, report.most[analog.slot] > high),
@@ -218,7 +218,7 @@ def examine(workshop: Workshop) -> Iterator[Finding]:
     )
     yield from _blind_spots(board)
     if any(finding.verdict == FAILED for finding in needs):
-        yield Finding("parts", FAILED, "were not checked", "Mend the failures above first.")
+        yield Finding("parts", FAILED, "were not checked", "Fix the failures above first.")
         return
     warnings: list[str] = []
     try:

@@ -4,7 +4,8 @@ import errno
 import os
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 from gaitctl.base.errors import InputError
 
@@ -23,6 +24,13 @@ def accessing(device: object) -> Iterator[None]:
     except OSError as error:
         remedy = _REMEDIES.get(error.errno or 0, "Run `gaitctl doctor`.")
         raise InputError(f"cannot be used: {error.strerror}", file=device, remedy=remedy) from error
+
+
+def open_device(path: Path | str, flags: int, exits: ExitStack) -> int:
+    with accessing(path):
+        fd = os.open(path, flags)
+    exits.callback(os.close, fd)
+    return fd
 
 
 def notify(message: str) -> None:

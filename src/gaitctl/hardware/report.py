@@ -1,12 +1,12 @@
 """What the drivers saw over some ticks, as the chips gave it."""
 
-from dataclasses import dataclass, field
-from typing import Any, Self
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.base.abi import GC
+from gaitctl.base.abi import GC, unpack
 from gaitctl.config.board import Board
 
 Floats = NDArray[np.float64]
@@ -42,24 +42,22 @@ class Report:
     most: Floats = field(default_factory=lambda: np.full(GC.SLOTS, np.nan))
 
     @classmethod
-    def of(cls, given: dict[str, Any]) -> Self:
-        count = np.array(given["count"], float)
-        extremes = {name: np.where(count > 0, given[name], np.nan) for name in ("least", "most")}
-        fields: dict[str, Any] = given | {"count": count, "sum": np.array(given["sum"])} | extremes
-        return cls(**fields)
+    def of(cls, packed: bytes) -> Self:
+        given = unpack("gc_report", packed)
+        given |= {name: np.array(given[name], float) for name in ("count", "sum")}
+        given |= {name: np.where(given["count"] > 0, given[name], np.nan) for name in ("least", "most")}
+        return cls(**given)
 
     def __add__(self, later: "Report") -> "Report":
-        return Report(
-            self.ticks + later.ticks,
-            self.faults_seen | later.faults_seen,
-            later.faults,
-            self.loaded or later.loaded,
-            later.damper,
-            later.ankle_deg,
-            self.count + later.count,
-            self.sum + later.sum,
-            np.fmin(self.least, later.least),
-            np.fmax(self.most, later.most),
+        return replace(
+            later,
+            ticks=self.ticks + later.ticks,
+            faults_seen=self.faults_seen | later.faults_seen,
+            loaded=self.loaded or later.loaded,
+            count=self.count + later.count,
+            sum=self.sum + later.sum,
+            least=np.fmin(self.least, later.least),
+            most=np.fmax(self.most, later.most),
         )
 
     @property
@@ -75,9 +73,7 @@ class Report:
         """A joint's angle, by the board's zero and direction; NaN without a working encoder."""
         if not (encoder := board.encoders.get(joint)):
             return np.nan
-        return (
-            (self.angle_deg(joint) - encoder.zero_deg) * (-1 if encoder.reversed else 1) + 180
-        ) % 360 - 180
+        return ((self.angle_deg(joint) - encoder.zero_deg) * encoder.sign + 180) % 360 - 180
 
     def angle_deg(self, joint: str) -> float:
         """An encoder's mean, though it may lie across 0 degrees."""

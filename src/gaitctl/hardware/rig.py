@@ -11,16 +11,16 @@ from typing import Any
 
 from gaitctl import _drivers
 from gaitctl.base import faults
-from gaitctl.base.abi import GC, pack, unpack
+from gaitctl.base.abi import GC, pack
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import replacing
 from gaitctl.base.fixed import microseconds, q12
 from gaitctl.base.schema import to_data
 from gaitctl.config.board import Board
 from gaitctl.hardware import calibration
-from gaitctl.hardware.actuators import Guard, actuator_setup, open_gpio_chip, safe_outputs
+from gaitctl.hardware.actuators import Guard, actuator_setup, safe_outputs
 from gaitctl.hardware.calibration import Calibration
-from gaitctl.hardware.host import notify
+from gaitctl.hardware.host import notify, open_device
 from gaitctl.hardware.panel import Panel, PanelState
 from gaitctl.hardware.report import Report
 from gaitctl.hardware.sensors import Sensors, imu_model, sensor_columns
@@ -28,7 +28,7 @@ from gaitctl.runtime.rig import Rig
 
 _GUARD_RETRY_S = 1.0  # longer than a lost guard stays a fault
 _WATCHDOG_S = 0.25
-_SAVING_S = 3.0
+_SAVING_S = 6.0  # for a stalled save, and one that waits for it
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,6 @@ class BoardRig(Rig):
         self._guard: Guard | None = None
         self._guard_due_s = self._watchdog_due_s = 0.0
         self._saver: threading.Thread | None = None
-        self._unsaved: Calibration | None = None
 
     def open(self, channel_of: Mapping[str, int]) -> object:
         board, host, exits = self.board, self.host, self._exits
@@ -85,22 +84,20 @@ class BoardRig(Rig):
         self.identities = sensors.identities
         self.panel_state.calibration = host.preset or self._saved_calibration()
 
-        chip_fd = open_gpio_chip(board, exits)
-        actuators = actuator_setup(board, outputs, chip_fd, exits)
+        chip_fd = open_device(f"/dev/gpiochip{board.pins.gpio_chip}", os.O_RDWR, exits)
+        setup = sensors.setup | actuator_setup(board, outputs, chip_fd, exits)
         if host.pid_file:
             self._write_pid(host.pid_file)
         if not host.poll_with:
             self._guard = Guard(outputs, chip_fd, board.pins)
             exits.callback(self._guard.close)
-        setup = {
+        setup |= {
             "guard_fd": self._guard.fd if self._guard else -1,
             "limits": board.limit_fields(),
             "period_us": microseconds(1 / board.rate_hz),
             "threaded": not host.poll_with,
         }
-        self._drivers = _drivers.Drivers(
-            pack("gc_board_setup", setup | sensors.setup | actuators), self._commands()
-        )
+        self._drivers = _drivers.Drivers(pack("gc_board_setup", setup), self._commands())
         exits.callback(self._drivers.close)
         if host.poll_with:
             host.poll_with(*self._drivers.poller())
@@ -108,17 +105,15 @@ class BoardRig(Rig):
 
     def service(self) -> Sequence[str]:
         assert self._drivers
-        self.report, self.pressed = (
-            Report.of(unpack("gc_report", self._drivers.take_report())),
-            self._panel.pressed,
-        )
+        self.report, self.pressed = Report.of(self._drivers.take_report()), self._panel.pressed
         before, started = self.panel_state.calibration, self.panel_state.time_s > 0
         messages = self.panel_state.update(self.report, self.pressed and self._worn)
         self._panel.show(self.panel_state.signals if self._worn else {"orange"})
-        if self.panel_state.calibration is not before:
-            self._unsaved = self.panel_state.calibration
+        if (measured := self.panel_state.calibration) is not before:
             self._drivers.command(self._commands())
-        self._save()
+            # On a thread, since a card may stall for seconds, and the signals and the watchdog must not.
+            self._saver = threading.Thread(target=self._save, args=(measured, self._saver), daemon=True)
+            self._saver.start()
         self._keep_guard()
         if self.report.ticks and self.panel_state.time_s >= self._watchdog_due_s:
             self._watchdog_due_s = self.panel_state.time_s + _WATCHDOG_S
@@ -137,10 +132,8 @@ class BoardRig(Rig):
         if self._drivers:
             notify("STOPPING=1")
         self._exits.close()
-        for _ in range(2):  # the save under way, then one that waited for it
-            self._save()
-            if self._saver:
-                self._saver.join(_SAVING_S)
+        if self._saver:
+            self._saver.join(_SAVING_S)
 
     def command(self, *, cut_ankle: bool = False, jog: Jog | None = None) -> None:
         """On the bench only. A jog ends unless it is given again within 0.3 s."""
@@ -157,7 +150,7 @@ class BoardRig(Rig):
         fields = {
             "flags": self._flags | (0 if may_move else GC.COMMAND_HOLD),
             "correction": [
-                {"bias_dps": used.imu[segment].gyro_bias_dps, "rotation": used.turn(self.board, segment)}
+                {"bias_dps": used.imu[segment].gyro_bias_dps, "rotation": used.rotation(self.board, segment)}
                 for segment in self.board.imu
             ],
             "jog_serial": self._jog_serial,
@@ -182,19 +175,13 @@ class BoardRig(Rig):
         self._messages.put(f"Not calibrated, so the knee holds. Stand on the leg and {how}.")
         return None
 
-    def _save(self) -> None:
-        """On a thread, since a card may stall for seconds, and the signals and the watchdog must not."""
-
-        def save(measured: Calibration) -> None:
-            try:
-                calibration.save(measured, self.host.calibration_file)
-            except InputError as error:
-                self._messages.put(f"The calibration is in force, but not saved: {error}")
-
-        if self._unsaved and not (self._saver and self._saver.is_alive()):
-            self._saver = threading.Thread(target=save, args=(self._unsaved,), daemon=True)
-            self._unsaved = None
-            self._saver.start()
+    def _save(self, measured: Calibration, earlier: threading.Thread | None) -> None:
+        if earlier:
+            earlier.join()
+        try:
+            calibration.save(measured, self.host.calibration_file)
+        except InputError as error:
+            self._messages.put(f"The calibration is in force, but not saved: {error}")
 
     def _keep_guard(self) -> None:
         lost = self.report.faults & faults.bits("guard-lost")

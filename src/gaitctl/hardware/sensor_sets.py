@@ -21,24 +21,24 @@ class Shortfall:
 
 
 SPARSE_INSOLE = Shortfall(
-    "the knee goes by a sparse insole alone, and two FSRs leave some 3 to 5% of stances unsafe on new people",
+    "the knee relies on a sparse insole alone, and two FSRs leave some 3 to 5% of stances unsafe on new people",
     "Add an IMU on the shank, and an FSR under the midfoot.",
 )
 LOAD_ALONE = Shortfall(
-    "the knee goes by load alone, which cannot surely tell a step from a shift of weight, "
+    "the knee relies on load alone, which cannot reliably tell a step from a shift of weight, "
     "and must time the swing",
     _ADD_IMU,
 )
 SHANK_ALONE = Shortfall(
-    "the knee goes by the shank's IMU with no load sensor, so it cannot feel an aborted step or a landing",
+    "the knee relies on the shank's IMU with no load sensor, so it cannot detect an aborted step or a landing",
     f"Add {_LOAD}.",
 )
 NODE_ALONE = Shortfall(
-    "the knee goes by a node's word alone, so it is no safer than that node's sensors, which are not known here",
+    "the knee relies on a node's decision alone, so it is no safer than that node's sensors, which are not known here",
     "Add the readings of a load sensor and a shank IMU to the node's columns, or wire them to this board.",
 )
 NO_STEP = Shortfall(
-    "no sensor can show a step, so the knee never comes free", f"Add an IMU on the shank, and {_LOAD}."
+    "no sensor can show a step, so the knee is never released", f"Add an IMU on the shank, and {_LOAD}."
 )
 
 

@@ -61,15 +61,12 @@ def i2c_round_s(parts: Mapping[str, Imu | Encoder]) -> float:
 def imu_steps(chip: str, identity: int) -> list[Setup]:
     """The set-up of the model that has this identity, as gc_imu_steps."""
     steps = [step for step in DEVICES[chip]["imu"]["steps"] if step["number"] or step["value"]]
-    return [
-        step for step in steps if not any(step["only_for"]) or (identity and identity in step["only_for"])
-    ]
+    return [step for step in steps if not any(step["only_for"]) or identity in filter(None, step["only_for"])]
 
 
 def imu_model(chip: str, identity: int) -> str | None:
-    return {model["identity"]: model["name"] for model in DEVICES[chip]["imu"]["models"]}.get(
-        identity
-    ) or None
+    models = DEVICES[chip]["imu"]["models"]
+    return next((str(model["name"]) for model in models if identity and model["identity"] == identity), None)
 
 
 def angle_range(board: Board, joint: str) -> tuple[float, float]:
@@ -194,7 +191,7 @@ class Sensors:
             "spi": self._open_spi(encoder.chip, encoder.spi) if encoder and encoder.spi else _NO_CHIP,
             "channel": self._channel_of.get(f"{joint}_angle_deg", -1),
             "zero_deg": encoder.zero_deg if encoder else 0,
-            "sign": -1 if encoder and encoder.reversed else 1,
+            "sign": encoder.sign if encoder else 1,
             "low_deg": low_deg,
             "high_deg": high_deg,
         }

@@ -4,6 +4,8 @@ import ctypes
 import mmap
 import struct
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from gaitctl.config.wiring import DEVICES, RADIOS
 from gaitctl.hardware.emulation.preload import Emulator, create_files
 from gaitctl.nodes.device import Device
 from gaitctl.nodes.radio import SPI_HZ, RadioDevice, RadioNode, RadioReceiver, air_time_us
+from gaitctl.nodes.relay import clock_us
 
 # For each of `run --fault`'s names: what happens to the receiver's radio, and for how many seconds.
 FAULTS = {
@@ -39,31 +42,30 @@ CLOCK_US = 4096 * 4096  # A modelled sample's first two values are its time, whi
 _MODELLED_PERIOD_US = 9_730  # About 100 Hz, but meeting the ticks at every phase.
 
 
+@dataclass
 class EmulatedNode:
     """`values` gives a sample's counts for a time. The node's own clock starts at `start_us`, and drifts."""
 
-    def __init__(
-        self,
-        radio: Device,
-        core: _link.Node,
-        values: Callable[[int], Sequence[int]],
-        start_us: int,
-        drift_ppm: float,
-    ) -> None:
-        self.radio, self.core, self.values = radio, core, values
-        self.due_us = self._start_us = start_us
-        self.samples, self._listening, self._clock_rate = 0, False, 1 + drift_ppm / 1e6
+    radio: Device
+    core: _link.Node
+    values: Callable[[int], Sequence[int]]
+    start_us: int
+    drift_ppm: float
+
+    def __post_init__(self) -> None:
+        self.due_us, self.samples, self._listening = self.start_us, 0, False
+        self._clock_rate = 1 + self.drift_ppm / 1e6
 
     def act(self) -> None:
         """At `due_us`."""
-        now_us, own_us = self.due_us, round((self.due_us - self._start_us) * self._clock_rate)
+        now_us, own_us = self.due_us, round((self.due_us - self.start_us) * self._clock_rate)
         outgoing = [] if self._listening else [self.core.sample(own_us, self.values(now_us))]
         self.samples += len(outgoing)
         for request in self.radio.exchange(outgoing, now_us):
-            if answer := self.core.hear(request, own_us):
+            if answer := self.core.answer(request, own_us):
                 self.radio.exchange([answer], now_us)
         self._listening = not self._listening
-        next_us = self._start_us + round(self.samples * 1e6 / _RATE_HZ / self._clock_rate)
+        next_us = self.start_us + round(self.samples * 1e6 / _RATE_HZ / self._clock_rate)
         self.due_us = now_us + _LISTEN_US if self._listening else next_us
 
 
@@ -123,14 +125,17 @@ class EmulatedReceiver(RadioReceiver):
         rate_hz: float,
         faults: Sequence[tuple[str, float]],
     ) -> None:
-        self._rate_hz, self._key, self._layouts = rate_hz, bytes.fromhex(node_key), layouts
-        self._emulator = RadioEmulator(folder, settings)
+        self._rate_hz, self._layouts, self._emulator = rate_hz, layouts, RadioEmulator(folder, settings)
         self._emulator.lose(_LOST_TRANSMISSIONS)
         super().__init__(settings, addresses)
         with Path(motion).open("rb") as file:
             self._motion = mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ)
-        self._radios = [self._emulator.add_node(addresses, number) for number, _ in layouts]
-        self._nodes: list[EmulatedNode] = []
+        self._nodes, first_us = [], clock_us()
+        for index, (number, columns) in enumerate(layouts):
+            radio = self._emulator.add_node(addresses, number)
+            core = _link.Node(number, bytes.fromhex(node_key), columns)
+            start_us, drift_ppm = first_us + 1600 * index, _DRIFT_PPM * (-1) ** index
+            self._nodes.append(EmulatedNode(radio, core, partial(self._values, index), start_us, drift_ppm))
         self._changes = sorted(
             change
             for name, at_s in faults
@@ -138,8 +143,6 @@ class EmulatedReceiver(RadioReceiver):
         )
 
     def exchange(self, outgoing: list[bytes], now_us: int) -> list[bytes]:
-        if not self._nodes:
-            self._nodes = [self._node(index, now_us) for index in range(len(self._layouts))]
         self._emulator.run_until(now_us, self._nodes)
         while self._changes and self._changes[0][0] < self._since_s(_FIRST_TICK, now_us):
             self._emulator.library.gc_emu_radio_fault(0, self._changes.pop(0)[1])
@@ -149,18 +152,10 @@ class EmulatedReceiver(RadioReceiver):
         start_us = START.unpack_from(self._motion)[which]
         return float(max(now_us - start_us, 0) / 1e6 if start_us else 0)
 
-    def _node(self, index: int, now_us: int) -> EmulatedNode:
-        number, columns = self._layouts[index]
-
-        def values(time_us: int) -> Sequence[int]:
-            row = round(self._since_s(_FIRST_ROW, time_us) * self._rate_hz) % ROWS
-            at = START.size + (row * len(self._layouts) + index) * VALUES.size
-            return VALUES.unpack_from(self._motion, at)[: columns.count(",") + 1]
-
-        core = _link.Node(number, self._key, columns)
-        return EmulatedNode(
-            self._radios[index], core, values, now_us + 1600 * index, _DRIFT_PPM * (-1) ** index
-        )
+    def _values(self, index: int, time_us: int) -> Sequence[int]:
+        row = round(self._since_s(_FIRST_ROW, time_us) * self._rate_hz) % ROWS
+        at = START.size + (row * len(self._layouts) + index) * VALUES.size
+        return VALUES.unpack_from(self._motion, at)[: self._layouts[index][1].count(",") + 1]
 
 
 class ModelledRadio(Device):
@@ -177,7 +172,7 @@ class ModelledRadio(Device):
         self.problem = ""
 
     def _exchange(self, outgoing: list[bytes], now_us: int) -> list[bytes]:
-        received = [self._node.hear(request, now_us - self._flight_us) for request in outgoing]
+        received = [self._node.answer(request, now_us - self._flight_us) for request in outgoing]
         self._sample_us = self._sample_us or now_us
         while self._sample_us + self._flight_us <= now_us:
             stamp = divmod(self._sample_us % CLOCK_US, 4096)

@@ -23,7 +23,6 @@ from gaitctl.nodes.device import Device
 _START_S = 30.0  # Python takes seconds to start on a busy Pi Zero.
 _SILENCE_S = 3.0
 _RESTART_S = 1.0
-_PRIORITY = 60  # below the tick's
 
 
 class LinkProcess:
@@ -44,13 +43,7 @@ class LinkProcess:
     ) -> None:
         self.name, self.problem, self._environment = name, "", environment(emulate) if emulate else None
         self.socket, self._far_end = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
-        self._settings = {
-            "device": device,
-            "arguments": arguments,
-            "socket": self._far_end.fileno(),
-            "priority": _PRIORITY,
-            "must_start": must_start,
-        }
+        self._settings = {"device": device, "arguments": arguments, "must_start": must_start}
         self._process: subprocess.Popen[bytes] | None = None
         self._due_s, self._unread = 0.0, b""
 
@@ -65,7 +58,7 @@ class LinkProcess:
             raise InputError(**error)
 
     def service(self) -> list[str]:
-        """Returns messages."""
+        """Restarts a process that has died or fallen silent. Returns messages for the user."""
         messages, now_s = [], time.monotonic()
         problems = [state.get("problem", "cannot start") for state in self._states(0)]
         if problems:
@@ -102,7 +95,7 @@ class LinkProcess:
         )
         assert self._process.stdin
         with suppress(BrokenPipeError), self._process.stdin as settings:
-            settings.write(json.dumps(self._settings).encode() + b"\n")
+            settings.write(json.dumps(self._settings | {"socket": self._far_end.fileno()}).encode() + b"\n")
         self._due_s, self._unread = time.monotonic() + _START_S, b""
 
     def _states(self, wait_s: float) -> list[dict[str, Any]]:
@@ -127,9 +120,9 @@ def addresses(key: bytes) -> list[str]:
 
 
 def link_process(
-    link: Link, key: bytes, station: Station, emulate: Path | None = None, **more: Any
+    link: Link, key: bytes, station: Station, emulate: Path | None = None, more: Any = None
 ) -> LinkProcess:
-    """A serial port is never emulated. `more` goes to an emulated radio."""
+    """A serial port is never emulated. `more` has further arguments for an emulated radio."""
     if station.serial:  # A Bluetooth port opens only once its node is switched on.
         port = {"port": station.serial, "baud": station.baud}
         return LinkProcess(station.serial, "gaitctl.nodes.device.SerialDevice", port, must_start=False)
@@ -137,7 +130,7 @@ def link_process(
     arguments |= {"number": station.number} if link.send else {}
     if emulate:
         device = "emulated.LoneNode" if link.send else "emulated.EmulatedReceiver"
-        arguments |= {"folder": str(emulate), **more}
+        arguments |= {"folder": str(emulate)} | (more or {})
     else:
         device = "radio.RadioNode" if link.send else "radio.RadioReceiver"
     return LinkProcess("The radio", f"gaitctl.nodes.{device}", arguments, emulate=emulate)

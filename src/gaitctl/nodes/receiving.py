@@ -3,17 +3,20 @@
 import dataclasses
 import secrets
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
 from gaitctl import _link
 from gaitctl.base.abi import enum_names, pack, unpack
+from gaitctl.base.errors import InputError
+from gaitctl.config.board import Board
 from gaitctl.config.link import Link, Node, Radio
+from gaitctl.nodes.pairing import load_key
 from gaitctl.nodes.process import LinkProcess, link_process
 from gaitctl.nodes.radio import air_time_us
-from gaitctl.runtime.rig import Rig
+from gaitctl.runtime.rig import Emulation, Rig
 
 # What became of a packet: GC_TOOK_FRESH is "fresh", GC_REFUSED_SLOW is "slow", and so on.
 VERDICTS = tuple(name.partition("_")[2] for name in enum_names("GC_TOOK_FRESH", "GC_VERDICTS"))
@@ -28,6 +31,8 @@ _HINTS = {
 _ANSWER_BYTES = 23
 _METADATA_S = 10.0
 _JOIN_S = 3.0
+
+OwnRigs = Callable[[Board, Emulation | None], list[Rig]]
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,7 @@ def report_on(receiver: _link.Receiver, number: int) -> NodeReport:
         worst_age_ms=peer["age_max_us"] / 1e3,
         hint=next(
             (hint for verdict, hint in _HINTS.items() if count[verdict]),
-            "nothing is heard from it; check its power, number, channel and key",
+            "nothing is received from it; check its power, number, channel and key",
         ),
     )
 
@@ -163,3 +168,23 @@ class NodesRig(Rig):
 
     def close(self) -> None:
         self._exits.close()
+
+
+def with_nodes(board: Board, link: Link, emulation: Emulation | None, own_rigs: OwnRigs) -> list[Rig]:
+    """The nodes come first, since a link takes seconds to open. Serial ports are never emulated."""
+    if not emulation or all(node.serial for node in link.node.values()):
+        refuse_faults(board, emulation, "Only a radio's faults are emulated.")
+        rigs = [NodesRig(link, load_key(link.key_file)), *own_rigs(board, emulation)]
+    else:
+        from gaitctl.nodes.motion import emulated_nodes
+
+        rigs = emulated_nodes(board, link, emulation, own_rigs)
+    columns = [name for rig in rigs for name in rig.columns]
+    if twice := [name for name in columns if columns.count(name) > 1]:
+        raise InputError(f"has {twice[0]} both wired and from a node", place="--board", remedy="Remove one.")
+    return rigs
+
+
+def refuse_faults(board: Board, emulation: Emulation | None, remedy: str) -> None:
+    if emulation and emulation.faults and not board.wired:
+        raise InputError(f"'{emulation.faults[0][0]}' is not known", place="--fault", remedy=remedy)

@@ -18,9 +18,10 @@ from gaitctl.nodes.device import Device
 
 STAMP = struct.Struct("=q")
 _HEARTBEAT_US = 250_000
+_PRIORITY = 60  # below the tick's
 
 
-def now_us() -> int:
+def clock_us() -> int:
     return time.monotonic_ns() // 1000
 
 
@@ -33,8 +34,8 @@ def relay(device: Device, controller: socket.socket) -> None:
     """Until the controller closes its end."""
     reported, report_us = None, 0
     while True:
-        if device.problem != reported or now_us() >= report_us:
-            reported, report_us = device.problem, now_us() + _HEARTBEAT_US
+        if device.problem != reported or clock_us() >= report_us:
+            reported, report_us = device.problem, clock_us() + _HEARTBEAT_US
             _report(problem=reported)
         ready, _, _ = select.select([controller.fileno(), *device.files()], [], [], device.poll_s)
         outgoing = []
@@ -43,8 +44,8 @@ def relay(device: Device, controller: socket.socket) -> None:
                 if not (datagram := controller.recv(64)):
                     return
                 outgoing.append(datagram[STAMP.size :])
-        if received := device.exchange(outgoing, now_us()):
-            stamp = STAMP.pack(now_us())
+        if received := device.exchange(outgoing, clock_us()):
+            stamp = STAMP.pack(clock_us())
             with suppress(BlockingIOError):
                 for packet in received:
                     controller.send(stamp + packet)
@@ -64,7 +65,7 @@ def main() -> None:
         _report(error={**vars(error), "file": error.file and str(error.file)})
         return
     with suppress(OSError):
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(settings["priority"]))
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
     with suppress(ConnectionError):
         relay(device, controller)
 

@@ -97,8 +97,7 @@ class Chips(Emulator):
             inputs[:, gyro_slots(board, segment)] = np.transpose(axes[:3]) @ axes_matrix(imu.axes)
             inputs[:, acc_slots(board, segment)] = np.transpose(axes[3:]) @ axes_matrix(imu.axes)
         if knee := board.encoders.get("knee"):
-            turned = columns.get("knee_angle_deg", 0.0) * (-1 if knee.reversed else 1)
-            inputs[:, encoder_slot("knee")] = knee.zero_deg + turned
+            inputs[:, encoder_slot("knee")] = knee.zero_deg + columns.get("knee_angle_deg", 0.0) * knee.sign
         inputs[:, GC.EMU_TRUTH] = -1
         for number, phase in enumerate(PHASES if "truth_phase" in columns else ()):
             inputs[columns["truth_phase"] == phase, GC.EMU_TRUTH] = number
@@ -147,5 +146,5 @@ class Chips(Emulator):
         if ankle.encoder:
             quantities["ankle_input"] = encoder_slot("ankle")
             quantities["encoder_zero_deg"] = ankle.encoder.zero_deg
-            quantities["encoder_sign"] = -1 if ankle.encoder.reversed else 1
+            quantities["encoder_sign"] = ankle.encoder.sign
         return quantities
