@@ -47,6 +47,7 @@ nav:
       - developer/development.md
       - developer/adding-a-detector.md
       - developer/adding-a-profile-key.md
+      - developer/adding-a-chip.md
       - developer/loop.md
       - developer/c-library.md
       - developer/cross-compiling.md

@@ -9,8 +9,8 @@ from gaitctl.config.board import Board
 
 _OPENING = """# Board keys
 
-Made from the schema by `python -m tools.board_keys`. [hardware.md](../guide/hardware.md) describes the parts.
-A required key is needed only where its table is given.
+These are the keys of a board file. [The hardware guide](../guide/hardware.md) describes the parts that they name.
+A required key is needed only if its table is given. `python -m tools.board_keys` generates this page.
 
 | Key | Default | Allowed | Meaning |
 |---|---|---|---|

@@ -12,7 +12,7 @@
     X(GC_FAULT_DISK_STALL, 3, disk, warn, "") \
     X(GC_FAULT_IMU_NACK, 4, driver, warn, \
       "An IMU does not answer. Check its supply and leads, and keep them away from the motor's.") \
-    X(GC_FAULT_IMU_HANG, 5, driver, warn, "The I2C bus hangs. Check its leads and coefficient-ups; a shorter cable helps.") \
+    X(GC_FAULT_IMU_HANG, 5, driver, warn, "The I2C bus hangs. Check its leads and pull-ups; a shorter cable helps.") \
     X(GC_FAULT_IMU_ZEROS, 6, driver, warn, "An IMU reads all zeros. Look for a short from SDA to ground.") \
     X(GC_FAULT_IMU_RESET, 7, driver, warn, \
       "An IMU lost its settings. Its supply dips: add a capacitor at the chip.") \

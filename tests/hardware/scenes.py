@@ -9,6 +9,7 @@ from unittest import mock
 
 import numpy as np
 
+from gaitctl.app import workshop
 from gaitctl.base.documents import merged, read_toml
 from gaitctl.base.errors import InputError
 from gaitctl.base.faults import FAULTS
@@ -16,7 +17,7 @@ from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.base.names import EVENTS, PHASES
 from gaitctl.config.board import SHIPPED, board_from
 from gaitctl.config.profile import load_profile, profile_from
-from gaitctl.hardware import doctor, sensors
+from gaitctl.hardware import calibration, doctor, sensors
 from gaitctl.hardware.bench import Workshop
 from gaitctl.hardware.bring_up import STEPS
 from gaitctl.hardware.emulation import motion
@@ -253,6 +254,11 @@ def examine(wired, faults=()):
     (FOLDER / "calibration.json").unlink(missing_ok=True)
     findings = doctor.examine(Workshop(wired, FOLDER, faults, virtual=True))
     return {finding.name: finding for finding in findings}
+
+
+def stoop(wired):
+    workshop.calibrate(Workshop(wired, FOLDER, virtual=True), stoops=True)
+    return calibration.load(FOLDER / "calibration.json", wired)
 
 
 def examine_posed(wired, pose):

@@ -2,6 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
+from hardware import scenes
 from scipy.spatial.transform import Rotation
 from support import gaitctl
 
@@ -62,6 +63,13 @@ def test_standing_again_keeps_the_twist_unless_the_chip_has_moved():
     assert standing(mounting).keeping_stoop(dataclasses.replace(earlier, imu={})) == standing(mounting)
 
 
+def test_an_emulated_wearer_stoops_straight_ahead(play):
+    saved = play(scenes.stoop, BOARD)
+    assert saved.imu["shank"].right
+    assert abs(saved.twist_deg(BOARD, "shank")) < 10
+
+
+@pytest.mark.slow
 def test_calibrate_stoops_on_emulated_chips(tmp_path):
     pytest.importorskip("spidev", reason="needs the pi extra")
     done = gaitctl("calibrate", "--board", "pi-zero", "--emulate", tmp_path, "--stoop")

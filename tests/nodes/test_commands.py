@@ -172,7 +172,7 @@ HEEL = {"number": 1, "columns": ["fsr_heel"]}
 @pytest.mark.parametrize(
     ("link", "message"),
     [
-        ({"radio": {}}, "must either hear or send"),
+        ({"radio": {}}, "must either receive or send"),
         ({"node": {"a": HEEL}}, r"link\.node\.a: has no link"),
         ({"radio": {}, "node": {"a": HEEL, "b": HEEL | {"other_leg": True}}}, "has number 1"),
         ({"radio": {}, "node": {"a": HEEL, "b": HEEL | {"number": 2}}}, "has fsr_heel"),

@@ -55,9 +55,9 @@ class Ankle:
         "Hold the angle, brake, or go to neutral once unloaded.", "hold", choices=_SAFE_ANKLE
     )
     servo: wiring.Servo | None = key("A servo moves the ankle, on a real board.", None)
-    motor: wiring.Motor | None = key("Or a motor does.", None)
+    motor: wiring.Motor | None = key("A motor moves the ankle, in place of a servo.", None)
     encoder: wiring.Encoder | None = key(
-        "Measures the ankle's angle. A motor needs it; so does seeing a stall.", None
+        "Measures the ankle's angle. A motor needs it, and so does stall detection.", None
     )
 
     def __post_init__(self) -> None:

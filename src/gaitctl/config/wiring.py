@@ -111,7 +111,9 @@ class Fsr(AdcInput):
         0,
         2,
     )
-    stuck_above: float = key("A share of full scale; more is a short. 1 turns the check off.", 0.992, 0.5, 1)
+    stuck_above: float = key(
+        "More than this share of full scale is a short. 1 turns the check off.", 0.992, 0.5, 1
+    )
     newtons_per_v: float | None = key("For a linear amplifier: reads the site in newtons.", None, 0.1, 1e4)
 
 
@@ -127,7 +129,7 @@ class LoadCell(AdcInput):
 
 @dataclass(frozen=True, kw_only=True)
 class Electrode(AdcInput):
-    gain: float = key("The EMG amplifier's, so that the column is in millivolts at the skin.", 1000.0, 1, 1e5)
+    gain: float = key("The amplifier's gain. The column is in millivolts at the skin.", 1000.0, 1, 1e5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -280,7 +282,7 @@ class Motor:
 
 @dataclass(frozen=True)
 class Pins:
-    button: int | None = pin_key("Starts a calibration; it closes to ground.")
+    button: int | None = pin_key("The button that starts a calibration. It closes to ground.")
     red: int | None = pin_key("An LED: not calibrated, or a fault.")
     orange: int | None = pin_key("An LED: calibrating, or a warning.")
     green: int | None = pin_key("An LED: ready to walk.")
