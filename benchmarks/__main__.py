@@ -28,8 +28,8 @@ _PEERS = ("numpy", "pykdtree", "faiss-cpu", "scikit-learn", "pyfuzzylite", "onnx
 def machine() -> str:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     return (
-        f"Measured on {model[1] if model else 'a machine'} ({platform.machine()}, {os.cpu_count()} cores, load "
-        f"{os.getloadavg()[0]:.1f}) with Python {platform.python_version()},\n"
+        f"Measured on {model[1] if model else 'a machine'} ({platform.machine()}, {os.cpu_count()} cores) "
+        f"with Python {platform.python_version()},\n"
         f"{', '.join(f'{name} {version(name)}' for name in _PEERS)}."
     )
 
