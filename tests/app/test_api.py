@@ -4,6 +4,8 @@ import importlib.metadata
 import inspect
 import json
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -215,3 +217,15 @@ def test_every_argument_is_documented(name):
 def test_the_version_is_the_installed_one(cli):
     assert gaitctl.__version__ == importlib.metadata.version("gaitctl")
     assert gaitctl.__version__ in cli("--version").out
+
+
+def test_the_base_install_replays_evaluates_and_simulates(people):
+    code = f"""
+import sys, gaitctl
+sys.modules.update(dict.fromkeys(["click", "scipy", "sklearn", "joblib", "matplotlib", "pandas"]))
+assert len(gaitctl.replay({{"time_s": [0, 0.01], "fsr_heel": [1, 2], "fsr_toe": [1, 2]}})["phase"]) == 2
+assert gaitctl.evaluate("{people[0]}")["auto"]["phase4_pct"] > 80 and not gaitctl.simulate(strides=1)["buckled"]
+gaitctl.train("{people[0]}", "svm")
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert re.search("InputError: .* the 'lab' extra", done.stderr.splitlines()[-1]), done.stderr

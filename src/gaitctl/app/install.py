@@ -11,8 +11,7 @@ from typing import Any
 
 from gaitctl.app.choices import Choices
 from gaitctl.app.feedback import QUIET, Feedback, ignore, require
-from gaitctl.app.rigs import rigs_for
-from gaitctl.app.run import refuse_unused_detector
+from gaitctl.app.run import refuse_unused_detector, rigs_for
 from gaitctl.base.documents import locate
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import read_text

@@ -102,10 +102,10 @@ class Scoring:
             if (other := first.setdefault(walk.digest, number)) != number:
                 cause = f"has the same rows as {recordings[other].path}"
                 raise InputError(cause, file=recordings[number].path, remedy="Give it once.")
-        made = split(data.walks, self.by, self.folds, self.seed, self.person)
+        plan = split(data.walks, self.by, self.folds, self.seed, self.person)
         if any(candidate.settings for candidate in candidates):
-            require_two_folds(made)
-        return Evaluator(data, self.scheme or trial.labels_scheme(data), profile), made
+            require_two_folds(plan)
+        return Evaluator(data, self.scheme or trial.labels_scheme(data), profile), plan
 
 
 def check_outputs(out_dir: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
@@ -144,20 +144,12 @@ def train(
     feedback: Feedback = QUIET,
 ) -> Model | TerrainModel:
     """Fit a model, and save it if `out` is given. With `score`, a second fit gives it a held-out score."""
-    changes = {"scheme": scheme, **fitting.changes} if scheme else fitting.changes
-    require(
-        scheme in (None, changes.get("scheme")), "--scheme", "differs from --set scheme", "Give only one."
-    )
-    try:
-        settings = trainer_settings(detector, changes, fitting.paper)
-    except InputError as error:
-        require(
-            not scheme or "scheme" in trial.setting_names(detector),
-            "--scheme",
-            f"has no effect on {detector}",
-        )
-        require(not scheme or error.place != "--set.scheme", "--scheme", error.cause, error.remedy)
-        raise
+    changes = dict(fitting.changes)
+    if scheme:
+        require(hasattr(trainer_settings(detector), "scheme"), "--scheme", f"has no effect on {detector}")
+        agree = changes.setdefault("scheme", scheme) == scheme
+        require(agree, "--scheme", "differs from --set scheme", "Give only one.")
+    settings = trainer_settings(detector, changes, fitting.paper)
     fitting.refuse_ignored([detector])
     if out:
         refuse_to_overwrite(out, [recording.path for recording in recordings])
@@ -222,29 +214,29 @@ def evaluate(
         from gaitctl.evaluation.report import FILES, write_report
 
         check_outputs(out_dir, FILES, [*(recording.path for recording in recordings), *models])
-    evaluator, made = scoring.prepare(recordings, fitting, candidates, feedback)
+    evaluator, plan = scoring.prepare(recordings, fitting, candidates, feedback)
     results: dict[str, dict[str, Outcome]] = {candidate.name: {} for candidate in candidates}
     # Those that need no fitting go first, so that a missing sensor is found before the long work.
     for candidate in sorted(candidates, key=lambda candidate: bool(candidate.settings)):
         with feedback.progress(f"Evaluating {candidate.name}") as report:
-            for done, fold in enumerate(made.folds):
-                on_fit = part_of(report, done, len(made.folds))
+            for done, fold in enumerate(plan.folds):
+                on_fit = part_of(report, done, len(plan.folds))
                 results[candidate.name] |= evaluator.run(candidate, fold, on_fit, roc=True)
                 on_fit(1)
     tables, data = compare(results, evaluator.scheme, scoring.seed), evaluator.data
     scored = any(row["figure"] == "accuracy_pct" for row in tables["figures"])
     remedy = "Give recordings with labelled strides after their first 0.5 s."
     require(scored, "truth_phase", "no row of walking can be scored", remedy)
-    cautions = list(trial.cautions(data, made, candidates, scoring.labels_from, scoring.person))
-    if 1 < (groups := sum(map(len, made.groups))) < _FEW_GROUPS:
-        cautions.append(f"With only {groups} {UNITS[made.by]} to resample, the intervals are too narrow.")
+    cautions = list(trial.cautions(data, plan, candidates, scoring.labels_from, scoring.person))
+    if 1 < (groups := sum(map(len, plan.groups))) < _FEW_GROUPS:
+        cautions.append(f"With only {groups} {UNITS[plan.by]} to resample, the intervals are too narrow.")
     if out_dir:
         about = {
             "recordings": [walk.name for walk in data.walks],
             "columns": data.columns,
             "scheme": evaluator.scheme,
-            "by": made.by,
-            "folds": made.groups,
+            "by": plan.by,
+            "folds": plan.groups,
             "seed": scoring.seed,
             "detectors": {candidate.name: to_data(candidate.settings) or {} for candidate in candidates},
             "labels_from_own_sensors": trial.own_labels(data, scoring.labels_from),

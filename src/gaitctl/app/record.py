@@ -16,7 +16,7 @@ from gaitctl.recording.mapping import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 
 def _board(name: str, emulate: Path | None, on_status: Callable[[str], None]) -> Source:
     from gaitctl.app.choices import Choices
-    from gaitctl.app.rigs import rigs_for
+    from gaitctl.app.run import rigs_for
     from gaitctl.capture.board import BoardSource
     from gaitctl.runtime.rig import Emulation
 
@@ -77,11 +77,9 @@ def record(
             )
         typed = marking.at_keyboard()
         listen = typed and not taken if markers is None else markers
-        marks = (
-            stack.enter_context(closing(marking.Markers(terrain or "", listen)))
-            if listen or terrain
-            else None
-        )
+        marks = None
+        if listen or terrain:
+            marks = stack.enter_context(closing(marking.Markers(terrain or "", listen)))
         feedback.tell(f"Recording to {out}. {marking.HELP if listen and typed else 'Ctrl-C stops.'}")
         recorder = Recorder(source, file, marks)
         try:

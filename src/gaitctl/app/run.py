@@ -10,7 +10,6 @@ import numpy as np
 
 from gaitctl.app.choices import Choices
 from gaitctl.app.feedback import QUIET, Feedback, ignore, require
-from gaitctl.app.rigs import rigs_for
 from gaitctl.base.errors import InputError
 from gaitctl.base.faults import DISK_FAULTS, PLAUSIBILITY, FaultMessages
 from gaitctl.config.board import Board
@@ -18,7 +17,7 @@ from gaitctl.config.link import PHASE_COLUMNS
 from gaitctl.config.profile import profile_path
 from gaitctl.core.structs import Records
 from gaitctl.hardware.sensor_sets import knee_shortfall
-from gaitctl.runtime.rig import Emulation
+from gaitctl.runtime.rig import Emulation, Rig
 from gaitctl.runtime.session import BATCH_S, Reloader, Session
 from gaitctl.runtime.summary import Summary, Timing
 
@@ -27,6 +26,34 @@ if TYPE_CHECKING:
 
 Faults = Sequence[tuple[str, float]]  # each name, and its seconds from the first tick
 _FAST_BATCH_S = 1.0
+
+
+def rigs_for(board: Board, emulation: Emulation | None = None) -> list[Rig]:
+    """In the order in which the loop reads them. Each is imported only if needed, so the leg starts fast."""
+    if board.link and board.link.node:
+        from gaitctl.nodes.receiving import with_nodes
+
+        return with_nodes(board, board.link, emulation, _own_rigs)
+    rigs = _own_rigs(board, emulation)
+    require(rigs, "--board", "has no sensors", "Add its parts, or a [simulation] table.")
+    return rigs
+
+
+def _own_rigs(board: Board, emulation: Emulation | None) -> list[Rig]:
+    rigs: list[Rig] = []
+    if board.simulation:
+        from gaitctl.simulation.board import SimulatedRig
+
+        rigs.append(SimulatedRig(board, board.simulation))
+    elif board.wired and emulation:
+        from gaitctl.hardware.emulation.rig import emulated_rigs
+
+        rigs += emulated_rigs(board, emulation)
+    elif board.wired:
+        from gaitctl.hardware.rig import BoardRig
+
+        rigs.append(BoardRig(board))
+    return rigs
 
 
 def _emulation(board: Board, folder: Path | None, source: Path | None, faults: Faults) -> Emulation | None:

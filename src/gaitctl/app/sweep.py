@@ -94,8 +94,8 @@ def sweep(
         )
         require(not scoring.scheme, "--scheme", "has no effect on terrain")
         require(not scoring.profile, "--profile", "has no effect on terrain")
-    evaluator, made = scoring.prepare(recordings, fitting, candidates, feedback)
-    trials, lower_is_better = Sweep(evaluator, made, out_dir / "trials"), metric in _LOWER_IS_BETTER
+    evaluator, plan = scoring.prepare(recordings, fitting, candidates, feedback)
+    trials, lower_is_better = Sweep(evaluator, plan, out_dir / "trials"), metric in _LOWER_IS_BETTER
     with (
         workers.cluster(evaluator, scheduler) if scheduler else workers.local(evaluator, jobs) as pool,
         feedback.progress("Sweeping") as report,
@@ -116,13 +116,13 @@ def sweep(
     results: dict[str, Any] = {
         "detector": detector,
         "recordings": [walk.name for walk in evaluator.data.walks],
-        "by": made.by,
-        "folds": made.groups,
+        "by": plan.by,
+        "folds": plan.groups,
         "design": design,
         "metric": metric,
         "paper": fitting.paper,
         "fixed": dict(fitting.changes),
-        "cautions": list(cautions(evaluator.data, made, candidates[:1], scoring.labels_from, scoring.person)),
+        "cautions": list(cautions(evaluator.data, plan, candidates[:1], scoring.labels_from, scoring.person)),
         "best": scored(scores.index(min(scores) if lower_is_better else max(scores))),
         "best_levels": scored(runs.index(favoured)),
         "levels": [

@@ -53,12 +53,8 @@ def bring_up(
 ) -> Path:
     """Find how the leg is wired, and save that in `out` or else in the board's own file, which is returned."""
     source = locate(board, boards.SHIPPED, "board")
-    require(
-        out or source.parent != boards.SHIPPED,
-        "--out",
-        "a shipped board cannot be changed",
-        "Name your own copy.",
-    )
+    is_own = source.parent != boards.SHIPPED
+    require(out or is_own, "--out", "a shipped board cannot be changed", "Name your own copy.")
     if out and out.exists() and not out.samefile(source):
         raise InputError("exists", file=out, remedy="To go on with it, give it as --board.")
     editor = BoardEditor(source, out or source)

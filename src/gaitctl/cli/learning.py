@@ -14,7 +14,7 @@ from gaitctl.app.feedback import require
 from gaitctl.base.names import DETECTORS
 from gaitctl.base.schema import reference, to_data
 from gaitctl.base.schemes import SCHEMES
-from gaitctl.cli.options import PROFILE, board_option, bundled, flag, listed, option, path, words
+from gaitctl.cli.options import PROFILE, board_option, bundled, choice, flag, listed, option, path, words
 from gaitctl.cli.recordings import OPENED_RECORDINGS
 from gaitctl.cli.terminal import TERMINAL
 from gaitctl.detectors.training.data import LEG_INPUTS
@@ -78,23 +78,17 @@ _FITTING = bundled(
 _SCORING = bundled(
     "scoring",
     app.Scoring,
-    option(
-        "--by", "What to hold out. By default, the first there are two of.", type=click.Choice(list(UNITS))
-    ),
-    option("--folds", "The most folds.", type=click.IntRange(2, 1000), default=5, show_default=True),
+    choice("--by", UNITS, "What to hold out. By default, the first there are two of."),
+    option("--folds", "The most folds.", type=click.IntRange(2, 1000), default=5),
     option(
         "--person",
         "Finds the person in a recording's name. By default, all before the first _, - or space.",
         default=PERSON,
+        show_default=False,
         metavar="REGEX",
     ),
     option("--seed", "Seeds the folds and the resamples.", type=click.IntRange(0), default=0),
-    option(
-        "--scheme",
-        "The classes to score, if not the labels'.",
-        old="--classes",
-        type=click.Choice(list(SCHEMES)),
-    ),
+    choice("--scheme", SCHEMES, "The classes to score, if not the labels'.", old="--classes"),
     words("--labels-from", "Prefixes of the columns from which the labels were made.", lower=True),
     PROFILE,
 )
@@ -103,7 +97,7 @@ _SCORING = bundled(
 @click.command()
 @option("--detector", f"One of {', '.join(TRAINERS)}.", required=True, metavar="NAME")
 @path("--out", "MODEL.json", "For fuzzy, it may also be a .fis file.", required=True)
-@option("--scheme", "The classes to learn, if not the labels'.", type=click.Choice(list(SCHEMES)))
+@choice("--scheme", SCHEMES, "The classes to learn, if not the labels'.")
 @_FITTING
 @flag("--no-score", "Skip the second fit that gives the model its held-out score.")
 @option(
@@ -156,7 +150,7 @@ def evaluate(out_dir: Path, detector: tuple[str, ...], model: tuple[Path, ...], 
 @option("--detector", "One that learns, or fsr.", required=True, metavar="NAME")
 @option("--vary", "A setting and its values.", required=True, multiple=True, metavar="NAME=A,B,C")
 @path("--out-dir", "DIR", "Receives results, and keeps finished trials.", required=True)
-@option("--design", "Every combination, or Taguchi's 18.", type=click.Choice(list(DESIGNS)), default="grid")
+@choice("--design", DESIGNS, "Every combination, or Taguchi's 18.", default="grid")
 @option("--metric", "The figure to improve: by default, accuracy_pct or terrain_pct.", metavar="NAME")
 @option("--jobs", "Processes to use on this machine.", type=click.IntRange(1, 1024), default=1)
 @option("--scheduler", "Run on this Dask cluster instead.", metavar="ADDRESS")

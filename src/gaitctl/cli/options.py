@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,7 @@ def _keep(context: click.Context, parameter: click.Parameter, value: Any) -> Non
 def option(name: str, help: str, *, to: str = "", old: str = "", **attributes: Any) -> Decorator:
     """`to` names the command's parameter, where that differs. `old` is an earlier name of the option."""
     names = [name, to] if to else [name]
+    attributes.setdefault("show_default", attributes.get("default") not in (None, math.inf))
     if not old:
         return click.option(*names, help=help, **attributes)
 
@@ -62,6 +63,10 @@ def flag(name: str, help: str, **attributes: Any) -> Decorator:
 
 def path(name: str, metavar: str, help: str, **attributes: Any) -> Decorator:
     return option(name, help, type=FILE, metavar=metavar, **attributes)
+
+
+def choice(name: str, known: Iterable[str], help: str, **attributes: Any) -> Decorator:
+    return option(name, help, type=click.Choice(list(known)), **attributes)
 
 
 def words(name: str, help: str, lower: bool = False, **attributes: Any) -> Decorator:
@@ -103,9 +108,7 @@ def choices_options(board: Decorator | None = None, old_terrain_model: str = "--
         PROFILE,
         option("--detector", f"One of {', '.join(DETECTORS)}. The default is auto.", metavar="NAME"),
         path("--model", "FILE", "A trained model, or a Sugeno .fis file."),
-        option(
-            "--scheme", f"The classes that the fsr detector gives: {', '.join(FSR_SCHEMES)}.", metavar="NAME"
-        ),
+        option("--scheme", f"The fsr detector's classes: {', '.join(FSR_SCHEMES)}.", metavar="NAME"),
         path("--terrain-model", "FILE", "A terrain model, to run beside --model.", old=old_terrain_model),
     )
 

@@ -9,7 +9,7 @@ from gaitctl.app import record as app
 from gaitctl.app.feedback import Feedback
 from gaitctl.base.names import MODES
 from gaitctl.capture.recorder import Recorder
-from gaitctl.cli.options import EMULATE, SECONDS, board_option, flag, option, path
+from gaitctl.cli.options import EMULATE, SECONDS, board_option, choice, flag, option, path
 from gaitctl.cli.terminal import TERMINAL, LiveLine
 
 
@@ -28,15 +28,13 @@ def _view(recorder: Recorder, gone_s: float) -> str:
 @EMULATE
 @option("--serial", "Record the lines that a sketch prints to this port.", metavar="PORT")
 @option("--columns", "A name for each value on a line; - leaves one out.", metavar="A,B,...")
-@option("--baud", "Default 115200.", type=click.IntRange(50, 12_000_000), default=115200, metavar="N")
+@option("--baud", "The port's speed.", type=click.IntRange(50, 12_000_000), default=115200, metavar="N")
 @option("--rate", "Space the lines evenly, in place of any other time.", type=float, metavar="HZ")
 @SECONDS
 @path("--out", "F.csv", "Receives the rows as they come.", required=True)
 @flag("--overwrite", "Replace the file if it exists.")
-@option("--terrain", "The ground at the start.", old="--mode", type=click.Choice(MODES))
-@option(
-    "--markers/--no-markers", "Take terrain and notes from standard input, as at a terminal.", default=None
-)
+@choice("--terrain", MODES, "The ground at the start.", old="--mode")
+@option("--markers/--no-markers", "Take terrain and notes from stdin. On at a terminal.", default=None)
 def record(**options: Any) -> None:
     """Save a board's sensors and nodes, or lines from a serial port."""
 

@@ -17,6 +17,7 @@ from gaitctl.cli.options import (
     RECORDINGS,
     board_option,
     bundled,
+    choice,
     choices_options,
     combined,
     flag,
@@ -95,17 +96,15 @@ def export(file: Path, out: Path, mapping: ColumnMapping) -> None:
 
 @click.command()
 @path("--out-dir", "DIR", "Receives <name>.csv and <name>.png.", required=True)
-@option(
-    "--scheme", "The classes to label.", type=click.Choice(list(SCHEMES)), default="perry", show_default=True
-)
-@option(
+@choice("--scheme", SCHEMES, "The classes to label.", default="perry")
+@choice(
     "--labels-from",
-    "The insole, or vertical force. By default, the better one for the scheme.",
+    ["fsr", "knee_load"],
+    "The sensor to label from. The default suits the scheme.",
     old="--from",
-    type=click.Choice(["fsr", "knee_load"]),
 )
 @board_option("Take FSR sites from this board.")
-@option("--plot/--no-plot", "Draw the labels into <name>.png, which is the default.", default=True)
+@option("--plot/--no-plot", "Draw the labels into <name>.png.", default=True)
 @OPENED_RECORDINGS
 def label(**options: Any) -> None:
     """Copy recordings, adding truth_phase from the force under the foot."""
@@ -115,11 +114,7 @@ def label(**options: Any) -> None:
 @click.command()
 @RECORDINGS
 @path("--out-dir", "DIR", "Receives report.html and CSV tables.", required=True)
-@option(
-    "--events",
-    "Where gait events come from. The default suits the sensors.",
-    type=click.Choice(EVENT_SOURCES),
-)
+@choice("--events", EVENT_SOURCES, "Where gait events come from. The default suits the sensors.")
 @path("--model", "FILE", "Find heel strikes and toe-offs with this trained model.")
 @flag("--detect-terrain", "Take terrain from the controller, not from the file's labels.")
 @board_option("Take FSR sites and EMG settings from this board.")
@@ -127,12 +122,7 @@ def label(**options: Any) -> None:
 @path("--plate", "FILE", "A force plate's own recording. Give one for each REC.", to="plates", multiple=True)
 @path("--labels", "FILE", "A table of your labels, to compare the groups with.")
 @path("--groups", "FILE", "Place recordings in the groups.json of an earlier study.")
-@option(
-    "--group-count",
-    "Make N groups. By default, the silhouette decides.",
-    type=click.IntRange(2, 8),
-    metavar="N",
-)
+@option("--group-count", "Make this many groups, not the best number.", type=click.IntRange(2, 8))
 @option("--seed", "Seeds the search for groups.", type=click.IntRange(0, 2**31), default=0, metavar="N")
 @_MAPPING
 def analyze(**options: Any) -> None:

@@ -31,13 +31,7 @@ def _do_without_openssl() -> None:
 @choices_options(board_option("A board file, or a shipped board's name, such as sim.", required=True))
 @SECONDS
 @path("--log", "F.mcap", "Log every tick. An earlier log there gets a number.")
-@option(
-    "--log-cap-mb",
-    "Delete the oldest numbered logs beyond this.",
-    type=float,
-    default=1000,
-    show_default=True,
-)
+@option("--log-cap-mb", "Delete the oldest numbered logs beyond this.", type=float, default=1000)
 @EMULATE
 @path("--source", "REC", "Play this recording to the emulated chips.")
 @FAULTS

@@ -34,19 +34,10 @@ _WEARER = combined(
 _WALK = combined(
     option("--strides", f"At each speed. The default is {Trial.strides}.", type=int),
     option("--terrain", f"The ground: {', '.join(MODES)}.", metavar="NAME"),
-    option(
-        "--adopt",
-        "Use another terrain's settings, or with `detected` the controller's choice.",
-        metavar="NAME",
-    ),
+    option("--adopt", "Use another terrain's settings, or the `detected` terrain's.", metavar="NAME"),
     flag("--motor-ankle", "The ankle follows the profile's stiffness and effort."),
     flag("--stumble", "The foot catches late in the middle stride's swing."),
-    option(
-        "--cut-supply-pct",
-        "The damper loses power this far into the middle stride.",
-        type=float,
-        metavar="PCT",
-    ),
+    option("--cut-supply-pct", "The damper loses power this far into the middle stride.", type=float),
 )
 _ROWS = {
     "peak_swing_flexion_deg": "peak swing flexion, °",

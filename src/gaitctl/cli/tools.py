@@ -48,7 +48,7 @@ def show(name: str) -> None:
 
 @click.command()
 @path("--out", "F.h", "The header to write.", required=True)
-@option("--name", "Begins each C identifier.", default="leg", show_default=True)
+@option("--name", "Begins each C identifier.", default="leg")
 @words("--columns", "Name the sensors' columns. The default is those a model was trained on.")
 @path("--source", "REC", "Take the sensors from this recording.", old="--recording")
 @choices_options()
@@ -59,8 +59,8 @@ def header(**options: Any) -> None:
 
 @click.command()
 @flag("--json", "Write JSON, with each row's histogram.", to="as_json")
-@option("--row-seconds", "The time for each row.", old="--seconds", default=0.5, show_default=True)
-@option("--loop-seconds", "For the loop and the link; 0 leaves them out.", default=2.0, show_default=True)
+@option("--row-seconds", "The time for each row.", old="--seconds", default=0.5)
+@option("--loop-seconds", "For the loop and the link; 0 leaves them out.", default=2.0)
 @path("--plot-file", "F.png", "Draw the histograms, as .png, .svg or .pdf.", old="--plot")
 @path("--standalone", "FILE", "Write a program that needs no Python instead.")
 @path("--source", "REC", "Tick on this recording, not on a simulated walk.", old="--recording")
@@ -79,8 +79,8 @@ def bench(as_json: bool, **options: Any) -> None:
 @choices_options(board_option("Start a controller on this simulated board, such as sim."))
 @path("--out", "FILE", "Save the profile to this new file, not the controller's own.", old="--save-as")
 @path("--logs", "DIR", "Show the logs in DIR, not those beside the controller's.")
-@option("--host", "Listen here. 0.0.0.0 lets a phone in.", default="127.0.0.1", show_default=True)
-@option("--port", "0 takes a free one.", type=click.IntRange(0, 65535), default=8470, show_default=True)
+@option("--host", "Listen here. 0.0.0.0 lets a phone in.", default="127.0.0.1")
+@option("--port", "0 takes a free one.", type=click.IntRange(0, 65535), default=8470)
 def tune(**options: Any) -> None:
     """Serve a page that tunes the running controller, or a simulated one."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())

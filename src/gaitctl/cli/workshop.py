@@ -14,7 +14,7 @@ from gaitctl.app import workshop as app
 from gaitctl.app.feedback import require
 from gaitctl.base import faults
 from gaitctl.base.columns import COIL
-from gaitctl.cli.options import EMULATE, FAULTS, board_option, bundled, flag, option, path
+from gaitctl.cli.options import EMULATE, FAULTS, board_option, bundled, choice, flag, option, path
 from gaitctl.cli.terminal import TERMINAL, show_error
 from gaitctl.config.board import load_board
 from gaitctl.hardware import boot
@@ -83,10 +83,10 @@ def _fit_and_show(table: Path, out: Path, fit: str) -> None:
 @FAULTS
 @flag("--stoop", "Stand, then stoop, to find which way each IMU faces.")
 @flag("--bring-up", "On the bench: find how the leg is wired, step by step.")
-@option("--only", "Take just this step of it.", type=click.Choice(list(STEPS)), multiple=True)
+@choice("--only", STEPS, "Take just this step of it.", multiple=True)
 @option("--weigh", "Rest these weights on each FSR, and fit its curve.", metavar="KG,KG,...")
 @path("--weights", "FILE", "Fit FSR curves to this table of weights and counts.")
-@option("--fit", "The shape of those curves.", type=click.Choice(list(weighing.LEAST_LOADS)), default="auto")
+@choice("--fit", weighing.LEAST_LOADS, "The shape of those curves.", default="auto")
 @path("--out", "FILE", "The curves to write, or the board file, which is --board by default.")
 def calibrate(
     stoop: bool,
@@ -140,7 +140,7 @@ def doctor(workshop: Workshop) -> None:
 @option("--damper", "A share of full current. Repeat it for each step.", type=float, multiple=True)
 @option("--ankle-deg", "An angle. Repeat it for each step.", type=float, multiple=True)
 @flag("--sweep", "Glide from each value to the next.")
-@option("--seconds", f"For all steps, up to {app.LONGEST_JOG_S:g}.", default=5.0, show_default=True)
+@option("--seconds", f"For all steps, up to {app.LONGEST_JOG_S:g}.", default=5.0)
 @flag("--unworn", "Confirm that nobody wears it, on a board that senses no load.")
 def jog(**options: Any) -> None:
     """Step or sweep an actuator on the bench. Any load on the foot ends it.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.arrays import Floats
 from gaitctl.base.fixed import ONE
 from gaitctl.base.schemes import SCHEMES, phases_of
 from gaitctl.core.features import feature_scales
@@ -14,7 +15,6 @@ from gaitctl.events.truth import SETTLING_S, UNKNOWN, Columns, Rows, Truth, clas
 from gaitctl.runtime.controller import Controller
 
 Counts = NDArray[np.int64]
-Doubles = NDArray[np.float64]
 
 CADENCE_STEP_SPM = 10
 _CADENCE_BANDS = 30
@@ -57,7 +57,7 @@ def judge(
     tally: Tally,
     recorded: Columns,
     outputs: Columns,
-    scores: Mapping[str, Doubles],
+    scores: Mapping[str, Floats],
     scheme: str,
     labels: Collection[str],
 ) -> Outcome:
@@ -91,7 +91,7 @@ def judge(
     return Outcome(tally, confusion, cadence, by_score)
 
 
-def class_scores(controller: Controller, columns: Columns, scheme: str) -> dict[str, Doubles]:
+def class_scores(controller: Controller, columns: Columns, scheme: str) -> dict[str, Floats]:
     """A model's fixed-point score for each class of `scheme`: the best of its classes that lie within."""
     model = controller.settings.detector.model
     if not model:
@@ -111,12 +111,12 @@ def class_scores(controller: Controller, columns: Columns, scheme: str) -> dict[
     return found
 
 
-def roc_curve(by_score: Counts) -> tuple[Doubles, Doubles]:
+def roc_curve(by_score: Counts) -> tuple[Floats, Floats]:
     """False and true positive rates, as the threshold falls through each score that occurs."""
     passed = np.cumsum(by_score[:, by_score.any(axis=0)][:, ::-1], axis=1)
     false, true = np.pad(passed / passed[:, -1:], ((0, 0), (1, 0)))
     return false, true
 
 
-def area_under(false: Doubles, true: Doubles) -> float:
+def area_under(false: Floats, true: Floats) -> float:
     return float(np.diff(false) @ (true[1:] + true[:-1]) / 2)

@@ -2,15 +2,15 @@
 
 import itertools
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
+from gaitctl.base.arrays import Floats
 from gaitctl.base.schemes import SCHEMES
-from gaitctl.evaluation.classes import CADENCE_STEP_SPM, Doubles, Outcome, area_under, roc_curve
-from gaitctl.evaluation.tally import finished
+from gaitctl.evaluation.classes import CADENCE_STEP_SPM, Outcome, area_under, roc_curve
+from gaitctl.evaluation.tally import figure_from
+from gaitctl.report.tables import Row
 
-Row = dict[str, Any]
 Tables = dict[str, list[Row]]
 
 NO_ANSWER = "no_answer"
@@ -28,23 +28,23 @@ def _rounded(value: float) -> float | None:
     return round(float(value), 4) if np.isfinite(value) else None
 
 
-def _estimate(draws: Doubles, name: str = "value", prefix: str = "") -> Row:
-    """The first draw is of the groups as they are, and the rest are resamples."""
+def _estimate(draws: Floats, name: str = "value", prefix: str = "") -> Row:
+    """A value and its 95% interval. The first draw is the data itself, and the rest are resamples."""
     resampled = draws[1:][np.isfinite(draws[1:])]
     low, high = np.percentile(resampled, [2.5, 97.5]) if len(resampled) else (np.nan, np.nan)
     return {name: _rounded(draws[0]), f"{prefix}low": _rounded(low), f"{prefix}high": _rounded(high)}
 
 
-def _weights(groups: int, seed: int) -> Doubles:
+def _weights(groups: int, seed: int) -> Floats:
     """How often each group is drawn. All detectors share them, which pairs their differences."""
     drawn = np.random.default_rng(seed).multinomial(groups, [1 / groups] * groups, _RESAMPLES * (groups > 1))
     return np.vstack([np.ones(groups), drawn])
 
 
-def _figure_draws(outcomes: list[Outcome], weights: Doubles) -> dict[str, Doubles]:
+def _figure_draws(outcomes: list[Outcome], weights: Floats) -> dict[str, Floats]:
     found = dict.fromkeys(name for outcome in outcomes for name in outcome.tally.counts)
     return {
-        name: finished(
+        name: figure_from(
             name,
             weights @ [outcome.tally.totals.get(name, 0) for outcome in outcomes],
             weights @ [outcome.tally.counts.get(name, 0) for outcome in outcomes],
@@ -53,7 +53,7 @@ def _figure_draws(outcomes: list[Outcome], weights: Doubles) -> dict[str, Double
     }
 
 
-def _class_tables(outcomes: list[Outcome], weights: Doubles, classes: list[str]) -> Tables:
+def _class_tables(outcomes: list[Outcome], weights: Floats, classes: list[str]) -> Tables:
     whole = Outcome.pooled(outcomes)
     confusions = np.tensordot(weights, [outcome.confusion for outcome in outcomes], 1)
     tables: Tables = {"phases": [], "confusion": [], "roc": []}
@@ -64,13 +64,16 @@ def _class_tables(outcomes: list[Outcome], weights: Doubles, classes: list[str])
         hits, true, said = confusions[:, at, at], confusions[:, at].sum(1), confusions[:, :, at].sum(1)
         row: Row = {"phase": name, "rows": int(true[0])}
         for figure, of in (("precision", said), ("recall", true), ("f1", (said + true) / 2)):
-            row |= _estimate(finished("_pct", hits, of), f"{figure}_pct", f"{figure}_")
+            row |= _estimate(figure_from("_pct", hits, of), f"{figure}_pct", f"{figure}_")
         others = whole.confusion.sum() - true[0]
-        row |= {"false_alarm_pct": _rounded(float(finished("_pct", said[0] - hits[0], others))), "auc": None}
+        row |= {
+            "false_alarm_pct": _rounded(float(figure_from("_pct", said[0] - hits[0], others))),
+            "auc": None,
+        }
         if name in whole.scores and whole.scores[name].any(axis=1).all():
             curve = roc_curve(whole.scores[name])
             row["auc"] = _rounded(area_under(*curve))
-            # One point for each 0.2% of travel draws the same curve.
+            # One point for each 0.2% along the curve is enough to draw it.
             kept = np.unique(np.floor((curve[0] + curve[1]) * 500 + 1e-9), return_index=True)[1]
             tables["roc"] += [
                 {"phase": name, "false_alarm_pct": _rounded(false), "recall_pct": _rounded(found)}
@@ -84,7 +87,7 @@ def _class_tables(outcomes: list[Outcome], weights: Doubles, classes: list[str])
     return tables
 
 
-def _cadences(outcomes: list[Outcome], weights: Doubles) -> list[Row]:
+def _cadences(outcomes: list[Outcome], weights: Floats) -> list[Row]:
     counts = np.array([outcome.cadence for outcome in outcomes])
     bands = np.tensordot(weights, counts, 1)
     bands[1:, np.count_nonzero(counts[:, :, 0], axis=0) < 2] = 0  # One group alone has no interval.
@@ -94,7 +97,7 @@ def _cadences(outcomes: list[Outcome], weights: Doubles) -> list[Row]:
             "to_spm": (band + 1) * CADENCE_STEP_SPM,
             "strides": int(strides[0]),
         }
-        | _estimate(finished("_pct", right, rows), "accuracy_pct")
+        | _estimate(figure_from("_pct", right, rows), "accuracy_pct")
         for band, (strides, rows, right) in enumerate(bands.transpose(1, 2, 0))
         if strides[0]
     ]

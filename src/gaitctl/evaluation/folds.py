@@ -80,16 +80,16 @@ def split(
     return Split(by, tuple(tuple(piece for piece in pieces if piece.group in some) for some in chosen))
 
 
-def require_two_folds(made: Split) -> None:
-    if len(made.folds) < 2:
-        cause = f"there is only one {made.by}" if made.by != "strides" else "there are too few strides"
+def require_two_folds(plan: Split) -> None:
+    if len(plan.folds) < 2:
+        cause = f"there is only one {plan.by}" if plan.by != "strides" else "there are too few strides"
         remedy = f"Give more recordings, or one of at least {2 * _LEAST_STRIDES} strides with --by strides."
         raise InputError(f"{cause}, so nothing can be held out", remedy=remedy)
 
 
 def _without(walk: Walk, piece: Piece) -> Walk:
     times, truth = walk.columns["time_s"], walk.truth.copy()
-    # Whole phases go, since a phase cut short would be divided wrongly into another scheme's classes.
+    # Whole phases are removed, since one cut short would be divided wrongly into another scheme's classes.
     borders = np.concatenate([[-np.inf], change_times(times, truth), [np.inf]])
     first = borders[borders <= times[piece.start] - _MARGIN_S][-1]
     last = borders[borders >= times[piece.end - 1] + _MARGIN_S][0]

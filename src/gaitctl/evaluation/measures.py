@@ -80,9 +80,7 @@ def _phases(tally: Tally, truth: Truth, predicted: Rows) -> None:
     true, predicted = np.minimum(truth.phase, SWING), np.minimum(predicted, SWING)
     for count, finest_border in ((5, TERMINAL_STANCE), (4, PRE_SWING)):
         if count == 4:
-            true, predicted = (
-                np.where(rows == TERMINAL_STANCE, MID_STANCE, rows) for rows in (true, predicted)
-            )
+            true[true == TERMINAL_STANCE] = predicted[predicted == TERMINAL_STANCE] = MID_STANCE
         if truth.marks(finest_border):
             right = predicted == true
             tally.add(f"phase{count}_pct", right[truth.walking])

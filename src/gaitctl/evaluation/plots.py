@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gaitctl.evaluation.comparison import Row, Tables
+from gaitctl.evaluation.comparison import Tables
+from gaitctl.report.tables import Row
 
 _HEADLINES = (
     "accuracy_pct",

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from gaitctl.base.files import save_bytes
-from gaitctl.evaluation.comparison import Row, Tables
+from gaitctl.evaluation.comparison import Tables
 from gaitctl.evaluation.folds import UNITS
 from gaitctl.evaluation.plots import distinct, draw, where
 from gaitctl.report.page import Html, image, number, table, tag, write_page
-from gaitctl.report.tables import save_json, write_table
+from gaitctl.report.tables import Row, save_json, write_table
 
 _TABLES = ("figures", "differences", "phases", "confusion", "roc", "cadence", "groups")
 FILES = (
@@ -97,9 +97,8 @@ def write_report(folder: Path, about: Mapping[str, Any], tables: Tables) -> None
             ),
             _crossed(tables["figures"], "figure", "detector", with_interval),
         ],
-        "Differences": None
-        if not pairs
-        else [
+        "Differences": pairs
+        and [
             _note(f"Paired by {units}. Bold intervals leave out zero; one in twenty will by chance."),
             _crossed(pairs, "figure", "pair", _difference),
         ],
@@ -111,9 +110,8 @@ def write_report(folder: Path, about: Mapping[str, Any], tables: Tables) -> None
             ),
             image(drawn["roc"], "ROC curves"),
         ],
-        "Cadence": None
-        if not bands
-        else [
+        "Cadence": bands
+        and [
             image(drawn["cadence"], "Accuracy by cadence"),
             _note("Accuracy in per cent, over n whole strides."),
             _crossed(

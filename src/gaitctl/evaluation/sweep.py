@@ -35,7 +35,7 @@ def grid(counts: Sequence[int]) -> list[Levels]:
 
 
 def l18(counts: Sequence[int]) -> list[Levels]:
-    """The first setting of two levels takes the first column. In any other, the third level is its first again."""
+    """The first setting of two levels takes the first column. Any other of two levels repeats its first."""
     pair = counts.index(2) if 2 in counts else None
     if not set(counts) <= {2, 3} or len(counts) > 7 + (pair is not None):
         remedy = "Vary up to seven settings over two or three values each, and one more over two."
@@ -67,7 +67,7 @@ def best_levels(averages: Sequence[Sequence[float]], lower_is_better: bool = Fal
 
 
 @dataclass(frozen=True)
-class _Kept:
+class _SavedTrial:
     format: int = key("The file format's number.")
     totals: dict[str, float] = key("Each figure's sum.")
     counts: dict[str, int] = key("How many values each sum holds.", low=1)
@@ -76,8 +76,8 @@ class _Kept:
 class Sweep:
     """A trial's file is named by a hash of all that decides its result, so a stale one is never used."""
 
-    def __init__(self, evaluator: Evaluator, made: Split, folder: Path) -> None:
-        self._folds, self._folder = made.folds, folder
+    def __init__(self, evaluator: Evaluator, plan: Split, folder: Path) -> None:
+        self._folds, self._folder = plan.folds, folder
         data = evaluator.data
         terrain = [values.tolist() for walk in data.walks for values in walk.references.values()]
         self._shared = _fingerprint(
@@ -117,7 +117,7 @@ class Sweep:
         try:
             document = read_json(self._folder / f"{name}.json")
             check_format(document, FORMAT)
-            kept = build(_Kept, document)
+            kept = build(_SavedTrial, document)
         except InputError:
             return None
         return Tally(kept.totals, kept.counts) if kept.totals.keys() == kept.counts.keys() else None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 
-def finished(name: str, total: ArrayLike, count: ArrayLike) -> NDArray[np.float64]:
+def figure_from(name: str, total: ArrayLike, count: ArrayLike) -> NDArray[np.float64]:
     """A figure from its sum and count, by the unit in its name. NaN where nothing was counted."""
     with np.errstate(invalid="ignore", divide="ignore"):
         mean: NDArray[np.float64] = np.divide(total, count, dtype=np.float64)
@@ -23,12 +23,12 @@ class Tally:
 
     def add(self, name: str, values: ArrayLike) -> None:
         if size := np.size(values):
-            self._grow(name, float(np.sum(values, dtype=np.float64)), size)
+            self._accumulate(name, float(np.sum(values, dtype=np.float64)), size)
 
     def figures(self) -> dict[str, float]:
-        return {name: float(finished(name, self.totals[name], n)) for name, n in self.counts.items()}
+        return {name: float(figure_from(name, self.totals[name], n)) for name, n in self.counts.items()}
 
-    def _grow(self, name: str, total: float, count: int) -> None:
+    def _accumulate(self, name: str, total: float, count: int) -> None:
         self.totals[name] = self.totals.get(name, 0.0) + total
         self.counts[name] = self.counts.get(name, 0) + count
 
@@ -37,5 +37,5 @@ class Tally:
         whole = cls()
         for part in parts:
             for name, count in part.counts.items():
-                whole._grow(name, part.totals[name], count)
+                whole._accumulate(name, part.totals[name], count)
         return whole

@@ -106,14 +106,14 @@ def held_out_score(detector: str, data: TrainingData, settings: Any, report: Rep
     """The figures of a model fitted in the same way without about a fifth of the data, on that fifth."""
     if detector == "terrain" and len(data.walks) < 2:
         raise InputError("there is only one recording")
-    made = split(data.walks)
-    if len(made.folds) < 2:
+    plan = split(data.walks)
+    if len(plan.folds) < 2:
         raise InputError("there are too few strides to hold any out")
     candidate = Candidate(detector, Detector(detector), settings)
-    figures = Evaluator(data, labels_scheme(data)).tally(candidate, made.folds[-1], report).figures()
+    figures = Evaluator(data, labels_scheme(data)).tally(candidate, plan.folds[-1], report).figures()
     if detector != "terrain" and "accuracy_pct" not in figures:
         raise InputError("the held-out rows have no labels of walking")
-    return {"by": made.by, "groups": made.groups[-1], "figures": {n: round(v, 2) for n, v in figures.items()}}
+    return {"by": plan.by, "groups": plan.groups[-1], "figures": {n: round(v, 2) for n, v in figures.items()}}
 
 
 def own_labels(data: TrainingData, labels_from: Sequence[str] = ()) -> list[str]:
@@ -123,7 +123,7 @@ def own_labels(data: TrainingData, labels_from: Sequence[str] = ()) -> list[str]
 
 
 def cautions(
-    data: TrainingData, made: Split, candidates: Sequence[Candidate], labels_from: Sequence[str], person: str
+    data: TrainingData, plan: Split, candidates: Sequence[Candidate], labels_from: Sequence[str], person: str
 ) -> Iterator[str]:
     """Reasons to doubt an evaluation's figures."""
     if circular := own_labels(data, labels_from):
@@ -142,7 +142,7 @@ def cautions(
             yield f"{candidate.name} was fitted on {len(seen)} of these recordings, so they are not held out."
         elif {person_of(n) for n in names} & {person_of(n) for n in fitted}:
             yield f"{candidate.name} was fitted on other recordings of the same people."
-    if made.by != "person" and any(candidate.settings for candidate in candidates):
+    if plan.by != "person" and any(candidate.settings for candidate in candidates):
         people = len({person_of(name, person) for name in names})
         who = "this wearer" if people == 1 else "these wearers"
         yield f"No whole person was held out, so the figures hold for {who} alone."

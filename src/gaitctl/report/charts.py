@@ -55,8 +55,8 @@ def path(x: Floats, y: Floats) -> str:
     return "".join(pieces)
 
 
-def text(x: float, y: float, words: object, anchor: str | None = None, **attributes: object) -> Html:
-    return tag("text", words, x=round(x), y=round(y), text_anchor=anchor, **attributes)
+def text(x: float, y: float, content: object, anchor: str | None = None, **attributes: object) -> Html:
+    return tag("text", content, x=round(x), y=round(y), text_anchor=anchor, **attributes)
 
 
 class _Axis:

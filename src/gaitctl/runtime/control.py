@@ -23,7 +23,7 @@ from gaitctl.core.structs import LAYOUT, Records
 from gaitctl.runtime.session import Session
 
 SERVICE_FOLDER = Path("/run/gaitctl")
-_CALLERS = 16
+_CLIENTS = 16
 _TIMEOUT_S = 2.0
 _LONGEST_REQUEST = 1 << 18
 _KEPT_BATCHES = 40
@@ -54,7 +54,7 @@ def is_listening(path: Path) -> bool:
 
 
 @dataclass
-class _Caller:
+class _Client:
     link: socket.socket
     since_s: float = field(default_factory=time.monotonic)
     request: bytes = b""
@@ -67,7 +67,7 @@ class ControlServer:
     def __init__(self, session: Session, path: Path | None, profile: Path | None, log: Path | None) -> None:
         self._session, self._path, self._profile, self._log = session, path, profile, log
         self._listener: socket.socket | None = None
-        self._callers: list[_Caller] = []
+        self._clients: list[_Client] = []
         self._recent: deque[Records] = deque(maxlen=_KEPT_BATCHES)
 
     def __enter__(self) -> Self:
@@ -76,20 +76,19 @@ class ControlServer:
             self._path = self._free_path()
             os.fchmod(listener.fileno(), 0o660)  # Linux gives the socket's file this mode, less the umask.
             listener.bind(os.fspath(self._path))
-            listener.listen(_CALLERS)
+            listener.listen(_CLIENTS)
             listener.setblocking(False)
             self._listener = listener
         except OSError as error:
             listener.close()
             cause = f"{self._path or own_folder()}: {error.strerror or error}"
-            self._session.tell(
-                f"`tune` cannot attach: {cause}. Name another place with --control.", warning=True
-            )
+            remedy = "Name another place with --control."
+            self._session.tell(f"`tune` cannot attach: {cause}. {remedy}", warning=True)
         return self
 
     def __exit__(self, *_: object) -> None:
-        for caller in self._callers:
-            caller.link.close()
+        for client in self._clients:
+            client.link.close()
         if self._listener and self._path:
             self._listener.close()
             with contextlib.suppress(OSError):
@@ -110,29 +109,29 @@ class ControlServer:
             return
         self._recent.append(rows)
         with contextlib.suppress(OSError):
-            while len(self._callers) < _CALLERS:
+            while len(self._clients) < _CLIENTS:
                 link = self._listener.accept()[0]
                 link.setblocking(False)
-                self._callers.append(_Caller(link))
-        for caller in list(self._callers):
-            if not self._serve_caller(caller):
-                self._callers.remove(caller)
-                caller.link.close()
+                self._clients.append(_Client(link))
+        for client in list(self._clients):
+            if not self._serve_client(client):
+                self._clients.remove(client)
+                client.link.close()
 
-    def _serve_caller(self, caller: _Caller) -> bool:
+    def _serve_client(self, client: _Client) -> bool:
         """Returns whether the connection stays open."""
         try:
-            while caller.reply is None:
-                data = caller.link.recv(_LONGEST_REQUEST)
-                caller.request += data
-                if not data or len(caller.request) > _LONGEST_REQUEST:
+            while client.reply is None:
+                data = client.link.recv(_LONGEST_REQUEST)
+                client.request += data
+                if not data or len(client.request) > _LONGEST_REQUEST:
                     return False
                 if data.endswith(b"\n"):
-                    caller.reply = json.dumps(self._reply(caller.request)).encode() + b"\n"
-            while caller.reply:
-                caller.reply = caller.reply[caller.link.send(caller.reply) :]
+                    client.reply = json.dumps(self._reply(client.request)).encode() + b"\n"
+            while client.reply:
+                client.reply = client.reply[client.link.send(client.reply) :]
         except BlockingIOError:
-            return time.monotonic() - caller.since_s < _TIMEOUT_S
+            return time.monotonic() - client.since_s < _TIMEOUT_S
         except OSError:
             pass
         return False

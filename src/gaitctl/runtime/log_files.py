@@ -16,17 +16,8 @@ from gaitctl.recording.log_format import LIBRARY
 
 _PARTS = 8
 _OWN_START = mcap.opening(LIBRARY, "", "", "").partition(LIBRARY.encode())[0] + LIBRARY.encode()
-# The user's mistakes. A disk that is full or broken must not keep the leg from starting.
-_MISTAKES = (
-    errno.EACCES,
-    errno.EPERM,
-    errno.ENOTDIR,
-    errno.EISDIR,
-    errno.EEXIST,
-    errno.ENOENT,
-    errno.ENAMETOOLONG,
-    errno.ELOOP,
-)
+# Only a bad path is refused. A disk that is full or broken must not keep the leg from starting.
+_BAD_PATH = (PermissionError, NotADirectoryError, IsADirectoryError, FileExistsError, FileNotFoundError)
 
 
 def _is_own(path: Path) -> bool:
@@ -56,10 +47,9 @@ def check_log_path(path: Path) -> None:
             "is being written by another controller", file=path, remedy="Choose another name."
         ) from None
     except OSError as error:
-        if error.errno in _MISTAKES:
-            raise InputError(
-                f"cannot be written: {error.strerror}", file=path, remedy="Check the folder."
-            ) from error
+        if isinstance(error, _BAD_PATH) or error.errno in (errno.ENAMETOOLONG, errno.ELOOP):
+            cause = f"cannot be written: {error.strerror}"
+            raise InputError(cause, file=path, remedy="Check the folder.") from error
 
 
 def finish(path: Path) -> None:
@@ -70,7 +60,7 @@ def finish(path: Path) -> None:
             return
         index = mcap.Index()
         index.add(file)
-        # More than a last second after the good records is damage, which someone may want to salvage.
+        # A long tail after the good records is damage, not a cut. It is kept, so that it can be salvaged.
         if index.messages and file.seek(0, os.SEEK_END) - index.end < 1 << 20:
             file.truncate(index.end)
             file.seek(index.end)
@@ -97,7 +87,7 @@ class LogFiles:
         return not self._size
 
     def write(self, data: bytes) -> None:
-        """All of it, or none."""
+        """Write all of the data or, after an error, none of it."""
         self._write_through(data)
         self._index.add(io.BytesIO(data), 0 if self._size else len(mcap.MAGIC), self._size)
         self._size += len(data)

@@ -40,7 +40,7 @@ class LogPlan:
 
 @dataclass
 class _Block:
-    """Ticks in a row, and all that is needed to replay them. A block is written or dropped whole."""
+    """Consecutive ticks, and all that is needed to replay them. A block is written or dropped whole."""
 
     controller: Controller
     state: bytes
@@ -60,7 +60,7 @@ class LogWriter:
         self._files = LogFiles(plan.path, plan.cap_bytes, sync=not virtual)
         self._origin_ns = time.time_ns()  # Read once: the date may be set while the leg walks.
         self._opening = b""
-        self._growing: _Block | None = None
+        self._filling: _Block | None = None
         self._waiting: deque[_Block] = deque()
         self._messages: deque[dict[str, Any]] = deque(maxlen=1000)
         self.metadata: Mapping[str, Any] = {}
@@ -77,17 +77,17 @@ class LogWriter:
 
     def begin_block(self, controller: Controller, state: bytes) -> None:
         self._queue()
-        self._growing = _Block(controller, state, metadata=self.metadata)
+        self._filling = _Block(controller, state, metadata=self.metadata)
 
     def add(self, rows: Records) -> None:
         if len(rows):
-            assert self._growing
-            self._growing.rows.append(rows.tobytes())
+            assert self._filling
+            self._filling.rows.append(rows.tobytes())
             self._tick, self._time_us = int(rows["tick"][-1]), int(rows["time_us"][-1])
-            self._growing.ticks = range(self._tick + 1 - len(rows) - len(self._growing.ticks), self._tick + 1)
+            self._filling.ticks = range(self._tick + 1 - len(rows) - len(self._filling.ticks), self._tick + 1)
 
     def flush(self) -> None:
-        """Have the finished blocks written."""
+        """Start writing the finished blocks."""
         if self._virtual:
             self._write_waiting()
         elif self._waiting:
@@ -114,13 +114,10 @@ class LogWriter:
             self._thread.join(_CLOSING_S)
 
     def _queue(self, last: bool = False) -> None:
-        block, self._growing = self._growing, None
+        block, self._filling = self._filling, None
         if block and (last or len(self._waiting) < WAITING_BLOCKS):
-            block.queued_s, block.messages, block.metadata = (
-                self._time_us / 1e6,
-                list(self._messages),
-                self.metadata,
-            )
+            block.queued_s = self._time_us / 1e6
+            block.messages, block.metadata = list(self._messages), self.metadata
             self._messages.clear()
             self._waiting.append(block)
 
@@ -164,11 +161,8 @@ class LogWriter:
         run, most = [first], min(_MOST_TICKS_AT_ONCE, self._plan.cap_bytes // _CAP_BYTES_A_TICK)
         for block in others:
             alike = block.controller is first.controller and block.metadata == first.metadata
-            if (
-                not alike
-                or block.ticks.start != run[-1].ticks.stop
-                or block.ticks.stop - first.ticks.start > most
-            ):
+            follows = block.ticks.start == run[-1].ticks.stop
+            if not alike or not follows or block.ticks.stop - first.ticks.start > most:
                 break
             run.append(block)
         return run

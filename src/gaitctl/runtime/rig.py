@@ -1,4 +1,4 @@
-"""A rig is whatever the loop reads sensors from and writes outputs to: a board, real or not, or its nodes."""
+"""A rig is what the loop reads and drives: a real, emulated or simulated board, or its wireless nodes."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ from typing import Any
 
 
 class Rig(ABC):
-    """Making one touches no device. Its methods are called from one thread, never the loop's."""
+    """Constructing one touches no device. Its methods are called from one thread, never the loop's."""
 
     columns: Sequence[str]
     """What it reads, named as in a recording. Each is logged, whether or not the tick uses it."""
