@@ -10,10 +10,12 @@ import click
 from gaitctl import cli
 from gaitctl.base import faults
 from gaitctl.base import names as vocabulary
-from gaitctl.base.schema import reference
+from gaitctl.base.errors import InputError
+from gaitctl.base.schema import build, reference
 from gaitctl.base.schemes import SCHEMES
 from gaitctl.config import board, profile
 from gaitctl.config.link import step_of
+from gaitctl.config.wiring import Imu
 from gaitctl.detectors.training.fitting import TRAINERS, trainer
 from gaitctl.hardware.emulation.faults import KINDS
 from tools.release.common import copy_of, gaitctl, keys
@@ -67,8 +69,21 @@ def options() -> dict[str, Any]:
     return dict(_walk(cli.gaitctl, "gaitctl", None))
 
 
+def _is_imu_address(address: int) -> bool:
+    """For a board file that names no chip."""
+    try:
+        return build(Imu, {"address": address}).address == address
+    except InputError:
+        return False
+
+
 def _choices_by_key(kind: Any) -> dict[str, Any]:
-    return {name: dict.fromkeys(map(str, rule.choices or ()), True) for name, rule, _ in reference(kind)}
+    # An IMU's addresses depend on its chip, so its key lists none.
+    known = {"imu.<name>.address": list(filter(_is_imu_address, range(128)))}
+    return {
+        name: dict.fromkeys(map(str, rule.choices or known.get(name, ())), True)
+        for name, rule, _ in reference(kind)
+    }
 
 
 def names() -> dict[str, Any]:
