@@ -63,7 +63,7 @@ class Planner:
             elif kind == "stand":
                 in_place.stand(mover, left_s)
             elif kind == "turn":
-                in_place.rotation(mover, activity)
+                in_place.turn(mover, activity)
             elif kind == "side_step":
                 in_place.side_step(mover, outward=outward)
             else:
