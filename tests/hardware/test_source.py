@@ -51,6 +51,15 @@ def test_a_real_recording_at_the_boards_rate(play):
     assert len(differences) >= 20 and np.mean(np.abs(differences) < 0.0051) > 0.9
 
 
+def test_fsrs_in_newtons_keep_their_values(play, tmp_path):
+    time_s = np.arange(200) / 200
+    forces = {"fsr_heel_n": 400 * time_s, "fsr_mt3_n": 90 * (1 - time_s)}
+    write_csv(tmp_path / "walk.csv", [{"time_s": time_s} | forces])
+    run = play(scenes.run, board(), 1, source=tmp_path / "walk.csv")
+    for name, values in forces.items():
+        assert run[name] == pytest.approx(values, abs=0.25)
+
+
 def test_the_recording_repeats_and_its_truth_is_logged(play, tmp_path):
     columns = record([Activity("stand", 1), Activity("walk", 2)])
     write_csv(

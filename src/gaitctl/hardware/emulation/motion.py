@@ -13,6 +13,7 @@ from gaitctl.base.abi import GC
 from gaitctl.base.columns import BATTERY, COIL, Chunk, is_sensor
 from gaitctl.base.errors import InputError
 from gaitctl.config.board import Board
+from gaitctl.config.force_curves import is_counts
 from gaitctl.config.wiring import ADCS, DEVICES, Adc, Fsr, LoadCell
 from gaitctl.core.channels import Channels
 from gaitctl.hardware.analog import LOAD, analog_inputs
@@ -42,7 +43,7 @@ def fit_counts(board: Board, chunk: Chunk, largest: float) -> Chunk:
     return chunk | {
         analog.column: chunk[analog.column] * analog.value(_TOP * analog.full_scale) / largest
         for analog in analog_inputs(board)
-        if analog.column in chunk and analog.place.startswith("fsr.")
+        if analog.column in chunk and is_counts(analog.column)
     }
 
 
