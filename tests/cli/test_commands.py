@@ -1,7 +1,7 @@
 """`board`, and options that a command's detector would ignore."""
 
 import pytest
-from support import ROOT
+from support import ROOT, gaitctl
 
 from gaitctl.config.board import load_board
 
@@ -48,6 +48,18 @@ def test_a_node_that_sends_only_sensors_takes_no_detector(cli, tmp_path):
     )
     done = cli("install", "--root", tmp_path, "--dry-run", "--board", board, "--detector", "fsr")
     assert done.status == 2 and "--detector: has no effect on this node" in done.err
+
+
+def test_such_a_node_still_starts_if_its_service_names_a_detector(tmp_path):
+    send = '[link.send]\nnumber = 1\ncolumns = ["fsr_heel"]\nserial = "port"\n'
+    (tmp_path / "node.toml").write_text(
+        f'format = 1\n[simulation]\nsensors = ["fsr_heel"]\n[link]\nkey_file = "key"\n{send}'
+    )
+    assert gaitctl("node", "--board", "node.toml", "--pair", cwd=tmp_path).returncode == 0
+    done = gaitctl("node", "--board", "node.toml", "--detector", "fsr", "--seconds", 0.2, cwd=tmp_path)
+    assert done.returncode == 0 and "warning: --detector: has no effect on this node" in done.stderr, (
+        done.stderr
+    )
 
 
 def test_the_service_keeps_its_detector_beside_a_terrain_model(cli, tmp_path):

@@ -163,7 +163,12 @@ def node(
         remedy = "Give one with a [link.send] table."
         raise InputError("must name a node's file", place="--board", remedy=remedy)
     require(send.rate_hz <= board.rate_hz, "link.send.rate_hz", "is above the board's rate_hz", "Lower it.")
-    refuse_unused_detector(choices)
+    try:
+        refuse_unused_detector(choices)
+    except (
+        InputError
+    ) as error:  # An installed service may have the option, and the leg needs this node's sensors.
+        feedback.warn(str(error))
     rigs = rigs_for(board, Emulation(emulate) if emulate else None)
     known = [*PHASE_COLUMNS, *(name for rig in rigs for name in rig.columns)]
     for name in send.columns:
