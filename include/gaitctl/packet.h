@@ -41,7 +41,7 @@ uint64_t gc_siphash(const uint8_t key[GC_KEY_BYTES], const uint8_t *data, size_t
 uint8_t gc_packet_encode(const gc_packet *packet, const uint8_t key[GC_KEY_BYTES], uint64_t session,
                          uint8_t bytes[GC_PACKET_BYTES]);
 
-/* Reads any bytes safely. It vouches only for their form; gc_packet_genuine does for their source. */
+/* Reads any bytes safely. It checks only their form. gc_packet_genuine checks their source. */
 bool gc_packet_decode(gc_packet *packet, const uint8_t *bytes, size_t size);
 bool gc_packet_genuine(const uint8_t *bytes, size_t size, const uint8_t key[GC_KEY_BYTES], uint64_t session);
 

@@ -1,5 +1,5 @@
 /* Which of the nodes' packets may be believed, when they were measured, and which are fresh enough to
- * walk on. Times are microseconds on the receiver's clock, from 0 to 2^46. */
+ * use. Times are microseconds on the receiver's clock, from 0 to 2^46. */
 #ifndef GAITCTL_RECEIVER_H
 #define GAITCTL_RECEIVER_H
 
@@ -16,7 +16,7 @@
 /* What became of a packet. */
 enum {
     GC_TOOK_FRESH,
-    GC_TOOK_STALE, /* genuine and in order, but too late to walk on */
+    GC_TOOK_STALE, /* genuine and in order, but too old to use */
     GC_TOOK_ANSWER,
     GC_REFUSED_CHECK,    /* damaged, another pairing's, or from an earlier session */
     GC_REFUSED_REPEAT,   /* no newer than one taken before */

@@ -8,7 +8,7 @@
 
 typedef struct {
     gc_features_setup features;
-    int32_t cutoff;        /* GC_CUTOFF of the smoothing of each terrain's log odds */
+    int32_t cutoff;        /* GC_CUTOFF of the smoothing of each terrain's log-odds */
     int32_t table_bytes; /* its networks are at the end of the controller's table */
 } gc_terrain_setup;
 

@@ -53,7 +53,7 @@ def test_a_node_that_sends_only_sensors_takes_no_detector(cli, tmp_path):
 def test_such_a_node_still_starts_if_its_service_names_a_detector(tmp_path):
     send = '[link.send]\nnumber = 1\ncolumns = ["fsr_heel"]\nserial = "port"\n'
     (tmp_path / "node.toml").write_text(
-        f'format = 1\n[simulation]\nsensors = ["fsr_heel"]\n[link]\nkey_file = "key"\n{send}'
+        f'format = 1\n[simulation]\nsensors = ["fsr_heel"]\n[link]\nkey_file = "{tmp_path}/key"\n{send}'
     )
     assert gaitctl("node", "--board", "node.toml", "--pair", cwd=tmp_path).returncode == 0
     done = gaitctl("node", "--board", "node.toml", "--detector", "fsr", "--seconds", 0.2, cwd=tmp_path)

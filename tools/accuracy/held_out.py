@@ -10,7 +10,7 @@ from gaitctl.detectors.training.data import TrainingData, Walk
 from gaitctl.detectors.training.fitting import train_model
 from gaitctl.evaluation.tally import Tally
 from tools.accuracy.sets import View, recordings, tally_of
-from tools.shipped.phases import fit_expert
+from tools.shipped.phases import fit_sensor_network
 from tools.shipped.sources import OPEN_SETS, Sources, person
 from tools.shipped.terrain import fit_terrain
 
@@ -26,11 +26,12 @@ def _people_left_out(data: Path, fold: int) -> set[str]:
 
 
 def fit_auto(data: Path, fold: int) -> Detector:
-    """Only the experts that the left-out recordings will ask."""
+    """Only the networks that the left-out recordings will ask."""
     rest = Sources.read(data).without(_people_left_out(data, fold))
     needed = ("whole insole", "shank", *(() if rest.recorded["wang"] else ("load cell", "knee")))
     return Detector(
-        auto=AutoModel(1, {name: fit_expert(name, rest) for name in needed}), terrain=fit_terrain(rest)
+        auto=AutoModel(1, {name: fit_sensor_network(name, rest) for name in needed}),
+        terrain=fit_terrain(rest),
     )
 
 

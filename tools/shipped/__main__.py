@@ -6,7 +6,7 @@ from gaitctl.base.documents import write_json
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import to_data
 from gaitctl.detectors.auto import AutoModel
-from tools.shipped.phases import PLANS, fit_expert
+from tools.shipped.phases import PLANS, fit_sensor_network
 from tools.shipped.sources import Sources
 from tools.shipped.terrain import fit_terrain
 
@@ -22,14 +22,14 @@ def main(data: Path, out_dir: Path) -> None:
         sources = Sources.read(data)
     except InputError as error:
         raise click.UsageError(str(error)) from None
-    experts = {}
+    networks = {}
     for name in PLANS:
-        click.echo(f"Fitting the {name} expert", err=True)
-        experts[name] = fit_expert(name, sources)
+        click.echo(f"Fitting the {name} network", err=True)
+        networks[name] = fit_sensor_network(name, sources)
     click.echo("Fitting terrain", err=True)
     terrain = fit_terrain(sources)
     out_dir.mkdir(parents=True, exist_ok=True)
-    write_json(to_data(AutoModel(1, experts, sources.about)), out_dir / "auto.json")
+    write_json(to_data(AutoModel(1, networks, sources.about)), out_dir / "auto.json")
     terrain.save(out_dir / "terrain.json")
 
 

@@ -1,4 +1,4 @@
-"""The experts of `auto`: what each reads, and what it learns from."""
+"""The networks of `auto`: what each reads, and what it learns from."""
 
 from dataclasses import dataclass
 
@@ -57,7 +57,7 @@ class Plan:
     widths: tuple[int, ...] = (24, 16)
     steps: int = 20_000
     noise: float = 0.02
-    leanings: tuple[tuple[int, float], ...] = ()  # log odds to add to some answers
+    leanings: tuple[tuple[int, float], ...] = ()  # log-odds to add to some answers
     lead: targets.Lead = targets.CAUTIOUS
     prosthetic_lead: targets.Lead = targets.EARLY
 
@@ -179,7 +179,7 @@ PLANS = {
 }
 
 
-def fit_expert(name: str, sources: Sources, seed: int = 0) -> SensorNetwork:
+def fit_sensor_network(name: str, sources: Sources, seed: int = 0) -> SensorNetwork:
     plan = PLANS[name]
 
     def targets_of(source: str, walk: Columns) -> targets.Targets:

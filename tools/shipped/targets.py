@@ -1,4 +1,4 @@
-"""What the experts of `auto` should answer on each labelled row (auto.h), and the loss."""
+"""What the networks of `auto` should answer on each labelled row (auto.h), and the loss."""
 
 import itertools
 from typing import NamedTuple
@@ -121,11 +121,11 @@ def targets_of(
 def slope(outputs: Floats, targets: Targets) -> Floats:
     classes, stride, cues = outputs[:, :-4], outputs[:, -4:-2], outputs[:, -2:]
     known = targets["stride"].any(axis=1, keepdims=True)
-    odds = 1 / (1 + np.exp(-cues.clip(-30, 30)))
+    probability = 1 / (1 + np.exp(-cues.clip(-30, 30)))
     return np.hstack(
         [
             class_slope(classes, targets["allowed"]) * targets["class_weight"],
             4 * (stride - targets["stride"]).clip(-0.3, 0.3) * known,
-            (odds - targets["cue"]) * targets["cue_weight"],
+            (probability - targets["cue"]) * targets["cue_weight"],
         ]
     )

@@ -49,9 +49,9 @@ _LESSONS = (
 
 def _blur_heights(inputs: Floats, rng: np.random.Generator) -> None:
     """Slow sampling aliases a real landing's jolt, far more than the walker's."""
-    doubt_m = 0.02 + 0.11 * (inputs[:, [3]] / _TRACKS[2].scale / 25) ** 2
+    noise_m = 0.02 + 0.11 * (inputs[:, [3]] / _TRACKS[2].scale / 25) ** 2
     errors = 0.7 * (rng.standard_normal((len(inputs), 1)) + rng.standard_normal((len(inputs), 2)))
-    inputs[:, :2] += _TRACKS[0].scale * doubt_m * errors * (inputs[:, :2] != 0)
+    inputs[:, :2] += _TRACKS[0].scale * noise_m * errors * (inputs[:, :2] != 0)
 
 
 def fit_terrain(sources: Sources, seed: int = 0) -> TerrainModel:

@@ -64,10 +64,10 @@ def _tuned(points: Floats, labels: NDArray[np.intp], examples: Examples, seed: i
         squares = np.maximum((x * x).sum(1)[:, None] - 2 * x @ points.T + (points * points).sum(1), 1e-6)
         right, wrong = np.where(own, squares, np.inf).argmin(1), np.where(own, np.inf, squares).argmin(1)
         near, far = squares[np.arange(_BATCH), right], squares[np.arange(_BATCH), wrong]
-        doubt = 1 / (1 + np.exp(-5 * (near - far) / (near + far)))
-        pull = (0.15 * (1 - step / steps) * doubt * (1 - doubt) / (near + far))[:, None]
-        np.add.at(points, right, pull * far[:, None] * (x - points[right]))
-        np.add.at(points, wrong, -pull * near[:, None] * (x - points[wrong]))
+        sigmoid = 1 / (1 + np.exp(-5 * (near - far) / (near + far)))
+        gain = (0.15 * (1 - step / steps) * sigmoid * (1 - sigmoid) / (near + far))[:, None]
+        np.add.at(points, right, gain * far[:, None] * (x - points[right]))
+        np.add.at(points, wrong, -gain * near[:, None] * (x - points[wrong]))
         report(0.5 + 0.5 * step / steps)
     return points
 

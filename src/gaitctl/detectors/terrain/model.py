@@ -22,8 +22,8 @@ from gaitctl.detectors.sensor_networks import SHIPPED, SensorNetwork
 class TerrainModel:
     format: int = key("The file format's number.")
     detector: str = key("What the model is for.", choices=("terrain",))
-    experts: tuple[SensorNetwork, ...] = key("Best first. Each gives the log odds of the five terrains.")
-    smoothing_s: float = key("The time constant of the filter on the log odds.", 0.3, 0, 60)
+    experts: tuple[SensorNetwork, ...] = key("Best first. Each gives the log-odds of the five terrains.")
+    smoothing_s: float = key("The time constant of the filter on the log-odds.", 0.3, 0, 60)
     about: dict[str, Any] = key("How it was made: data, settings and scores.", dict)
 
     def __post_init__(self) -> None:

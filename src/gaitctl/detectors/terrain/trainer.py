@@ -24,7 +24,7 @@ from gaitctl.detectors.training.fitting import Report
 _MOST_FEATURES, _MOST_SIGNALS = 96, 12
 _SUMMARIES = (Track("stride_rise_m", (0,), 5, 0), Track("stride_length_m", (0,), 1.5, 0))
 _LOADS = ("load", "heel_load", "forefoot_load")
-_NEVER = -30  # the log odds of a terrain that the data do not have
+_NEVER = -30  # the log-odds of a terrain that the data do not have
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Settings:
     units: int = key("The width of the first hidden layer.", 48, 4, 128)
     steps: int = key("Steps of fitting.", 15_000, 100, 1_000_000)
     noise: float = key("Added to each input in fitting, in its standard deviations.", 0.3, 0, 2)
-    smoothing_s: float = key("The time constant of the filter on the log odds.", 0.25, 0, 5)
+    smoothing_s: float = key("The time constant of the filter on the log-odds.", 0.25, 0, 5)
     most_rows: int = key("The most rows to fit on.", 400_000, 1000, 10_000_000)
     seed: int = key("The same seed gives the same model.", 0, 0, 2**31)
 

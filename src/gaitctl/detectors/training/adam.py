@@ -20,9 +20,11 @@ _LEAST_SPREAD = 0.15  # An input that hardly varies is not blown up.
 
 def class_slope(scores: Floats, allowed: NDArray[np.bool_]) -> Floats:
     """Cross-entropy, where any of a row's `allowed` classes is right."""
-    odds = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -60))
-    right = odds * allowed
-    slope: Floats = odds / odds.sum(axis=1, keepdims=True) - right / right.sum(axis=1, keepdims=True)
+    exponentials = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -60))
+    right = exponentials * allowed
+    slope: Floats = exponentials / exponentials.sum(axis=1, keepdims=True) - right / right.sum(
+        axis=1, keepdims=True
+    )
     return slope
 
 
