@@ -38,7 +38,8 @@ void gc_tick(gc_controller *controller, const gc_sample *sample, gc_output *outp
     gc_evidence_step(&state->evidence, &state->signals, &detection, &context, dt_us);
     uint32_t faults = (detection.valid ? 0u : GC_FAULT_NO_SIGNAL) | (dt_us == sample->dt_us ? 0u : GC_FAULT_GAP);
     bool fault_active = faults || (sample->commands & GC_COMMAND_HOLD);
-    fault_active |= !gc_body_confirmed(&state->signals.body, &setup->signals.body, state->signals.insole.has_both_ends);
+    bool has_insole = state->signals.insole.has_heel_and_fore;
+    fault_active |= !gc_body_confirmed(&state->signals.body, &setup->signals.body, has_insole);
 
     gc_gait_step(&state->gait, &detection, &state->evidence, dt_us);
     gc_safety_decide(&state->safety, state->gait.phase, &state->evidence, fault_active, dt_us);

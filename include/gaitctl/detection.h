@@ -17,7 +17,7 @@ typedef struct {
     gc_span span;
     bool marks_mid_swing; /* else that event is timed by the clock */
     bool past_mid_swing;
-    bool predicts; /* the detector tracks the whole stride, and sets the next three fields */
+    bool has_network; /* the detector tracks the whole stride, and sets the next three fields */
     bool predicts_landing;
     int32_t step_log_odds;
     int32_t stride_pct;

@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
     int32_t baseline, above;
-    int32_t low, last_low, earlier_low; /* since this trough began; in the last; in the last two */
+    int32_t low, last_low, earlier_low; /* the lowest since the foot unloaded; in the last swing; in the last two */
     gc_peak peak;
 } gc_fsr;
 
@@ -32,18 +32,18 @@ typedef struct {
     bool implausible; /* by the plausibility checks; given before each step */
     bool valid;
     bool pressed_in_air;
-    bool has_both_ends;  /* both heel and forefoot are sensed */
+    bool has_heel_and_fore;  /* both heel and forefoot are sensed */
     bool has_middle; /* and so is the sole between them */
-    bool in_trough; /* the sum has dropped to half of its peak */
+    bool unloaded; /* the sum has dropped to half of its peak */
     bool contact;
-    bool rolled;    /* the load has moved to the forefoot, and the heel is off */
+    bool on_forefoot;    /* the load has moved to the forefoot, and the heel is off */
     bool heel_was_loaded; /* at some time in this stance */
     bool walking; /* this stance began with a recent landing */
     int32_t load, heel, middle, fore;              /* levels */
     int32_t centre;                                /* of pressure, as a place */
     int32_t filtered_load, slow_heel, slow_fore;    /* levels, low-passed */
     int32_t peak_load;                                 /* the highest load since the heel unloaded */
-    int32_t raw_peak, filtered_raw, trough_us;
+    int32_t raw_peak, filtered_raw, unloaded_us;
     int32_t since_us;                              /* since contact began or ended */
     int32_t light_us;                              /* under the contact level, but not yet off */
     int32_t quiet_us, steady_us;                   /* without movement; with the same sensors */

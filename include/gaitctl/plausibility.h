@@ -22,10 +22,10 @@ typedef struct {
 
 /* A zeroed gc_plausibility is reset. */
 typedef struct {
-    gc_debounce gravity, small_gyro, large_gyro, reversed;
-    int32_t force_g, filtered_g, fast_g, slow_g, sway_g, turning_dps; /* low-passed */
+    gc_debounce gravity, gain_low, gain_high, reversed;
+    int32_t force_g, filtered_g, fast_g, slow_g, activity_g, turning_dps; /* low-passed */
     int32_t steady_us;
-    bool has_sway;
+    bool has_activity;
     bool gravity_seen; /* at its right size, when the shank was last steady */
     bool forward, backward; /* the turn is forward; it looks like a backward swing */
     gc_turn turn, earlier;

@@ -10,7 +10,7 @@ typedef struct {
     bool active;         /* a bent knee has yet to straighten or to land */
     bool struck;         /* it was stopped by something that the foot hit, or far too soon */
     bool may_straighten; /* on this tick */
-    int32_t watch_us, quiet_us; /* left, for a fast shank to be stopped in; until another stumble is reported */
+    int32_t catch_window_us, refractory_us; /* time left to detect a caught foot; until the next stumble */
     int32_t swing_deg;          /* the bend when the shank last swung */
     int32_t active_us, loaded_us;
     int32_t idle_us, stalled_us; /* free but not straightening; since it last was */

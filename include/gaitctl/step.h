@@ -13,7 +13,7 @@ enum {
 
 /* A step is evident when load and shank both show it. It is also evident when they show the end of a stance
  * and the network predicts a step. `readiness` is the profile's release_readiness, from -1 to 1. */
-int32_t gc_step(const gc_signals *signals, const gc_detection *detection, int32_t readiness);
+int32_t gc_step_evidence(const gc_signals *signals, const gc_detection *detection, int32_t readiness);
 
 /* Whether a node's decision is the only evidence, because this leg has no load sensor and no shank IMU. */
 bool gc_relies_on_node(const gc_signals *signals, const gc_detection *detection);

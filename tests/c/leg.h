@@ -27,8 +27,8 @@ static inline void no_sensors(void)
 
 static inline void forefoot_unloads(int32_t load)
 {
-    *foot = (gc_insole){.working = 1, .valid = true, .has_both_ends = true, .has_middle = true, .contact = true,
-                        .rolled = true, .heel_was_loaded = true, .walking = true, .load = load, .filtered_load = 2 * GC_ONE,
+    *foot = (gc_insole){.working = 1, .valid = true, .has_heel_and_fore = true, .has_middle = true, .contact = true,
+                        .on_forefoot = true, .heel_was_loaded = true, .walking = true, .load = load, .filtered_load = 2 * GC_ONE,
                         .peak_load = GC_ONE, .since_us = GC_MS(600), .steady_us = GC_MS(900), .stance_us = GC_MS(700),
                         .swing_us = 100 * GC_ONE};
 }

@@ -103,7 +103,7 @@ static void a_load_sensor_decides_contact(void)
     UNLESS(predicted.trained, GROUND(LOADED));
     predicted.trained = true;
     IF(foot->has_middle, GROUND(LOADED));
-    UNLESS(foot->has_both_ends, GROUND(LOADED));
+    UNLESS(foot->has_heel_and_fore, GROUND(LOADED));
     foot->load = foot->contact = 0;
     UNLESS(predicted.trained, GROUND(CLEAR));
 }

@@ -34,7 +34,7 @@ static gc_detection any_detection(void)
     return (gc_detection){
         .valid = random_between(&seed, 0, 50) > 0,
         .span = {first, random_between(&seed, first, gc_min(first + 2, GC_PHASES - 1))},
-        .predicts = random_between(&seed, 0, 1),
+        .has_network = random_between(&seed, 0, 1),
         .step_log_odds = random_between(&seed, GC_Q(-30), GC_Q(30)),
         .stride_pct = wild(),
     };

@@ -163,7 +163,7 @@ static void the_swing_ends_by_the_shank(void)
     shank_swings(GC_Q(100));
     IF(predicted.predicts_landing, ENDS);
     UP_TO(shank->rate, SHARE(0.7), ENDS);
-    predicted.predicts = true;
+    predicted.has_network = true;
     UP_TO(shank->rate, SHARE(0.55), ENDS);
     shank->rate = GC_Q(60);
     BELOW(shank->peak, SHARE(0.85), ENDS);
@@ -196,11 +196,11 @@ static void the_swing_ends_by_time(void)
     foot->has_middle = false;
     FROM(foot->since_us, SHARE(0.66), ENDS);
     foot->since_us = SHARE(0.7);
-    UNLESS(predicted.predicts, ENDS);
-    IF(foot->has_both_ends, ENDS);
+    UNLESS(predicted.has_network, ENDS);
+    IF(foot->has_heel_and_fore, ENDS);
     UNLESS(foot->contact, ENDS);
 
-    predicted.predicts = predicted.predicts_landing = true;
+    predicted.has_network = predicted.predicts_landing = true;
     foot->last_swing_us = 200 * GC_ONE;
     foot->earlier_swing_us = 100 * GC_ONE;
     foot->since_us = GC_MS(150);

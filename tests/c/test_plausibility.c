@@ -22,7 +22,7 @@ static void standing(void)
 {
     no_sensors();
     imu[GC_ACC_Y] = GC_ONE;
-    before = (gc_plausibility){.force_g = GC_ONE, .filtered_g = GC_ONE, .steady_us = GC_MS(900), .has_sway = true};
+    before = (gc_plausibility){.force_g = GC_ONE, .filtered_g = GC_ONE, .steady_us = GC_MS(900), .has_activity = true};
     dt_us = 0;
     hold_expected = false;
 }
@@ -34,7 +34,7 @@ static void the_filters(void)
 {
     standing();
     dt_us = TICK;
-    before = (gc_plausibility){.has_sway = true};
+    before = (gc_plausibility){.has_activity = true};
     imu[GC_ACC_X] = GC_Q(0.5), imu[GC_ACC_Y] = GC_Q(0.75), imu[GC_ACC_Z] = GC_Q(-1.5);
     CHECK(THEN(moved(after.force_g, GC_Q(1.75), 20) && after.turning_dps == 0));
     for (int axis = GC_GYRO_X; axis <= GC_GYRO_Z; axis++) {
@@ -45,11 +45,11 @@ static void the_filters(void)
     imu[GC_GYRO_X] = GC_MISSING;
     before.fast_g = before.slow_g = imu[GC_ACC_X];
     dt_us = GC_MS(499); /* long enough for the least error to show */
-    CHECK(THEN(after.turning_dps == 0 && after.sway_g == 0));
+    CHECK(THEN(after.turning_dps == 0 && after.activity_g == 0));
     imu[GC_GYRO_Z] = GC_Q(9999);
     before.forward = true;
     CHECK(THEN(after.turn.peak_dps == GC_Q(2000)));
-    before = (gc_plausibility){.has_sway = true};
+    before = (gc_plausibility){.has_activity = true};
     dt_us = TICK;
     imu[GC_ACC_X] = GC_Q(99), imu[GC_ACC_Y] = 0, imu[GC_ACC_Z] = GC_MISSING, imu[GC_GYRO_Z] = GC_Q(-9999);
     CHECK(THEN(after.force_g == GC_Q(1) && moved(after.fast_g, GC_Q(4), 60) && moved(after.turning_dps, GC_Q(2000), 1000)));
@@ -57,14 +57,14 @@ static void the_filters(void)
     CHECK(THEN(after.force_g == GC_Q(1) && moved(after.turning_dps, GC_Q(2000), 1000)));
 
     imu[GC_ACC_X] = 0; /* huge states show the slow filters to the last digit */
-    before = (gc_plausibility){.has_sway = true, .filtered_g = GC_Q(999), .slow_g = GC_Q(999), .sway_g = GC_Q(2000)};
+    before = (gc_plausibility){.has_activity = true, .filtered_g = GC_Q(999), .slow_g = GC_Q(999), .activity_g = GC_Q(2000)};
     CHECK(THEN(moved(GC_Q(999) - after.filtered_g, GC_Q(999), 80) && moved(GC_Q(999) - after.slow_g, GC_Q(999), 500)));
-    CHECK(moved(GC_Q(2000) - after.sway_g, GC_Q(2000) - after.slow_g, 1000));
+    CHECK(moved(GC_Q(2000) - after.activity_g, GC_Q(2000) - after.slow_g, 1000));
 
     standing(); /* a tilted sensor has not just been thrown there */
-    before.has_sway = false;
+    before.has_activity = false;
     imu[GC_ACC_X] = 900;
-    CHECK(THEN(after.has_sway && after.fast_g == 900 && after.slow_g == 900));
+    CHECK(THEN(after.has_activity && after.fast_g == 900 && after.slow_g == 900));
 }
 
 static void gravity_is_judged_on_a_steady_shank(void)
@@ -117,13 +117,13 @@ static void a_fault_is_slow_to_come_and_to_go(void)
 static void a_gyro_must_turn_as_the_shank_sways(void)
 {
     standing();
-    before.sway_g = GC_ONE;
-    before.small_gyro.score = GC_MS(1000);
+    before.activity_g = GC_ONE;
+    before.gain_low.score = GC_MS(1000);
     CHECK(faults() == GC_FAULT_GYRO_SCALE && marked.gyro_implausible && !marked.accelerometer_implausible);
-    FROM(before.small_gyro.score, GC_MS(1000), faults());
+    FROM(before.gain_low.score, GC_MS(1000), faults());
     dt_us = 1; /* too short to move a filter by more than it rounds */
-    before.small_gyro.score--;
-    ABOVE(before.sway_g, GC_Q(0.07), faults());
+    before.gain_low.score--;
+    ABOVE(before.activity_g, GC_Q(0.07), faults());
     UP_TO(before.gravity.score, 1, faults());
     UP_TO(signals.knee_by_imus.bent_us, GC_MS(1200), faults());
     foot_lifts();
@@ -132,12 +132,12 @@ static void a_gyro_must_turn_as_the_shank_sways(void)
     UNLESS(foot->valid, faults());
     foot->valid = false;
     BELOW(before.turning_dps, GC_Q(130) + 1, faults());
-    before.sway_g = 0;
-    before.small_gyro.score = 1;
-    IF(before.small_gyro.raised, THEN(after.small_gyro.score == 1));
-    before.sway_g = GC_ONE;
+    before.activity_g = 0;
+    before.gain_low.score = 1;
+    IF(before.gain_low.raised, THEN(after.gain_low.score == 1));
+    before.activity_g = GC_ONE;
     before.turning_dps = GC_Q(300);
-    before.small_gyro.raised = true;
+    before.gain_low.raised = true;
     CHECK(faults() == 0);
 }
 
@@ -206,8 +206,8 @@ static void a_gyro_that_turns_too_far(void)
 {
     turning_about(true);
     before.turn.turned_deg = GC_Q(200);
-    CHECK(faults() == 0 && after.large_gyro.score == 1);
-    before.large_gyro.score = 1;
+    CHECK(faults() == 0 && after.gain_high.score == 1);
+    before.gain_high.score = 1;
     ABOVE(before.turn.turned_deg, GC_Q(140), faults() == GC_FAULT_GYRO_SCALE);
     ABOVE(before.turn.peak_dps, GC_Q(100), faults());
 }
@@ -226,7 +226,7 @@ static void a_foot_that_walks_must_land_and_lift(void)
         check->missed_strides = 2;
         UNLESS(sensor->contact, faults());
         IF(sensor->working, faults());
-        UNLESS(before.small_gyro.raised, THEN(judged->implausible));
+        UNLESS(before.gain_low.raised, THEN(judged->implausible));
         ABOVE(imu[GC_GYRO_Z], GC_MISSING, faults());
         BELOW(imu[GC_GYRO_Z], GC_Q(-20), faults());
         ABOVE(before.turn.turned_deg, GC_Q(30), faults());
@@ -250,7 +250,7 @@ static void a_knee_that_walks_cannot_stay_bent(void)
     CHECK(faults() == 0 && after.knee_deg == GC_Q(40) && after.frozen_strides == 1);
     before.knee_deg = GC_Q(40);
     before.frozen_strides = 2;
-    UNLESS(before.small_gyro.raised, THEN(marked.encoder_implausible));
+    UNLESS(before.gain_low.raised, THEN(marked.encoder_implausible));
 }
 
 static void a_wearer_who_walks_must_be_released(void)
@@ -271,7 +271,7 @@ static void a_wearer_who_walks_must_be_released(void)
     before.unreleased = 7;
     IF(before.stepped, faults());
     IF(before.insole.contact, faults());
-    IF(foot->rolled, faults());
+    IF(foot->on_forefoot, faults());
     UNLESS(foot->contact, faults());
     IF(foot->contact, THEN(after.stepped));
     standing();

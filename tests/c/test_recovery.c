@@ -94,7 +94,7 @@ static void two_sensors_must_agree(void)
     bent_in_the_air(GC_ENDS); /* a knee that stopped of itself is being put down */
     ABOVE(knee->angle_deg, GC_Q(35), FREE);
     knee->angle_deg = GC_Q(30);
-    ABOVE(before.quiet_us, TICK, FREE);
+    ABOVE(before.refractory_us, TICK, FREE);
     ending = GC_ENDS_BY_LOAD;
     knee->angle_deg = GC_Q(20);
     CHECK(FREE);
@@ -149,10 +149,10 @@ static void a_stubbed_foot_is_a_stumble(void)
     ABOVE(knee->angle_deg, GC_Q(35), STUMBLED);
     ONLY(ending, GC_ENDS_BY_LOAD, GC_ENDS, STUMBLED);
     UNLESS(climbing, STUMBLED);
-    CHECK(seen().quiet_us == GC_MS(500));
-    UP_TO(before.quiet_us, 0, STUMBLED);
+    CHECK(seen().refractory_us == GC_MS(500));
+    UP_TO(before.refractory_us, 0, STUMBLED);
     climbing = true;
-    CHECK(seen().quiet_us == 0);
+    CHECK(seen().refractory_us == 0);
 }
 
 static void a_caught_shank_is_a_stumble(void)
@@ -160,12 +160,12 @@ static void a_caught_shank_is_a_stumble(void)
     bent_in_the_air(GC_CONTINUES);
     shank_swings(GC_Q(200));
     shank->peak = GC_Q(200);
-    ABOVE(shank->rate, 2 * SHARE(0.8), seen().watch_us == GC_MS(45));
-    ABOVE(shank->peak, GC_Q(150), seen().watch_us == GC_MS(45));
+    ABOVE(shank->rate, 2 * SHARE(0.8), seen().catch_window_us == GC_MS(45));
+    ABOVE(shank->peak, GC_Q(150), seen().catch_window_us == GC_MS(45));
     shank->rate = 0;
-    CHECK(seen().watch_us == 0);
-    ABOVE(before.watch_us, TICK, STUMBLED);
-    before.watch_us = TICK + 1;
+    CHECK(seen().catch_window_us == 0);
+    ABOVE(before.catch_window_us, TICK, STUMBLED);
+    before.catch_window_us = TICK + 1;
     UP_TO(shank->rate, 2 * SHARE(0.3), STUMBLED);
     ABOVE(knee->angle_deg, GC_Q(18), STUMBLED);
     shank->swinging = false;

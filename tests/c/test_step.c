@@ -4,14 +4,14 @@
 
 static int32_t readiness;
 
-#define EVIDENT (gc_step(&signals, &predicted, readiness) == GC_STEP_EVIDENT)
-#define BEGUN (gc_step(&signals, &predicted, readiness) == GC_STEP_BEGUN)
-#define NO_STEP (gc_step(&signals, &predicted, readiness) == GC_STEP_NONE)
+#define EVIDENT (gc_step_evidence(&signals, &predicted, readiness) == GC_STEP_EVIDENT)
+#define BEGUN (gc_step_evidence(&signals, &predicted, readiness) == GC_STEP_BEGUN)
+#define NO_STEP (gc_step_evidence(&signals, &predicted, readiness) == GC_STEP_NONE)
 
 static void network_says(int32_t log_odds)
 {
     no_sensors();
-    predicted.predicts = true;
+    predicted.has_network = true;
     predicted.step_log_odds = log_odds;
 }
 
@@ -21,7 +21,7 @@ static void a_step_by_load(void)
     CHECK(NO_STEP);
     forefoot_unloads(GC_Q(0.1));
     IF(foot->valid, EVIDENT);
-    UNLESS(foot->rolled, NO_STEP);
+    UNLESS(foot->on_forefoot, NO_STEP);
     FROM(foot->steady_us, GC_MS(200), EVIDENT);
     BELOW(foot->since_us, GC_MS(350), NO_STEP);
     foot->stance_us = GC_MS(2000);
@@ -35,7 +35,7 @@ static void a_step_by_load(void)
     FROM(foot->peak_load, GC_Q(0.2), EVIDENT);
 
     forefoot_unloads(GC_Q(0.1)); /* a load cell has only its rhythm */
-    foot->has_both_ends = foot->rolled = false;
+    foot->has_heel_and_fore = foot->on_forefoot = false;
     IF(foot->walking, EVIDENT);
     BELOW(foot->load, GC_Q(0.35), EVIDENT);
 
@@ -86,11 +86,11 @@ static void a_step_by_both(void)
     ABOVE(shank->steady_roll_deg, GC_Q(16), EVIDENT);
     foot->load = GC_Q(0.6);
     CHECK(BEGUN);
-    UNLESS(foot->rolled, NO_STEP);
+    UNLESS(foot->on_forefoot, NO_STEP);
 
     shank_pushes(GC_Q(-100), 0); /* the shank is sure, and needs less of the load */
     BELOW(foot->load, GC_Q(0.7), EVIDENT);
-    foot->rolled = false;
+    foot->on_forefoot = false;
     CHECK(BEGUN);
     BELOW(foot->load, GC_Q(0.35), EVIDENT);
 
@@ -108,15 +108,15 @@ static void a_sure_network_needs_the_load_to_be_leaving(void)
     BELOW(foot->load, GC_Q(0.85), EVIDENT);
     BELOW(foot->heel, GC_Q(0.4), EVIDENT);
     FROM(foot->steady_us, GC_MS(200), EVIDENT);
-    IF(foot->rolled, EVIDENT);
+    IF(foot->on_forefoot, EVIDENT);
     ABOVE(foot->filtered_load, GC_Q(0.6) + GC_ONE / 16, EVIDENT);
     foot->stance_us = 100 * GC_ONE;
     ABOVE(foot->since_us, SHARE(0.6), EVIDENT);
-    foot->has_both_ends = foot->rolled = false;
+    foot->has_heel_and_fore = foot->on_forefoot = false;
     BELOW(foot->load, GC_Q(0.72), EVIDENT);
 
     forefoot_unloads(GC_Q(0.6)); /* beside a shank, it need not have rolled, or be falling */
-    foot->rolled = false;
+    foot->on_forefoot = false;
     foot->filtered_load = 0;
     shank_pushes(GC_Q(-21), 0);
     IF(shank->valid, EVIDENT);
@@ -168,10 +168,10 @@ static void pre_swing_behind_a_held_knee(void)
     ABOVE(predicted.step_log_odds, GC_Q(-5), EVIDENT);
     IF(foot->valid, EVIDENT);
     IF(foot->walking, EVIDENT);
-    IF(foot->rolled, EVIDENT);
-    foot->rolled = false;
-    UNLESS(foot->has_both_ends, EVIDENT);
-    foot->rolled = true;
+    IF(foot->on_forefoot, EVIDENT);
+    foot->on_forefoot = false;
+    UNLESS(foot->has_heel_and_fore, EVIDENT);
+    foot->on_forefoot = true;
     FROM(foot->steady_us, GC_MS(200), EVIDENT);
     ABOVE(foot->since_us, gc_mul(GC_MS(700), GC_Q(0.6)), EVIDENT);
     ABOVE(shank->steady_roll_deg, GC_Q(25), EVIDENT);
@@ -296,7 +296,7 @@ static void a_bounce_is_no_step(void)
     IF(shank->valid, EVIDENT);
     forefoot_unloads(GC_Q(0.3));
     foot->heel_was_loaded = shank->valid = false;
-    UNLESS(foot->has_both_ends, EVIDENT);
+    UNLESS(foot->has_heel_and_fore, EVIDENT);
 }
 
 static void a_node_meets_the_same_interlocks(void)

@@ -2,7 +2,7 @@ import re
 
 from support import ROOT
 
-from gaitctl.base.faults import ADVICE
+from gaitctl.base.faults import FAULTS
 from gaitctl.hardware.emulation.faults import KINDS
 from tools import board_keys
 
@@ -17,7 +17,7 @@ def test_the_reference_of_board_keys_is_current():
 
 def test_every_fault_is_described():
     emulation = (ROOT / "docs/guide/emulation.md").read_text()
-    assert [name for name in ADVICE if f"`{name}`" not in HAZARDS] == []
+    assert [name for name in FAULTS if f"`{name}`" not in HAZARDS] == []
     assert [name for name in KINDS if f"`{name}`" not in emulation] == []
 
 

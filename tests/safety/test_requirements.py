@@ -7,7 +7,7 @@ from support import ROOT
 
 RULES = re.findall(r"^\| (\d+) \| .+ \| (.+) \|$", (ROOT / "docs/safety/release.md").read_text(), re.M)
 THRESHOLDS = re.findall(r"^#define (GC_\w+) (.*)$", (ROOT / "ext/core/safety/thresholds.h").read_text(), re.M)
-UNITS = ("US", "TAU", "DEG", "DPS", "G", "G2", "N", "LEVEL", "SHARE", "ODDS", "COUNT")
+UNITS = ("US", "TAU", "DEG", "DPS", "G", "G2", "N", "LEVEL", "SHARE", "ODDS", "COUNT", "RATIO", "DIVISOR")
 CORE = ROOT / "ext/core"
 RULE_FILES = [
     *CORE.glob("safety/*.c"),

@@ -120,7 +120,7 @@ static void measure(gc_gait *gait, const gc_detection *detection)
     bool walking = gait->phase >= GC_LOADING_RESPONSE;
     int32_t into_us = gait->airborne ? gait->stance_us + gait->lift_us : gc_min(gait->strike_us, gait->stance_us);
     bool known = walking && (gait->airborne || gait->strike_us < GC_LONGEST_STANCE_US);
-    if (walking && detection->predicts)
+    if (walking && detection->has_network)
         gait->stride_pct = gc_clamp(detection->stride_pct, 0, GC_Q(99.9));
     else
         gait->stride_pct = known ? gc_min(100 * gc_ratio(into_us, stride_us), GC_Q(99.9)) : GC_MISSING;

@@ -33,7 +33,7 @@ static int32_t ground(const gc_insole *foot, const gc_evidence *evidence, bool t
     bool fresh = foot->contact && foot->since_us < GC_FRESH_CONTACT_US;
     bool brushing = evidence->was_released || (recovery->active && recovery->loaded_us < GC_BRUSH_US);
     /* A sparse insole senses contact and toe off late. A model trained on that insole corrects for it. */
-    bool decides = !trained || foot->has_middle || !foot->has_both_ends;
+    bool decides = !trained || foot->has_middle || !foot->has_heel_and_fore;
     if (decides && !fresh && foot->load > GC_GROUNDED_LEVEL)
         return GC_GROUND_LOADED;
     if (brushing || (decides && !foot->contact && foot->load < foot->filtered_load + GC_TOUCH_LEVEL))
@@ -49,7 +49,7 @@ void gc_evidence_step(gc_evidence *evidence, const gc_signals *signals, const gc
         read_node(evidence, detection);
     else
         read_sensors(evidence, signals);
-    evidence->step = evidence->seat.seated ? GC_STEP_NONE : gc_step(signals, detection, context->readiness);
+    evidence->step = evidence->seat.seated ? GC_STEP_NONE : gc_step_evidence(signals, detection, context->readiness);
 
     if (!context->released)
         gc_release_begin(&evidence->release, signals);

@@ -32,7 +32,7 @@ static bool load_stays(const gc_release *release, gc_unloading *seen, const gc_i
         seen->stalled_us = 0;
     }
     bool loaded = sensor->contact && sensor->load > gc_mul(sensor->peak_load, GC_STILL_LOADED_SHARE);
-    bool stalled = seen->stalled_us >= (release->stopped_us ? GC_HALTED_US : GC_STALLED_US);
+    bool stalled = seen->stalled_us >= (release->stopped_us ? GC_LOAD_AND_SHANK_STALL_US : GC_LOAD_STALL_US);
     bool heel_returns = sensor->heel > seen->min_heel + GC_HEEL_RETURNS_LEVEL;
     return sensor->working && !sensor->implausible && loaded && (stalled || heel_returns);
 }
@@ -45,38 +45,40 @@ static bool aborted(gc_release *release, const gc_signals *signals, int32_t dt_u
     release->stopped_us = shank->valid && gc_abs(shank->rate) < GC_SHANK_STOPS_DPS ? release->stopped_us + dt_us : 0;
     bool stays = load_stays(release, &release->insole, &signals->insole, dt_us);
     stays |= load_stays(release, &release->pylon, &signals->pylon, dt_us);
-    /* A dead load sensor reads as a lifted foot, so a healthy one only allows the shank a longer pause. */
+    /* A dead load sensor reads as a lifted foot. So the shank's timeout still applies, but is longer. */
     bool load_sensed = foot->valid && foot->steady_us >= GC_RELEASE_GRACE_US;
-    bool stopped = !release->has_swung && release->stopped_us >= (load_sensed ? GC_SHANK_PAUSES_US : GC_SHANK_STOPS_US);
+    bool stopped =
+        !release->has_swung && release->stopped_us >= (load_sensed ? GC_SHANK_STOPS_WITH_LOAD_US : GC_SHANK_STOPS_US);
     return stopped || (stays && !gc_cycle_faster_than(shank, GC_FAST_SWING_SHARE));
 }
 
-static bool swing_ends_by_shank(const gc_release *release, const gc_signals *signals, bool predicts, bool predicted)
+static bool swing_ends_by_shank(const gc_release *release, const gc_signals *signals, bool has_network,
+                                bool landing_due)
 {
     const gc_cycle *shank = &signals->shank;
-    bool weak = shank->peak < gc_mul(shank->peak_amplitude, GC_WEAK_SWING_SHARE) && shank->since_us > GC_WEAK_SWING_US;
+    bool slow = shank->peak < gc_mul(shank->peak_amplitude, GC_SLOW_SWING_SHARE) && shank->since_us > GC_SLOW_SWING_US;
     /* Until the shank reaches its last landing angle, the knee is bent. Holding it now would keep it bent. */
     bool still_bent = !gc_best_knee(signals)->valid && gc_cycle_shortfall_deg(shank) > GC_SHORTFALL_DEG;
-    if (still_bent && gc_cycle_faster_than(shank, weak ? GC_WEAK_SLOWED_SHARE : GC_BENT_SLOWED_SHARE))
+    if (still_bent && gc_cycle_faster_than(shank, slow ? GC_SLOW_SWING_ENDS_SHARE : GC_BENT_SWING_ENDS_SHARE))
         return false;
-    int32_t slowed = weak ? GC_WEAK_SLOWED_SHARE : predicts ? GC_PREDICTED_SLOWED_SHARE : GC_SLOWED_SHARE;
-    return predicted || (release->has_swung && !gc_cycle_faster_than(shank, slowed));
+    int32_t slowed = slow ? GC_SLOW_SWING_ENDS_SHARE : has_network ? GC_NETWORK_SWING_ENDS_SHARE : GC_SWING_ENDS_SHARE;
+    return landing_due || (release->has_swung && !gc_cycle_faster_than(shank, slowed));
 }
 
-static bool swing_ends_by_time(const gc_insole *foot, bool predicts, bool predicted)
+static bool swing_ends_by_time(const gc_insole *foot, bool has_network, bool landing_due)
 {
-    bool sparse = foot->has_both_ends && !foot->has_middle;
-    int32_t due_us = gc_mul(foot->swing_us, sparse && !predicts ? GC_SPARSE_LANDING_SHARE : GC_TIMED_LANDING_SHARE);
+    bool sparse = foot->has_heel_and_fore && !foot->has_middle;
+    int32_t due_us = gc_mul(foot->swing_us, sparse && !has_network ? GC_SPARSE_LANDING_SHARE : GC_TIMED_LANDING_SHARE);
     /* The stored swing time grows slowly, and amputees' swings are long, so the last two swings count too. */
     int32_t shorter_us = gc_min(foot->last_swing_us, foot->earlier_swing_us);
     bool too_soon = !sparse && foot->since_us < gc_mul(shorter_us, GC_EXTENDED_SHARE);
-    return foot->contact ? predicted : !too_soon && (predicted || foot->since_us >= due_us);
+    return foot->contact ? landing_due : !too_soon && (landing_due || foot->since_us >= due_us);
 }
 
 static bool swing_ends(gc_release *release, const gc_signals *signals, const gc_detection *detection)
 {
     const gc_knee *knee = gc_best_knee(signals);
-    /* The damper resists both ways, so it stays light while the knee is seen to straighten. */
+    /* The damper resists both ways, so damping stays low while the knee is measured to be straightening. */
     bool extending = knee->rate_dps < -GC_EXTENDING_DPS;
     release->peak_deg = gc_max(release->peak_deg, knee->angle_deg);
     if (release->has_swung && signals->knee.valid && knee->angle_deg < release->peak_deg - GC_EXTENDED_DEG)
@@ -84,10 +86,11 @@ static bool swing_ends(gc_release *release, const gc_signals *signals, const gc_
     bool bent = gc_is_bent(signals);
     if (extending && bent)
         return false;
-    bool predicted = detection->predicts_landing && !bent;
+    bool landing_due = detection->predicts_landing && !bent;
     if (signals->shank.valid)
-        return swing_ends_by_shank(release, signals, detection->predicts, predicted);
-    return gc_best_load(signals)->valid && swing_ends_by_time(gc_best_load(signals), detection->predicts, predicted);
+        return swing_ends_by_shank(release, signals, detection->has_network, landing_due);
+    const gc_insole *foot = gc_best_load(signals);
+    return foot->valid && swing_ends_by_time(foot, detection->has_network, landing_due);
 }
 
 int32_t gc_landing(gc_release *release, const gc_signals *signals, const gc_detection *detection, bool swinging,

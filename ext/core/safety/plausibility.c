@@ -26,12 +26,12 @@ static void check_gravity(gc_plausibility *checks, const gc_signals *signals, in
     GC_LOW_PASS(checks->force_g, (int32_t)gc_sqrt((uint32_t)(x * x + y * y + z * z)), dt_us, GC_GRAVITY_TAU);
     GC_LOW_PASS(checks->filtered_g, checks->force_g, dt_us, GC_GRAVITY_LAG_TAU);
     /* With two axes, a leg that lies on its side reads too little. */
-    bool whole = imu[GC_ACC_Z] != GC_MISSING || signals->shank.walking;
+    bool all_axes = imu[GC_ACC_Z] != GC_MISSING || signals->shank.walking;
     bool upside_down = signals->shank.walking && y < 0;
-    bool wrong = checks->force_g > GC_GRAVITY_MAX_G || (whole && checks->force_g < GC_GRAVITY_MIN_G) || upside_down;
+    bool wrong = checks->force_g > GC_GRAVITY_MAX_G || (all_axes && checks->force_g < GC_GRAVITY_MIN_G) || upside_down;
     bool steady = gc_abs(checks->force_g - checks->filtered_g) <= gc_mul(checks->filtered_g, GC_GRAVITY_STEADY_SHARE);
     checks->steady_us = steady && gc_abs(rate) < GC_GRAVITY_DPS ? gc_timer_add(checks->steady_us, dt_us) : 0;
-    if (checks->steady_us > GC_GRAVITY_STEADY_US && (!wrong || gc_abs(rate) < GC_GRAVITY_SURE_DPS)) {
+    if (checks->steady_us > GC_GRAVITY_STEADY_US && (!wrong || gc_abs(rate) < GC_GRAVITY_FAULT_DPS)) {
         debounce(&checks->gravity, wrong, dt_us, GC_GRAVITY_WRONG_US);
         checks->gravity_seen = !wrong;
     }
@@ -43,21 +43,21 @@ static void check_gyro(gc_plausibility *checks, const gc_signals *signals, int32
     const int32_t *imu = signals->shank_imu;
     int32_t forward_g = bounded(imu[GC_ACC_X], FORCE_LIMIT);
     int32_t fastest_dps = gc_max(gc_max(speed(imu[GC_GYRO_X]), speed(imu[GC_GYRO_Y])), speed(imu[GC_GYRO_Z]));
-    if (!checks->has_sway)
+    if (!checks->has_activity)
         checks->fast_g = checks->slow_g = forward_g;
-    checks->has_sway = true;
-    GC_LOW_PASS(checks->fast_g, forward_g, dt_us, GC_SWAY_FAST_TAU);
-    GC_LOW_PASS(checks->slow_g, forward_g, dt_us, GC_SWAY_SLOW_TAU);
-    GC_LOW_PASS(checks->sway_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
+    checks->has_activity = true;
+    GC_LOW_PASS(checks->fast_g, forward_g, dt_us, GC_ACTIVITY_FAST_TAU);
+    GC_LOW_PASS(checks->slow_g, forward_g, dt_us, GC_ACTIVITY_SLOW_TAU);
+    GC_LOW_PASS(checks->activity_g, gc_abs(checks->fast_g - checks->slow_g), dt_us, GC_ACTIVITY_TAU);
     GC_LOW_PASS(checks->turning_dps, fastest_dps, dt_us, GC_ACTIVITY_TAU);
     bool sitting = gc_best_knee(signals)->bent_us > GC_LONGEST_SWING_US; /* A seated wearer may tap a heel. */
     const gc_insole *foot = gc_best_load(signals);
     bool standing = foot->valid && foot->since_us > GC_LONGEST_STANCE_US; /* The floor may sway, as in a train. */
-    bool active = checks->sway_g > GC_ACTIVE_G && checks->gravity.score == 0 && !sitting && !standing;
-    bool wrong = active && checks->turning_dps < gc_mul(checks->sway_g, GC_MIN_TURN_DPS);
+    bool active = checks->activity_g > GC_ACTIVE_G && checks->gravity.score == 0 && !sitting && !standing;
+    bool wrong = active && checks->turning_dps < gc_mul(checks->activity_g, GC_MIN_TURN_DPS);
     /* Rest lowers the score that a jolt left, but does not clear a fault. */
-    if (active || !checks->small_gyro.raised)
-        debounce(&checks->small_gyro, wrong, dt_us, GC_GYRO_WRONG_US);
+    if (active || !checks->gain_low.raised)
+        debounce(&checks->gain_low, wrong, dt_us, GC_GYRO_WRONG_US);
 }
 
 /* The quicker half of a stride is its swing, which must turn forward. Returns whether a swing has just ended. */
@@ -69,8 +69,8 @@ static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
     GC_LOW_PASS(turn->recent_dps, along, dt_us, GC_RECENT_RATE_TAU);
     turn->turned_deg = gc_clamp(turn->turned_deg + gc_integrate(along, dt_us), 0, TURN_LIMIT);
     turn->lasted_us = gc_timer_add(turn->lasted_us, dt_us);
-    bool wide = turn->peak_dps > GC_STRIDE_DPS && turn->turned_deg > GC_STRIDE_DEG;
-    bool quick = wide && earlier->turned_deg > GC_STRIDE_DEG &&
+    bool stride_sized = turn->peak_dps > GC_STRIDE_DPS && turn->turned_deg > GC_STRIDE_DEG;
+    bool quick = stride_sized && earlier->turned_deg > GC_STRIDE_DEG &&
                  turn->lasted_us < gc_mul(earlier->lasted_us, GC_QUICK_HALF_SHARE);
     /* The quick half also turns backward on a step up a stair, but there the slow half has no push-off. */
     bool after_stance = earlier->recent_dps > GC_STANCE_ENDS_DPS;
@@ -79,13 +79,13 @@ static bool check_strides(gc_plausibility *checks, int32_t rate, int32_t dt_us)
     if (along >= -GC_REVERSAL_DPS)
         return false;
 
-    bool stride = wide && checks->forward;
-    checks->stepped |= wide;
+    bool stride = stride_sized && checks->forward;
+    checks->stepped |= stride_sized;
     /* A stride on stairs may have no quick half. It then neither raises the fault nor clears it. */
     if (checks->forward ? quick : checks->backward || !checks->reversed.raised)
         debounce(&checks->reversed, checks->backward, 1, GC_REVERSED_COUNT);
-    if (wide)
-        debounce(&checks->large_gyro, turn->turned_deg > GC_MAX_SWEEP_DEG, 1, GC_WIDE_TURNS_COUNT);
+    if (stride_sized)
+        debounce(&checks->gain_high, turn->turned_deg > GC_MAX_SWING_DEG, 1, GC_LARGE_SWINGS_COUNT);
     *earlier = *turn;
     *turn = (gc_turn){0};
     checks->forward = !checks->forward;
@@ -133,7 +133,7 @@ uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool
                               int32_t dt_us)
 {
     bool stride = check_imu(checks, signals, dt_us);
-    bool wrong_scale = checks->small_gyro.raised || checks->large_gyro.raised;
+    bool wrong_scale = checks->gain_low.raised || checks->gain_high.raised;
     signals->gyro_implausible = wrong_scale || checks->reversed.raised;
     signals->accelerometer_implausible = checks->gravity.raised || checks->reversed.raised;
     signals->accelerometer_unverified = !checks->gravity_seen;
@@ -143,9 +143,10 @@ uint32_t gc_plausibility_step(gc_plausibility *checks, gc_signals *signals, bool
     stride &= gc_thigh_deg(signals) < GC_SEATED_DEG; /* a seated wearer may swing the leg */
 
     gc_insole *sole = &signals->insole, *pylon = &signals->pylon;
-    bool lifted = checks->insole.contact && !sole->contact, rolled_off = lifted && sole->rolled && checks->stepped;
+    bool lifted = checks->insole.contact && !sole->contact;
+    bool left_by_forefoot = lifted && sole->on_forefoot && checks->stepped;
     checks->stepped = !lifted && (checks->stepped || heel_first);
-    int32_t unreleased = checks->unreleased + (sole->valid ? rolled_off : stride);
+    int32_t unreleased = checks->unreleased + (sole->valid ? left_by_forefoot : stride);
     checks->unreleased = hold_expected ? 0 : gc_min(unreleased, GC_UNRELEASED_COUNT);
     sole->implausible = stuck(&checks->insole, sole, stride);
     pylon->implausible = stuck(&checks->pylon, pylon, stride);

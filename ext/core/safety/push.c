@@ -11,7 +11,7 @@ void gc_push_step(gc_push *push, const gc_signals *signals, bool advancing, bool
         push->heel_first = push->forefoot_was_loaded = false;
     } else {
         push->forefoot_was_loaded |= foot->fore > GC_PUSH_FOREFOOT_LEVEL;
-        int32_t ahead = shank->valid ? foot->fore + GC_HEEL_AHEAD_LEVEL : GC_LEADS_COUNT * foot->fore;
+        int32_t ahead = shank->valid ? foot->fore + GC_HEEL_AHEAD_LEVEL : GC_DOMINANCE_RATIO * foot->fore;
         push->heel_first |= !push->forefoot_was_loaded && foot->heel > gc_max(GC_HEEL_FIRST_LEVEL, ahead);
     }
     push->after_stumble |= stumbled;

@@ -30,7 +30,7 @@ static bool unloaded(const gc_recovery *recovery, const gc_signals *signals, con
 /* Near full extension, only an encoder can tell that the knee has further to go. */
 static bool straight_enough(const gc_signals *signals, const gc_knee *knee)
 {
-    bool slowed = !signals->knee.valid && !gc_cycle_faster_than(&signals->shank, GC_BENT_SLOWED_SHARE);
+    bool slowed = !signals->knee.valid && !gc_cycle_faster_than(&signals->shank, GC_BENT_SWING_ENDS_SHARE);
     return knee->angle_deg < (slowed ? GC_BENT_DEG : GC_RECOVERED_DEG);
 }
 
@@ -43,17 +43,17 @@ static void update(gc_recovery *recovery, const gc_signals *signals, const gc_kn
         recovery->stalled_us = GC_LONG_AGO_US;
     bool extending = knee->rate_dps < -GC_EXTENDING_DPS;
     bool waiting = knee->rate_dps < GC_FLEXING_DPS && recovery->stalled_us > GC_STALL_PAUSE_US;
-    bool may = in_the_air && (extending || waiting);
+    bool may_extend = in_the_air && (extending || waiting);
     recovery->active_us += dt_us;
     recovery->loaded_us = in_the_air ? 0 : recovery->loaded_us + dt_us;
     recovery->min_deg = gc_min(recovery->min_deg, knee->angle_deg);
-    if (may)
+    if (may_extend)
         recovery->idle_us = extending ? 0 : recovery->idle_us + dt_us;
     /* A dead sensor reads no load. A loaded knee is then recognised because it yields, or fails to straighten. */
     bool bears_weight = recovery->loaded_us >= GC_LANDED_US || recovery->idle_us >= GC_NO_PROGRESS_US ||
                         knee->angle_deg > recovery->min_deg + GC_GIVES_WAY_DEG;
     recovery->active = !bears_weight && !straight_enough(signals, knee) && recovery->active_us < GC_RECOVERY_LIMIT_US;
-    recovery->may_straighten = recovery->active && may;
+    recovery->may_straighten = recovery->active && may_extend;
 }
 
 /* A caught foot stops the shank suddenly while the knee is bent. A short last step is not sudden, and the
@@ -61,10 +61,10 @@ static void update(gc_recovery *recovery, const gc_signals *signals, const gc_kn
 static bool caught(gc_recovery *recovery, const gc_cycle *shank, const gc_knee *knee, int32_t dt_us)
 {
     bool fast = gc_cycle_faster_than(shank, GC_CAUGHT_FROM_SHARE) && shank->peak > GC_CAUGHT_DPS;
-    recovery->watch_us = fast ? GC_CAUGHT_US : gc_max(recovery->watch_us - dt_us, 0);
+    recovery->catch_window_us = fast ? GC_CAUGHT_US : gc_max(recovery->catch_window_us - dt_us, 0);
     if (shank->swinging || knee->valid)
         recovery->swing_deg = knee->angle_deg;
-    return recovery->watch_us > 0 && !gc_cycle_faster_than(shank, GC_CAUGHT_TO_SHARE) &&
+    return recovery->catch_window_us > 0 && !gc_cycle_faster_than(shank, GC_CAUGHT_TO_SHARE) &&
            recovery->swing_deg > GC_CAUGHT_DEG;
 }
 
@@ -73,16 +73,17 @@ void gc_recovery_step(gc_recovery *recovery, const gc_signals *signals, int32_t 
     gc_knee knee = knee_estimate(signals);
     recovery->stalled_us = knee.rate_dps < -GC_EXTENDING_DPS ? 0 : gc_timer_add(recovery->stalled_us, dt_us);
     /* A brisk swing can lift the thigh as high as a stair does, but a foot that is placed on a stair has slowed. */
-    bool placed = climbing && !swings_fast(&signals->shank);
+    bool placed_on_stair = climbing && !swings_fast(&signals->shank);
     bool toe_struck = ending == GC_ENDS_BY_LOAD && knee.angle_deg > GC_STUMBLE_DEG;
     bool tripped = caught(recovery, &signals->shank, &knee, dt_us) || toe_struck;
-    recovery->stumbled = tripped && !placed && recovery->quiet_us == 0;
-    recovery->quiet_us = recovery->stumbled ? GC_ONE_STUMBLE_US : gc_max(recovery->quiet_us - dt_us, 0);
+    recovery->stumbled = tripped && !placed_on_stair && recovery->refractory_us == 0;
+    recovery->refractory_us = recovery->stumbled ? GC_ONE_STUMBLE_US : gc_max(recovery->refractory_us - dt_us, 0);
     if (ending != GC_NOT_RELEASED) {
         bool brushed = ending == GC_ENDS_BY_LOAD && knee.angle_deg > GC_STRAIGHT_DEG;
         bool held_bent = ending != GC_CONTINUES && gc_is_bent(signals);
         recovery->active = brushed || held_bent;
-        recovery->struck = !placed && (brushed || recovery->quiet_us > 0 || knee.angle_deg > GC_STUMBLE_DEG);
+        bool impact = brushed || recovery->refractory_us > 0 || knee.angle_deg > GC_STUMBLE_DEG;
+        recovery->struck = !placed_on_stair && impact;
         recovery->active_us = recovery->loaded_us = recovery->idle_us = 0;
         recovery->min_deg = knee.angle_deg;
     }

@@ -6,7 +6,7 @@ static int32_t fall(const gc_insole *foot) { return foot->filtered_load - foot->
 static bool falls(const gc_insole *foot, int32_t share) { return fall(foot) > gc_mul(foot->peak_load, share); }
 static bool settled(const gc_insole *foot) { return foot->steady_us >= GC_SAME_SENSORS_US; }
 static bool has_been_loaded(const gc_insole *foot) { return foot->peak_load >= GC_STANCE_LEVEL && settled(foot); }
-static bool off_the_heel(const gc_insole *foot) { return foot->rolled || !foot->has_both_ends; }
+static bool off_the_heel(const gc_insole *foot) { return foot->on_forefoot || !foot->has_heel_and_fore; }
 static bool just_lifted(const gc_insole *foot) { return foot->since_us < GC_JUST_LIFTED_US; }
 
 static bool early_in_stance(const gc_insole *foot)
@@ -18,22 +18,22 @@ static bool early_in_stance(const gc_insole *foot)
 static int32_t by_load(const gc_insole *foot)
 {
     /* A load cell cannot tell a step from a shift of weight, except by its rhythm. */
-    bool rolled = foot->has_both_ends ? foot->rolled : foot->walking;
-    if (!rolled || !has_been_loaded(foot) || early_in_stance(foot))
+    bool on_forefoot = foot->has_heel_and_fore ? foot->on_forefoot : foot->walking;
+    if (!on_forefoot || !has_been_loaded(foot) || early_in_stance(foot))
         return GC_STEP_NONE;
     if (!foot->contact)
         return just_lifted(foot) ? GC_STEP_EVIDENT : GC_STEP_NONE;
     if (!falls(foot, GC_FALLING_SHARE) || !under(foot, GC_BEGUN_SHARE))
         return GC_STEP_NONE;
-    int32_t left = foot->walking && foot->has_both_ends ? GC_TRANSFERRED_SHARE : GC_NEARLY_OFF_SHARE;
-    return under(foot, left) ? GC_STEP_EVIDENT : GC_STEP_BEGUN;
+    int32_t remaining = foot->walking && foot->has_heel_and_fore ? GC_TRANSFERRED_SHARE : GC_NEARLY_OFF_SHARE;
+    return under(foot, remaining) ? GC_STEP_EVIDENT : GC_STEP_BEGUN;
 }
 
 static int32_t by_shank(const gc_cycle *shank)
 {
     if (shank->swinging) {
         bool early = shank->since_us < GC_EARLY_SWING_US && shank->smooth >= gc_mul(shank->peak, GC_SPEEDING_SHARE);
-        return !early ? GC_STEP_NONE : shank->smooth > GC_SURE_SWING_DPS ? GC_STEP_EVIDENT : GC_STEP_BEGUN;
+        return !early ? GC_STEP_NONE : shank->smooth > GC_EVIDENT_SWING_DPS ? GC_STEP_EVIDENT : GC_STEP_BEGUN;
     }
     if ((gc_cycle_pushing(shank, GC_DEEP_TROUGH_SHARE) && gc_cycle_recovered(shank, GC_DEEP_RETURN_SHARE)) ||
         (gc_cycle_pushing(shank, GC_HALF_TROUGH_SHARE) && gc_cycle_recovered(shank, GC_HALF_RETURN_SHARE)))
@@ -72,29 +72,29 @@ static bool late_in_stance(const gc_insole *foot)
     return foot->since_us > gc_mul(foot->stance_us, GC_LATE_STANCE_SHARE);
 }
 
-static bool may_be_unloading(const gc_insole *foot, bool alone)
+static bool may_be_unloading(const gc_insole *foot, bool only_sensor)
 {
     if (!foot->contact)
         return just_lifted(foot);
-    if (foot->heel >= GC_HEEL_DOWN_LEVEL || early_in_stance(foot) || (alone && !off_the_heel(foot)))
+    if (foot->heel >= GC_HEEL_DOWN_LEVEL || early_in_stance(foot) || (only_sensor && !off_the_heel(foot)))
         return false;
     if (foot->walking && !late_in_stance(foot))
         return under(foot, GC_NEARLY_OFF_SHARE);
-    return under(foot, foot->has_both_ends ? GC_LIGHTER_SHARE : GC_DIP_SHARE) &&
-           (!alone || falls(foot, GC_FALLING_SHARE));
+    return under(foot, foot->has_heel_and_fore ? GC_INSOLE_UNLOADING_SHARE : GC_PYLON_UNLOADING_SHARE) &&
+           (!only_sensor || falls(foot, GC_FALLING_SHARE));
 }
 
-static bool may_be_tilted(const gc_cycle *shank, bool alone)
+static bool may_be_tilted(const gc_cycle *shank, bool only_sensor)
 {
     if (shank->swinging)
         return shank->smooth > GC_LIKELY_SWING_DPS;
     if (shank->trough >= -GC_ROLLING_DPS)
         return false;
     /* With no load sensor, a short step looks like a side step, and mid-stance looks like pre-swing. */
-    if (alone && shank->walking)
+    if (only_sensor && shank->walking)
         return shank->roll_deg > (shank->timed ? GC_ROLLED_DEG : GC_WHOLE_ROLL_DEG) &&
                shank->since_us > gc_mul(shank->roll_us, GC_LATE_ROLL_SHARE);
-    return shank->roll_deg > (alone ? GC_ROLLED_DEG : GC_TILTED_DEG);
+    return shank->roll_deg > (only_sensor ? GC_ROLLED_DEG : GC_TILTED_DEG);
 }
 
 /* The minimum evidence of any step. Without it, no detector can start a release. */
@@ -110,7 +110,7 @@ static bool stance_is_ending(const gc_insole *foot, const gc_cycle *shank, int32
 {
     int32_t share = GC_PROJECTED_SHARE + gc_mul(readiness, GC_READINESS_SHARE);
     bool unloading = falls(foot, GC_DROPPING_SHARE) &&
-                     foot->load - GC_PROJECTION_COUNT * fall(foot) < gc_mul(foot->peak_load, share);
+                     foot->load - GC_PROJECTION_RATIO * fall(foot) < gc_mul(foot->peak_load, share);
     bool held = rolls(shank, GC_ROLLED_FAR_DEG) && shank->smooth > shank->plateau - GC_HELD_ROLL_DPS;
     return foot->walking && late_in_stance(foot) && unloading && held;
 }
@@ -118,7 +118,7 @@ static bool stance_is_ending(const gc_insole *foot, const gc_cycle *shank, int32
 /* A slow step has no trough and no sudden fall of load, so the release waits until the foot is almost unloaded. */
 static bool unloads_slowly(const gc_insole *foot, const gc_cycle *shank)
 {
-    bool unloaded = foot->contact ? under(foot, GC_RESIDUAL_SHARE) : foot->since_us < GC_LEAVING_US;
+    bool unloaded = foot->contact ? under(foot, GC_RESIDUAL_SHARE) : foot->since_us < GC_AFTER_LIFT_US;
     return unloaded && !early_in_stance(foot) && shank->steady_roll_deg > GC_SLOW_STEP_DEG;
 }
 
@@ -130,12 +130,14 @@ static int32_t predicted_step(const gc_signals *signals, int32_t log_odds, int32
     bool possible = may_be_a_step(foot, shank);
     /* With no load sensor, an accelerometer on the wrong range would make the network predict a step in mid-stance. */
     bool unreliable = !foot->valid && signals->accelerometer_unverified && signals->segment[GC_SHANK].has_angle;
-    bool early = gc_best_knee(signals)->angle_deg < GC_HELD_DEG && stance_is_ending(foot, shank, readiness);
-    bool measured = foot->valid && has_been_loaded(foot) && off_the_heel(foot) && (early || unloads_slowly(foot, shank));
-    if ((biased > GC_SURE_LOG_ODDS && possible && !unreliable) || (biased > GC_EARLY_LOG_ODDS && measured))
+    bool early =
+        gc_best_knee(signals)->angle_deg < GC_EARLY_RELEASE_MAX_DEG && stance_is_ending(foot, shank, readiness);
+    bool sensors_show_step =
+        foot->valid && has_been_loaded(foot) && off_the_heel(foot) && (early || unloads_slowly(foot, shank));
+    if ((biased > GC_CONFIDENT_LOG_ODDS && possible && !unreliable) || (biased > GC_MIN_LOG_ODDS && sensors_show_step))
         return GC_STEP_EVIDENT;
-    /* The rules may release once p(step) is over 0.5. A held, straight knee is exempt, because the network may be
-     * waiting for flexion that cannot come. */
+    /* The rules may release once p(step) is over 0.5 and a step is possible. A held, straight knee is exempt,
+     * because the network may be waiting for flexion that cannot come. */
     bool straight = signals->knee.valid && signals->knee.angle_deg < GC_STRAIGHT_DEG;
     bool held_straight = straight && (!shank->valid || (foot->valid && foot->contact && rolls(shank, GC_ROLLED_DEG)));
     int32_t by_rules = step_by_rules(foot, shank);
@@ -147,12 +149,12 @@ static bool fully_loaded(const gc_insole *sensor)
     return sensor->working && !sensor->implausible && sensor->load > GC_FULL_LOAD_LEVEL;
 }
 
-/* With load alone, a bounce looks like a step. A step loads the heel first, and it follows another step or
+/* With load alone, a bounce looks like a step. A step has loaded the heel, and it follows another step or
  * unloads the foot almost fully. */
 static bool may_be_a_bounce(const gc_insole *foot)
 {
     bool stays = !foot->walking && foot->contact && !under(foot, GC_RESIDUAL_SHARE);
-    return stays || (foot->has_both_ends && !foot->heel_was_loaded) || foot->motion == GC_MOTION_STANDING;
+    return stays || (foot->has_heel_and_fore && !foot->heel_was_loaded) || foot->motion == GC_MOTION_STANDING;
 }
 
 /* These conditions forbid a release, whatever a detector or a node says. */
@@ -184,12 +186,12 @@ bool gc_relies_on_node(const gc_signals *signals, const gc_detection *detection)
     return detection->from_node && !gc_best_load(signals)->valid && !signals->shank.valid;
 }
 
-int32_t gc_step(const gc_signals *signals, const gc_detection *detection, int32_t readiness)
+int32_t gc_step_evidence(const gc_signals *signals, const gc_detection *detection, int32_t readiness)
 {
     if (interlocked(signals))
         return GC_STEP_NONE;
     if (gc_relies_on_node(signals, detection))
         return by_node(detection);
-    return detection->predicts ? predicted_step(signals, detection->step_log_odds, readiness)
+    return detection->has_network ? predicted_step(signals, detection->step_log_odds, readiness)
                                : step_by_rules(gc_best_load(signals), &signals->shank);
 }

@@ -10,17 +10,17 @@ void gc_cycle_reset(gc_cycle *cycle)
         .trough_amplitude = GC_USUAL_TROUGH_DPS,
         .plateau = -GC_RATE_LIMIT,
         .roll_us = GC_USUAL_ROLL_US,
-        .swing_us = GC_USUAL_SWEEP_US,
+        .swing_us = GC_USUAL_SHANK_SWING_US,
     };
 }
 
 static void begin_swing(gc_cycle *cycle)
 {
     if (cycle->trough < -GC_MIN_TROUGH_DPS && cycle->trough_us < GC_TROUGH_TO_SWING_US)
-        cycle->trough_amplitude += (-cycle->trough - cycle->trough_amplitude) / GC_SHANK_ADAPTS_COUNT;
+        cycle->trough_amplitude += (-cycle->trough - cycle->trough_amplitude) / GC_SHANK_ADAPT_DIVISOR;
     int32_t rolled_us = gc_max(cycle->since_us - cycle->forward_us, GC_SHORTEST_ROLL_US);
     if (cycle->walking)
-        cycle->roll_us += (rolled_us - cycle->roll_us) / GC_SHANK_ADAPTS_COUNT;
+        cycle->roll_us += (rolled_us - cycle->roll_us) / GC_SHANK_ADAPT_DIVISOR;
     cycle->timed = cycle->walking;
     cycle->swinging = true;
     cycle->has_stood = false;
@@ -31,9 +31,9 @@ static void begin_swing(gc_cycle *cycle)
 static void begin_roll(gc_cycle *cycle)
 {
     cycle->walking = cycle->since_us < GC_LONGEST_SWING_US;
-    if (cycle->walking && cycle->since_us > GC_TIMED_SWEEP_US) {
-        cycle->peak_amplitude += (cycle->peak - cycle->peak_amplitude) / GC_SHANK_ADAPTS_COUNT;
-        cycle->swing_us += (cycle->since_us - cycle->swing_us) / GC_SHANK_ADAPTS_COUNT;
+    if (cycle->walking && cycle->since_us > GC_TIMED_SHANK_SWING_US) {
+        cycle->peak_amplitude += (cycle->peak - cycle->peak_amplitude) / GC_SHANK_ADAPT_DIVISOR;
+        cycle->swing_us += (cycle->since_us - cycle->swing_us) / GC_SHANK_ADAPT_DIVISOR;
     }
     cycle->swinging = false;
     cycle->plateau = -GC_RATE_LIMIT;
@@ -59,8 +59,9 @@ static void update_trough(gc_cycle *cycle, int32_t dt_us)
 
 static bool fast_enough(const gc_cycle *cycle)
 {
-    return cycle->smooth > GC_SWING_SURE_DPS || GC_SWING_ONSET_COUNT * cycle->smooth > cycle->peak_amplitude ||
-           (GC_PUSHED_ONSET_COUNT * cycle->smooth > cycle->peak_amplitude && gc_cycle_pushing(cycle, GC_PUSHED_SHARE));
+    return cycle->smooth > GC_SWING_ONSET_MAX_DPS || GC_SWING_ONSET_DIVISOR * cycle->smooth > cycle->peak_amplitude ||
+           (GC_PUSHED_ONSET_DIVISOR * cycle->smooth > cycle->peak_amplitude &&
+            gc_cycle_pushing(cycle, GC_PUSHED_SHARE));
 }
 
 static void update_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
@@ -79,7 +80,7 @@ static void update_roll(gc_cycle *cycle, const gc_rate *rate, int32_t dt_us)
 
     /* A landing turns the shank as fast as push-off does, so troughs are ignored just after one. A gyro that has
      * just recovered may have missed the landing, but it may still see a swing begin. */
-    if (cycle->since_us >= GC_LANDING_SHAKE_US || GC_LANDING_SHAKE_COUNT * cycle->since_us >= cycle->roll_us)
+    if (cycle->since_us >= GC_LANDING_SHAKE_US || GC_LANDING_SHAKE_DIVISOR * cycle->since_us >= cycle->roll_us)
         update_trough(cycle, dt_us);
     else if (cycle->walking)
         return;

@@ -32,12 +32,12 @@ static void raise_peak(gc_peak *peak, int32_t value)
 
 static void settle_peak(gc_peak *peak)
 {
-    peak->recent -= (peak->recent - peak->this_stance) / GC_PEAK_STRIDES_COUNT;
+    peak->recent -= (peak->recent - peak->this_stance) / GC_PEAK_DECAY_DIVISOR;
     peak->this_stance = 0;
 }
 
-/* A deep mid-stance dip and then a stop make two troughs with no swing, so three troughs must agree. */
-static void begin_trough(gc_insole *insole)
+/* A deep mid-stance dip and then a stop unload the foot twice with no swing, so three minima must agree. */
+static void begin_unloading(gc_insole *insole)
 {
     for (int32_t i = 0; i < GC_MAX_FSRS; i++) {
         insole->fsr[i].earlier_low = gc_min(insole->fsr[i].last_low, insole->fsr[i].low);
@@ -46,34 +46,35 @@ static void begin_trough(gc_insole *insole)
     }
 }
 
-/* Under a tight shoe the trough is too shallow to be seen, but the shank shows when the foot is in the air. */
+/* Under a tight shoe the load drops too little to be seen, but the shank shows when the foot is in the air. */
 static bool pressed_in_the_air(gc_insole *insole)
 {
-    bool unseen = insole->motion == GC_MOTION_AIRBORNE && !insole->in_trough;
+    bool unseen = insole->motion == GC_MOTION_AIRBORNE && !insole->unloaded;
     bool pressed = unseen && (insole->contact || insole->pressed_in_air);
     if (pressed && !insole->pressed_in_air)
-        begin_trough(insole);
+        begin_unloading(insole);
     return insole->pressed_in_air = pressed;
 }
 
-/* Preload is learned only at the flat bottom of a sudden trough, so that body weight is never taken for it. */
-static bool on_trough_floor(gc_insole *insole, int32_t raw, int32_t dt_us)
+/* Preload is learned only while the load is flat after a sudden drop, so that body weight is never taken for it. */
+static bool reads_preload(gc_insole *insole, int32_t raw, int32_t dt_us)
 {
     insole->raw_peak = gc_max(insole->raw_peak, raw);
     GC_LOW_PASS(insole->filtered_raw, raw, dt_us, GC_RAW_LAG_TAU);
-    bool high = raw > gc_mul(insole->raw_peak, GC_TROUGH_ENDS_SHARE);
-    bool rising = raw - insole->filtered_raw > gc_mul(insole->raw_peak, GC_TROUGH_RISE_SHARE);
-    insole->trough_us = high ? 0 : gc_timer_add(insole->trough_us, dt_us);
-    if (!insole->in_trough && raw < gc_mul(insole->raw_peak, GC_TROUGH_BEGINS_SHARE)) {
-        insole->in_trough = true;
-        begin_trough(insole);
-    } else if (insole->in_trough && (high || rising)) {
-        insole->in_trough = false;
+    bool high = raw > gc_mul(insole->raw_peak, GC_UNLOADING_ENDS_SHARE);
+    bool rising = raw - insole->filtered_raw > gc_mul(insole->raw_peak, GC_LANDING_RISE_SHARE);
+    insole->unloaded_us = high ? 0 : gc_timer_add(insole->unloaded_us, dt_us);
+    if (!insole->unloaded && raw < gc_mul(insole->raw_peak, GC_UNLOADING_BEGINS_SHARE)) {
+        insole->unloaded = true;
+        begin_unloading(insole);
+    } else if (insole->unloaded && (high || rising)) {
+        insole->unloaded = false;
         insole->raw_peak = raw;
     }
-    bool in_swing = insole->motion ? insole->motion >= GC_MOTION_SWINGING : insole->trough_us < GC_TROUGH_LONGEST_US;
-    return insole->in_trough && in_swing &&
-           gc_abs(raw - insole->filtered_raw) < gc_mul(insole->raw_peak, GC_TROUGH_FLAT_SHARE);
+    bool in_swing =
+        insole->motion ? insole->motion >= GC_MOTION_SWINGING : insole->unloaded_us < GC_UNLOADED_LONGEST_US;
+    return insole->unloaded && in_swing &&
+           gc_abs(raw - insole->filtered_raw) < gc_mul(insole->raw_peak, GC_PRELOAD_FLAT_SHARE);
 }
 
 static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32_t *values, int32_t dt_us)
@@ -81,7 +82,7 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
     int32_t raw[GC_MAX_FSRS], raw_sum = 0;
     for (int32_t i = 0; i < setup->count; i++)
         raw_sum += raw[i] = gc_clamp(values[i], 0, GC_READING_LIMIT) >> RAW_SHIFT;
-    bool learning = on_trough_floor(insole, raw_sum, dt_us);
+    bool learning = reads_preload(insole, raw_sum, dt_us);
     learning |= pressed_in_the_air(insole);
     int32_t coefficient = learning ? gc_filter_coefficient(dt_us, GC_CUTOFF(GC_MS(GC_PRELOAD_TAU))) : 0;
 
@@ -105,7 +106,7 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
     raise_peak(&insole->heel_peak, heel);
     raise_peak(&insole->fore_peak, fore);
 
-    int32_t peak = insole->total_peak.recent, min_end = gc_mul(peak, GC_END_PEAK_SHARE);
+    int32_t peak = insole->total_peak.recent, min_end = gc_mul(peak, GC_REGION_MIN_PEAK_SHARE);
     insole->load = gc_ratio(total, peak);
     insole->heel = gc_ratio(heel, gc_max(insole->heel_peak.recent, min_end));
     insole->fore = gc_ratio(fore, gc_max(insole->fore_peak.recent, min_end));
@@ -118,13 +119,13 @@ static void land(gc_insole *insole)
 {
     insole->walking = insole->since_us < GC_LONGEST_SWING_US;
     if (insole->walking && insole->since_us > GC_TIMED_SWING_US) {
-        int32_t change = gc_min(insole->since_us - insole->swing_us, insole->swing_us / GC_LENGTHENS_COUNT);
-        insole->swing_us += change < 0 ? change / GC_ADAPTS_COUNT : change / GC_LENGTHENS_COUNT;
+        int32_t change = gc_min(insole->since_us - insole->swing_us, insole->swing_us / GC_SWING_GROWTH_DIVISOR);
+        insole->swing_us += change < 0 ? change / GC_TIME_ADAPT_DIVISOR : change / GC_SWING_GROWTH_DIVISOR;
         insole->earlier_swing_us = insole->last_swing_us ? insole->last_swing_us : insole->since_us;
         insole->last_swing_us = insole->since_us;
     }
     insole->contact = true;
-    insole->rolled = insole->heel_was_loaded = false;
+    insole->on_forefoot = insole->heel_was_loaded = false;
     insole->peak_load = insole->since_us = 0;
 }
 
@@ -132,7 +133,7 @@ static void lift(gc_insole *insole)
 {
     if (insole->since_us > GC_TIMED_STANCE_US) {
         if (insole->walking)
-            insole->stance_us += (insole->since_us - insole->stance_us) / GC_ADAPTS_COUNT;
+            insole->stance_us += (insole->since_us - insole->stance_us) / GC_TIME_ADAPT_DIVISOR;
         settle_peak(&insole->total_peak);
         settle_peak(&insole->heel_peak);
         settle_peak(&insole->fore_peak);
@@ -148,7 +149,7 @@ static void update_contact(gc_insole *insole, int32_t contact_level, int32_t dt_
     insole->since_us = gc_timer_add(insole->since_us, dt_us);
     if (!insole->contact) {
         /* Just after toe off the threshold is higher, so that a dragging toe is not a landing. */
-        if (insole->load > (insole->since_us < GC_TOE_DRAG_US ? GC_TOE_DRAG_COUNT * contact_level : contact_level))
+        if (insole->load > (insole->since_us < GC_TOE_DRAG_US ? GC_TOE_DRAG_RATIO * contact_level : contact_level))
             land(insole);
         return;
     }
@@ -156,21 +157,21 @@ static void update_contact(gc_insole *insole, int32_t contact_level, int32_t dt_
         insole->walking = false;
         insole->last_swing_us = 0;
     }
-    if (insole->heel > GC_HEEL_DOWN_LEVEL || insole->heel > GC_LEADS_COUNT * insole->fore + GC_HEEL_LEADS_LEVEL) {
-        insole->rolled = false;
+    if (insole->heel > GC_HEEL_DOWN_LEVEL || insole->heel > GC_DOMINANCE_RATIO * insole->fore + GC_HEEL_MARGIN_LEVEL) {
+        insole->on_forefoot = false;
         insole->peak_load = 0;
-    } else if (insole->fore > GC_FOREFOOT_DOWN_LEVEL && insole->fore > GC_LEADS_COUNT * insole->heel) {
-        insole->rolled = true;
+    } else if (insole->fore > GC_FOREFOOT_DOWN_LEVEL && insole->fore > GC_DOMINANCE_RATIO * insole->heel) {
+        insole->on_forefoot = true;
     }
     insole->peak_load = gc_max(insole->peak_load, insole->load);
     insole->heel_was_loaded |= insole->heel > GC_HEEL_LOADED_LEVEL;
 
     /* A sparse insole reads almost nothing while the load passes from heel to forefoot. */
-    bool may_be_passing =
-        insole->has_both_ends && !insole->rolled && insole->since_us < gc_mul(insole->stance_us, GC_PASSING_SHARE);
+    bool may_be_passing = insole->has_heel_and_fore && !insole->on_forefoot &&
+                          insole->since_us < gc_mul(insole->stance_us, GC_HEEL_TO_FOREFOOT_SHARE);
     bool light = insole->load < gc_mul(contact_level, GC_LIFT_SHARE);
     insole->light_us = light ? gc_timer_add(insole->light_us, dt_us) : 0;
-    if (light && (insole->light_us > GC_PASSING_US || !(may_be_passing && insole->walking)))
+    if (light && (insole->light_us > GC_HEEL_TO_FOREFOOT_US || !(may_be_passing && insole->walking)))
         lift(insole);
 }
 
@@ -190,13 +191,14 @@ void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32
     if (working != insole->working) {
         /* The drop in load when a sensor is lost is not unloading. */
         insole->steady_us = insole->peak_load = insole->raw_peak = 0;
-        insole->rolled = insole->walking = insole->in_trough = false;
+        insole->on_forefoot = insole->walking = insole->unloaded = false;
     }
     insole->working = working;
-    insole->has_both_ends = heel && fore;
-    insole->has_middle = insole->has_both_ends && middle;
+    insole->has_heel_and_fore = heel && fore;
+    insole->has_middle = insole->has_heel_and_fore && middle;
     /* With no FSR at one end, a loaded foot could read as lifted. A single sensor in the middle is a load cell. */
-    insole->valid = !insole->implausible && (insole->has_both_ends || (working && setup->count == 1 && !heel && !fore));
+    insole->valid =
+        !insole->implausible && (insole->has_heel_and_fore || (working && setup->count == 1 && !heel && !fore));
     if (!working)
         return;
 
@@ -206,7 +208,7 @@ void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32
         insole->steady_us = 0;
     update_contact(insole, setup->contact_level, dt_us);
     GC_LOW_PASS(insole->filtered_load, insole->load, dt_us, GC_LOAD_LAG_TAU);
-    int32_t heel_or_all = insole->has_both_ends ? insole->heel : insole->load;
+    int32_t heel_or_all = insole->has_heel_and_fore ? insole->heel : insole->load;
     GC_LOW_PASS(insole->slow_heel, heel_or_all, dt_us, GC_LOAD_SLOW_TAU);
     GC_LOW_PASS(insole->slow_fore, insole->fore, dt_us, GC_LOAD_SLOW_TAU);
     int32_t moved = gc_abs(heel_or_all - insole->slow_heel) + gc_abs(insole->fore - insole->slow_fore);

@@ -14,10 +14,10 @@ static void update(gc_knee *knee, int32_t angle, int32_t rate, int32_t dt_us)
     /* The rate of a still knee is noise, so its direction is told by the angle. */
     GC_LOW_PASS(knee->smooth_deg, angle, dt_us, GC_KNEE_TAU);
     GC_LOW_PASS(knee->trailing_deg, angle, dt_us, GC_KNEE_LAG_TAU);
-    knee->trailing_deg = gc_min(knee->trailing_deg, knee->smooth_deg + GC_STRAIGHTENS_MAX_DEG);
+    knee->trailing_deg = gc_min(knee->trailing_deg, knee->smooth_deg + GC_EXTENSION_MAX_DEG);
     if (knee->straightening && knee->rate_dps > GC_FLEXING_DPS) /* Flexion damping must return at once. */
         knee->trailing_deg = knee->smooth_deg;
-    int32_t least = knee->straightening ? GC_STRAIGHTENS_ON_DEG : GC_STRAIGHTENS_DEG;
+    int32_t least = knee->straightening ? GC_EXTENSION_ENDS_DEG : GC_EXTENSION_BEGINS_DEG;
     knee->straightening = knee->trailing_deg - knee->smooth_deg > least;
 }
 

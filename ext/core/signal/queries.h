@@ -10,7 +10,7 @@ static inline bool gc_cycle_pushing(const gc_cycle *cycle, int32_t share)
 {
     int32_t minimum = gc_max(gc_mul(cycle->trough_amplitude, share), GC_MIN_TROUGH_DPS);
     return !cycle->swinging && -cycle->trough > minimum &&
-           GC_PUSH_FALL_COUNT * (cycle->plateau - cycle->trough) > minimum &&
+           GC_PUSH_FALL_DIVISOR * (cycle->plateau - cycle->trough) > minimum &&
            cycle->roll_deg > GC_TROUGH_ROLL_DEG && cycle->trough_us < GC_TROUGH_FRESH_US;
 }
 
@@ -47,7 +47,7 @@ static inline const gc_knee *gc_best_knee(const gc_signals *signals)
 /* Whether the knee is known to be bent beyond any landing on level ground. */
 static inline bool gc_is_bent(const gc_signals *signals)
 {
-    return gc_best_knee(signals)->angle_deg > (signals->knee.valid ? GC_BENT_DEG : GC_SURELY_BENT_DEG);
+    return gc_best_knee(signals)->angle_deg > (signals->knee.valid ? GC_BENT_DEG : GC_BENT_BY_IMUS_DEG);
 }
 
 #endif

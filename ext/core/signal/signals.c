@@ -128,13 +128,13 @@ int32_t gc_signal(const gc_signals *signals, int32_t signal)
     case GC_SIGNAL_LOAD:
         return when(foot->valid, foot->load);
     case GC_SIGNAL_HEEL:
-        return when(foot->has_both_ends, foot->heel);
+        return when(foot->has_heel_and_fore, foot->heel);
     case GC_SIGNAL_MIDFOOT:
         return when(foot->has_middle, foot->middle);
     case GC_SIGNAL_FOREFOOT:
-        return when(foot->has_both_ends, foot->fore);
+        return when(foot->has_heel_and_fore, foot->fore);
     case GC_SIGNAL_CENTRE:
-        return when(foot->has_both_ends, foot->centre);
+        return when(foot->has_heel_and_fore, foot->centre);
     case GC_SIGNAL_STANCE_PROGRESS:
         return when(foot->valid, progress(foot->contact, foot->since_us, foot->stance_us));
     case GC_SIGNAL_SWING_PROGRESS:

@@ -46,7 +46,7 @@ void gc_auto_step(gc_auto *state, const gc_ensemble *ensemble, const gc_features
         .valid = true,
         .label = phase,
         .span = {phase, phase},
-        .predicts = true,
+        .has_network = true,
         .step_log_odds = state->output[GC_AUTO_STEP],
         .predicts_landing = state->output[GC_AUTO_LANDING] > 0,
         .stride_pct = gc_mul(state->stride_deg + (state->stride_deg < 0 ? TURN : 0), GC_Q(100 / 360.0)),

@@ -30,7 +30,7 @@ void gc_fsr_step(gc_fsr_rules *rules, const gc_fsr_setup *setup, const gc_insole
     rules->fore = switched(rules->fore, foot->fore);
     rules->mt5 = switched(rules->mt5, mt5 == GC_MISSING ? foot->fore : mt5);
 
-    bool detailed = setup->scheme != GC_FSR_CONTACT && foot->has_both_ends;
+    bool detailed = setup->scheme != GC_FSR_CONTACT && foot->has_heel_and_fore;
     if (!foot->contact)
         rules->label = GC_FSR_SWING;
     else if (!detailed)
