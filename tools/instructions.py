@@ -7,6 +7,7 @@ import click
 
 from gaitctl.base.errors import InputError, suggest
 from gaitctl.benchmark import cases, program
+from gaitctl.cli.options import path
 from gaitctl.detectors.choice import choose_detector
 from gaitctl.recording import open_recording
 from gaitctl.runtime.controller import Settings
@@ -26,15 +27,13 @@ def profile(counts: Counts) -> str:
 
 @click.command()
 @click.argument("names", metavar="[ROW]...", nargs=-1)
-@click.option("--recording", type=Path, help="Run the tick on this, not on the simulated walk.")
+@path("--source", "REC", "Run the tick on this, not on the simulated walk.", old="--recording")
 @click.option("--detector", help="The tick's detector.")
 @click.option("--model", type=Path, help="The tick's model.")
-def main(names: tuple[str, ...], recording: Path | None, detector: str | None, model: Path | None) -> None:
+def main(names: tuple[str, ...], source: Path | None, detector: str | None, model: Path | None) -> None:
     """Count ARM1176 instructions for rows of `gaitctl bench`, and time them on this machine."""
-    tick = cases.chosen_tick(
-        Settings(choose_detector(detector, model)), recording and open_recording(recording)
-    )
-    only_tick = names == ("tick",) or (not names and (recording or detector or model))
+    tick = cases.chosen_tick(Settings(choose_detector(detector, model)), source and open_recording(source))
+    only_tick = names == ("tick",) or (not names and (source or detector or model))
     known = {case.name: case for case in ([tick] if only_tick else cases.standard_cases(tick))}
     for name in set(names) - set(known):
         raise InputError(f"'{name}' is not a row", remedy=suggest(name, known))

@@ -6,6 +6,7 @@ import json
 import re
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -127,6 +128,86 @@ def test_numbered_tables_are_not_mistaken_for_those_a_model_was_fitted_on(frames
         gaitctl.evaluate(first, model)
 
 
+def test_a_sensor_that_the_recordings_lack_is_only_a_warning(frames):
+    frame, lacking = (
+        frames["p0_walk"].filter(regex="^(time|truth|fsr)"),
+        ["knee", "emg_soleus", "other_shank"],
+    )
+    with pytest.warns(UserWarning) as caught:
+        model = gaitctl.train(frame, "lda", ["fsr", *lacking], settings=QUICK, score=False)
+        gaitctl.evaluate(frame, labels_from="knee_load")
+    assert re.findall(r"begins with (\w+)", str([w.message for w in caught])) == [*lacking, "knee_load"]
+    assert model.about["columns"] == [name for name in frame if name.startswith("fsr")]
+
+
+def test_a_model_knows_its_rows_under_any_name(frames, people, recwarn):
+    def cautions(recordings):
+        recwarn.clear()
+        warnings.simplefilter("always")
+        gaitctl.evaluate(recordings, model)
+        return [str(caught.message) for caught in recwarn if "fitted on" in str(caught.message)]
+
+    first, second, third = frames.values()
+    model = gaitctl.train({"a": first, "b": second}, "lda", "shank", settings=QUICK, score=False)
+    seen = ["lda was fitted on 2 of these recordings, so they are not held out."]
+    assert cautions([second, third, first]) == cautions(people[:2]) == seen
+    assert cautions({"a": third, "b": third[:1000]}) == []
+    assert "may have been fitted on 1" in cautions({"a": first})[0]
+    assert "same people" in cautions({"a_2": third})[0]
+    write_csv("a.csv", [open_recording(people[2]).read()])
+    assert "may have been fitted on 1" in cautions({"a": "a.csv", "b": second})[0]
+
+
+def test_a_negative_zero_does_not_hide_a_models_own_rows(frames):
+    frame = frames["p0_walk"].round(3)
+    frame.loc[5, "shank_gyro_z_dps"] = -0.0
+    frame.to_csv("walk.csv", index=False)
+    with pytest.warns(UserWarning, match="was fitted on 1 of these"):
+        gaitctl.evaluate("walk.csv", gaitctl.train(frame, "lda", settings=QUICK, score=False))
+
+
+def test_a_log_that_is_not_reproduced_gives_a_warning(monkeypatch, recwarn):
+    def warned(differs, **settings):
+        monkeypatch.setattr(
+            "gaitctl.runtime.log_replay.differing", lambda rows, _: np.full(len(rows), differs)
+        )
+        recwarn.clear()
+        warnings.simplefilter("always")
+        gaitctl.replay(LOG, **settings)
+        return any(str(LOG) in str(w.message) and "differ from the log" in str(w.message) for w in recwarn)
+
+    assert (warned(True), warned(False), warned(True, profile="brisk")) == (True, False, False)
+
+
+def test_detectors_may_be_a_set(people):
+    assert list(gaitctl.evaluate(people[0], {"gyro", "auto"})) == ["auto", "gyro"]
+
+
+def test_time_may_be_a_level_of_the_index(frames):
+    frame = frames["p0_walk"][:200]
+    indexed = frame.assign(person="ann").set_index(["person", "time_s"])
+    np.testing.assert_equal(gaitctl.replay(indexed), gaitctl.replay(frame))
+
+
+@pytest.mark.parametrize(("column", "unit"), [("fsr_heel", "m8[ms]"), ("time_s", "m8[M]")])
+def test_a_column_of_time_deltas_is_never_misread(column, unit):
+    table = {"time_s": [0, 0.01], "fsr_heel": [1, 2], "fsr_toe": [1, 2], column: np.array([0, 10], unit)}
+    with pytest.raises(gaitctl.InputError, match=f"column {column}: .*time ?delta"):
+        gaitctl.replay(table)
+
+
+@pytest.mark.parametrize("name", ["lda.json", "terrain.json"])
+def test_saving_needs_a_path(name):
+    with pytest.raises(gaitctl.InputError, match="path: is None"):
+        gaitctl.load_model(MODELS / name).save(None)
+
+
+def test_sensors_go_by_the_prefixes_of_their_columns_too():
+    assert gaitctl.simulate(sensors="fsr,knee_load", strides=1) == gaitctl.simulate(
+        sensors="insole,load", strides=1
+    )
+
+
 def test_a_dict_means_the_same_as_a_file(people, tmp_path):
     (tmp_path / "p.toml").write_text("format = 1\n[phase.mid_swing]\ndamper = 0.25\n")
     (tmp_path / "b.toml").write_text("format = 1\n[knee]\nmax_damper = 0.875\n")
@@ -153,6 +234,16 @@ def test_a_dict_means_the_same_as_a_file(people, tmp_path):
             "--align: has no effect without an IMU",
         ),
         ("evaluate", {"inputs": "shank,kne_"}, "Did you mean 'knee'"),
+        ("evaluate", {"inputs": "shank,fsrr"}, "Did you mean 'fsr'"),
+        ("evaluate", {"inputs": "shank,fsr_heal"}, "Did you mean 'fsr_heel'"),
+        ("evaluate", {"inputs": "fsr,shank_giro"}, "Did you mean 'shank_gyro'"),
+        ("evaluate", {"inputs": "fsr,emgg"}, "Did you mean 'emg'"),
+        (
+            "evaluate",
+            {"inputs": "emg,other_shank"},
+            "has no sensor column that begins with emg or other_shank",
+        ),
+        ("evaluate", {"labels_from": "fsrr"}, "--labels-from: .* fsrr. Did you mean 'fsr'"),
         ("evaluate", {"paper": True}, "--paper: has no effect on auto"),
         ("evaluate", {"model": MODELS / "lda.json", "align": True}, "--align: has no effect on a model"),
         ("simulate", {"speed_kmh": 40}, "--speed-kmh: .* from 1.5 to 7.5"),
@@ -188,11 +279,22 @@ def test_an_error_has_the_commands_own_message(name, arguments, message, cli, pe
         ("evaluate", {"detectors": "gyro", "settings": {"k": 3}}, "none of these detectors has settings"),
         ("evaluate", {"by": "people"}, "Did you mean 'person'"),
         ("evaluate", {"folds": 1}, "folds: is 1"),
+        ("evaluate", {"folds": 5000}, "folds: is 5000. Give 2 to 1000"),
+        ("evaluate", {"seed": -1}, "seed: is -1"),
+        ("evaluate", {"seed": np.timedelta64(3, "ns")}, "seed: is .*timedelta"),
+        ("evaluate", {"detectors": []}, "detectors: is empty"),
+        ("evaluate", {"model": []}, "model: is empty"),
+        ("evaluate", {"inputs": []}, "inputs: is empty"),
+        ("train", {"detector": None}, "detector: is None"),
+        ("simulate", {"sensors": []}, "sensors: is empty"),
+        ("simulate", {"joints": ""}, "joints: is empty"),
+        ("simulate", {"speed_kmh": []}, "speed_kmh: is empty"),
+        ("simulate", {"speed_kmh": np.timedelta64(4, "ns")}, "speed_kmh: .* is not a number"),
     ],
 )
 def test_bad_arguments_are_named(name, arguments, message, people):
     with pytest.raises(gaitctl.InputError, match=message):
-        getattr(gaitctl, name)(people[0], **arguments)
+        getattr(gaitctl, name)(*([] if name == "simulate" else people[:1]), **arguments)
 
 
 def test_reading_options_are_a_dict(people, frames):

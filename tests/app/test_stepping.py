@@ -1,18 +1,22 @@
 """gaitctl.Controller, held to `gaitctl replay`."""
 
+import copy
+import datetime
 import subprocess
 import sys
+import tomllib
 
 import numpy as np
 import pandas as pd
 import pytest
+from support import ROOT
 from support import gaitctl as command
 from walks import detector_named, outputs, sensors, walk_of, with_lost
 
 import gaitctl
 from gaitctl.base.columns import DECIMALS
 from gaitctl.base.errors import InputError
-from gaitctl.recording import write_csv
+from gaitctl.recording import open_recording, write_csv
 
 FSRS = ["fsr_heel", "fsr_toe"]
 
@@ -104,6 +108,13 @@ def test_none_nan_and_no_entry_are_all_a_missing_reading():
         (np.nan, {}, "time_s: nan is not a finite time"),
         (np.inf, {}, "time_s: inf is not a finite time"),
         (None, {}, "time_s: None is not a number"),
+        (np.timedelta64(9), {}, "time_s: timedelta64 cannot be read as seconds"),
+        (np.timedelta64(9, "M"), {}, "cannot be read as seconds"),
+        (np.datetime64(9, "ns"), {}, "time_s: .* is a date"),
+        (pd.Timestamp(9), {}, "time_s: .* is a date"),
+        (9, {"fsr_toe": np.timedelta64(5, "ns")}, "fsr_toe: .* is not a number"),
+        (9, {"fsr_toe": np.datetime64(5, "ns")}, "fsr_toe: .* is not a number"),
+        (9, {"fsr_toe": pd.Timedelta(5)}, "fsr_toe: .* is not a number"),
         (1, {}, "time repeats 1 s"),
         (0.5, {}, "time goes back from 1 s to 0.5 s"),
     ],
@@ -122,6 +133,8 @@ def test_a_bad_step_names_its_cause_and_changes_nothing(time_s, readings, messag
     ("columns", "settings", "message"),
     [
         (["shank_gyro_z"], {}, "Did you mean 'shank_gyro_z_dps'"),
+        (["fsr_heal", "fsr_toe"], {}, "Did you mean 'fsr_heel' for 'fsr_heal'"),
+        ([*FSRS, "socket_v"], {}, "'socket_v' is not a known column"),
         ("fsr_heel", {}, "is one string"),
         ([], {}, "the auto detector needs"),
         (FSRS, {"detector": "gyro"}, "the gyro detector needs"),
@@ -138,6 +151,49 @@ def test_bad_settings_name_their_cause(columns, settings, message):
 def test_an_fsr_without_a_place_is_reported():
     with pytest.warns(UserWarning, match="fsr_arch left out"):
         gaitctl.Controller([*FSRS, "fsr_arch"])
+
+
+@pytest.mark.parametrize(
+    "delta",
+    [
+        np.timedelta64(5_000_000, "ns"),
+        np.timedelta64(5, "ms"),
+        pd.Timedelta(5, "ms"),
+        datetime.timedelta(milliseconds=5),
+    ],
+)
+def test_a_time_delta_is_read_in_seconds(delta):
+    assert gaitctl.Controller(FSRS).step(delta, {}).time_s == 0.005
+
+
+def test_a_huge_reading_saturates():
+    def walked(peak):
+        walk = {name: values[:1000] for name, values in sensors(walk_of(), ("fsr",)).items()}
+        walk["fsr_heel"] = np.where(walk["fsr_heel"] > np.mean(walk["fsr_heel"]), peak, 0.0)
+        return stepped(gaitctl.Controller(walk), walk)
+
+    np.testing.assert_equal(walked(1e12), walked(131_072))
+
+
+def test_every_column_that_gaitctl_writes_is_accepted():
+    logs = sorted(ROOT.glob("tests/releases/57a71e4/files/logs/*.mcap"))
+    written = {name for log in logs for name in open_recording(log).columns}
+    written |= {
+        *gaitctl.Controller(FSRS).step(0, {})._fields,
+        "truth_source",
+        "battery_v",
+        "coil_a",
+        "socket_v",
+    }
+    board = tomllib.loads((ROOT / "boards/pi-zero.toml").read_text())
+    board["analog"] = {"socket_v": board["fsr"].pop("mt5")}
+    assert set(gaitctl.Controller(written, board=board).columns) == written > {"cadence_spm", "truth_phase"}
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_controller_refuses_to_be_copied(duplicate):
+    with pytest.raises(InputError, match="cannot be copied"):
+        duplicate(gaitctl.Controller(FSRS))
 
 
 def test_importing_the_package_does_not_import_numpy():

@@ -19,6 +19,14 @@ def test_each_listed_board_can_be_shown_saved_and_shown_again(cli, tmp_path):
         assert cli("board", "show", saved).out == shown and shown.startswith("# ")
 
 
+def test_check_takes_a_shipped_name_unless_a_file_has_it(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cli("check", "pi-zero", "brisk").out == "pi-zero: ok (board)\nbrisk: ok (profile)\n"
+    assert "Did you mean 'brisk'" in cli("check", "brsk").err
+    (tmp_path / "pi-zero").write_text("format = 1\n")
+    assert cli("check", "pi-zero").out == "pi-zero: ok (profile)\n"
+
+
 def test_a_bad_board_is_not_shown(cli, tmp_path):
     (tmp_path / "bad.toml").write_text("format = 1\n[kne]\n")
     for name, cause in (("pi-zro", "Did you mean 'pi-zero'"), (tmp_path / "bad.toml", "bad.toml: kne")):

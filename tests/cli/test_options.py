@@ -126,6 +126,17 @@ def test_an_error_names_the_new_spelling(cli):
     assert "--joints: 'hip'" in cli("simulate", "--leg", "hip").err
 
 
+@pytest.mark.parametrize("case", ALIASES)
+def test_an_old_name_is_never_suggested(case, cli):
+    name, alias = ALIASES[case]
+    done = cli(*name.split(), alias.opts[0] + "t")
+    assert done.status == 2 and alias.opts[0] not in re.findall(r"--[\w-]+", done.err)
+
+
+def test_a_shown_name_is_suggested(cli):
+    assert "--plot-file" in cli("simulate", "--plott").err
+
+
 def test_only_the_command_line_uses_click():
     package = ROOT / "src/gaitctl"
     users = [path for path in package.rglob("*.py") if re.search(r"(import|from) click\b", path.read_text())]

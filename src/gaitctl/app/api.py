@@ -11,6 +11,8 @@ from gaitctl.app import recordings as replaying
 from gaitctl.app.arguments import AnyModel, NameOrPath, Setting, choices_of, name_of, names_of, number_of
 from gaitctl.app.feedback import require
 from gaitctl.app.tables import Reading, Table, Tables, open_table, open_tables
+from gaitctl.base.errors import wrong_type
+from gaitctl.base.files import path_of
 from gaitctl.base.schemes import SCHEMES
 from gaitctl.core.structs import OutputColumns, decoded
 from gaitctl.detectors.model import Model
@@ -32,7 +34,8 @@ def replay(
 ) -> dict[str, NDArray[Any]]:
     """Run the controller over a recording or a log, from a fresh state.
 
-    A log is replayed with the settings that it holds, except for those given here.
+    A log is replayed with the settings that it holds, except for those given here. If none is given and the
+    outputs differ from the logged ones, there is a warning.
 
     Args:
         recording: A path, a dict of arrays or lists, or a DataFrame, with `time_s` and sensor columns.
@@ -40,7 +43,7 @@ def replay(
         detector: A detector's name, or a model. The default is `auto`, or the one that `model` names.
         model: A trained model, or its file.
         terrain_model: A terrain model or its file, to run beside the detector.
-        scheme: The classes that the `fsr` detector gives.
+        scheme: The classes that the `fsr` detector gives. It also selects that detector.
         board: A shipped board's name, a file or a dict. It gives the actuators' limits and the FSR sites.
         mapping: How to read another tool's columns: a mapping file, or a dict such as `{"leg": "left"}`.
 
@@ -64,7 +67,7 @@ def _fitting(
     inputs: object, paper: object, settings: object, board: object, align: object
 ) -> learning.Fitting:
     if not isinstance(settings, Mapping | None):
-        raise arguments.wrong_type(settings, "settings", 'a dict, such as {"k": 5}')
+        raise wrong_type(settings, "settings", 'a dict, such as {"k": 5}')
     changes, wiring = arguments.plain_data(settings or {}), choices_of(board=board).board
     return learning.Fitting(names_of(inputs, "inputs"), bool(paper), changes, wiring, bool(align))
 
@@ -101,22 +104,31 @@ def train(
             `Controller` also take the model itself.
 
     Raises:
-        InputError: A recording or a setting is bad, an input matches no column, or the detector would ignore
-            an argument.
+        InputError: A recording or a setting is bad, an input is misspelt, no input matches a column, or the
+            detector would ignore an argument.
     """
+    if detector is None:
+        raise wrong_type(detector, "detector", "the name of one that learns, such as lda")
     fitting, name = _fitting(inputs, paper, settings, board, align), str(name_of(detector, "detector"))
     opened = open_tables(recordings, mapping)
     return learning.train(opened, name, fitting, name_of(scheme, "scheme", SCHEMES), bool(score))
 
 
 def _listed(given: Any) -> list[Any]:
-    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+    """None, one item or several, as a list. A set is sorted, so that results do not vary between runs."""
+    if isinstance(given, str | bytes | Mapping) or not np.iterable(given):
+        return [] if given is None else [given]
+    return sorted(given, key=str) if isinstance(given, set | frozenset) else list(given)
 
 
 def _labelled(detectors: object, model: object) -> dict[str, learning.AnyDetector]:
     models = [arguments.model_of(one, "model") for one in _listed(model)]
     if not isinstance(detectors, Mapping):
         given = [arguments.detector_of(one, "detectors") for one in _listed(detectors)]
+        for place, value in (("detectors", detectors), ("model", model)):
+            require(
+                given or models or value is None, place, "is empty", "Give at least one, or leave it out."
+            )
         names = [name for one in given if isinstance(one, str) for name in names_of(one, "detectors")]
         return learning.labelled_detectors(
             names, [*(one for one in given if not isinstance(one, str)), *models]
@@ -182,14 +194,14 @@ def evaluate(
     labelled, fitting = _labelled(detectors, model), _fitting(inputs, paper, settings, board, align)
     scoring = learning.Scoring(
         name_of(by, "by", UNITS),
-        arguments.whole_number(folds, "folds", 2),
+        arguments.whole_number(folds, "folds"),
         name_of(person, "person") or PERSON,
-        arguments.whole_number(seed, "seed", 0),
+        arguments.whole_number(seed, "seed"),
         name_of(scheme, "scheme", SCHEMES),
-        names_of(labels_from, "labels_from"),
+        names_of(labels_from, "labels_from", may_be_empty=True),
         choices_of(profile).profile,
     )
-    folder = None if out_dir is None else arguments.path_of(out_dir, "out_dir")
+    folder = None if out_dir is None else path_of(out_dir, "out_dir")
     rows = learning.evaluate(open_tables(recordings, mapping), labelled, fitting, scoring, folder)["figures"]
     return {
         name: {row["figure"]: row["value"] for row in rows if row["detector"] == name} for name in labelled
@@ -227,14 +239,14 @@ def simulate(
         terrain: The ground: `level`, `ramp_ascent`, `ramp_descent`, `stair_ascent` or `stair_descent`.
         adopt: Use another terrain's settings, or with `detected` the controller's choice.
         joints: The joints that are controlled: `both`, `knee` or `ankle`.
-        sensors: Any of `insole`, `foot`, `shank`, `thigh`, `knee`, `load` and `ankle`.
+        sensors: Any of `insole` (or `fsr`), `foot`, `shank`, `thigh`, `knee`, `load` (or `knee_load`) and `ankle`.
         motor_ankle: The ankle follows the profile's stiffness and effort.
         stumble: The foot catches late in the middle stride's swing.
         cut_supply_pct: The damper loses power this far into the middle stride.
         detector: A detector's name, or a model.
         model: A trained model, or its file.
         terrain_model: A terrain model or its file, to run beside the detector.
-        scheme: The classes that the `fsr` detector gives.
+        scheme: The classes that the `fsr` detector gives. It also selects that detector.
         board: A shipped board's name, a file or a dict. It gives the joints, sensors, limits and rate.
 
     Returns:
@@ -246,13 +258,14 @@ def simulate(
     """
     chosen = choices_of(profile, detector, model, terrain_model, scheme, board).settings
     speeds = _listed(arguments.plain_data(speed_kmh))
+    require(speeds or speed_kmh is None, "speed_kmh", "is empty", "Give at least one, or leave it out.")
     trial = model_leg.trial_for(
         chosen.board,
         name_of(joints, "joints"),
         speed_kmh=tuple(number_of(speed, "speed_kmh") for speed in speeds),
         mass_kg=None if mass_kg is None else number_of(mass_kg, "mass_kg"),
         height_m=None if height_m is None else number_of(height_m, "height_m"),
-        strides=None if strides is None else arguments.whole_number(strides, "strides", 1),
+        strides=None if strides is None else arguments.whole_number(strides, "strides"),
         terrain=name_of(terrain, "terrain"),
         adopt=name_of(adopt, "adopt"),
         sensors=names_of(sensors, "sensors"),

@@ -1,5 +1,6 @@
 """The Python API's arguments, checked and put into the form that the command line gives them."""
 
+import datetime
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -9,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from gaitctl.app.choices import Choices
+from gaitctl.app.feedback import require
 from gaitctl.base.documents import Document, naming
-from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.errors import InputError, suggest, wrong_type
+from gaitctl.base.files import path_of
 from gaitctl.config import board as boards
 from gaitctl.config import profile as profiles
 from gaitctl.detectors.fuzzy.fis_detector import as_detector
@@ -25,30 +28,20 @@ AnyModel = NameOrPath | Model | TerrainModel | Sugeno
 """A model file, or a model that `train` or `load_model` returned."""
 
 _NUMBERS = (float, int, np.floating, np.integer, numbers.Real)  # The abstract class alone is slow.
-
-
-def wrong_type(value: object, place: str, wanted: str) -> InputError:
-    kind = "None" if value is None else f"of type {type(value).__name__}"
-    return InputError(f"is {kind}", place=place, remedy=f"Give {wanted}.")
-
-
-def path_of(value: object, place: str, wanted: str = "a path") -> Path:
-    if not isinstance(value, str | os.PathLike):
-        raise wrong_type(value, place, wanted)
-    if "\0" in (text := os.fsdecode(value)):
-        raise InputError("holds a null character", place=place, remedy=f"Give {wanted}.")
-    return Path(text)
+_TIMES = (np.timedelta64, datetime.timedelta, np.datetime64, datetime.date)
+_SECOND = np.timedelta64(1, "s")
 
 
 def name_of(value: object, place: str, known: Iterable[str] = ()) -> str | None:
     if not isinstance(value, str | None):
         raise wrong_type(value, place, "a name")
+    require(value != "", place, "is empty", "Give a name.")
     if known and value is not None and value not in known:
         raise InputError(f"'{value}' is not known", place=place, remedy=suggest(value, known))
     return value
 
 
-def names_of(value: object, place: str) -> tuple[str, ...]:
+def names_of(value: object, place: str, may_be_empty: bool = False) -> tuple[str, ...]:
     """A list of names, or one text with commas as on the command line."""
     if value is None:
         return ()
@@ -57,11 +50,14 @@ def names_of(value: object, place: str) -> tuple[str, ...]:
     for part in parts:
         if not isinstance(part, str):
             raise wrong_type(part, place, "a list of names")
-    return tuple(part.strip().lower() for part in parts if part.strip())
+    names = tuple(part.strip().lower() for part in parts if part.strip())
+    require(names or may_be_empty, place, "is empty", "Give at least one, or leave it out.")
+    return names
 
 
 def number_of(value: Any, place: str) -> float:
-    if not isinstance(value, _NUMBERS):
+    # NumPy counts a time delta as an integer, whatever its unit.
+    if not isinstance(value, _NUMBERS) or isinstance(value, np.timedelta64):
         raise InputError(f"{value!r:.40} is not a number", place=place, remedy="Give an int or a float.")
     try:
         return float(value)
@@ -69,16 +65,37 @@ def number_of(value: Any, place: str) -> float:
         raise InputError("is too large for a float", place=place, remedy="Check its unit.") from None
 
 
-def whole_number(value: object, place: str, low: int) -> int:
-    if not isinstance(value, numbers.Integral) or int(value) < low:
-        raise InputError(f"is {value!r:.40}", place=place, remedy=f"Give a whole number, {low} or more.")
+def whole_number(value: object, place: str) -> int:
+    if not isinstance(value, numbers.Integral) or isinstance(value, np.timedelta64):
+        raise InputError(f"is {value!r:.40}", place=place, remedy="Give a whole number.")
     return int(value)
+
+
+def in_seconds(deltas: Any, place: str) -> Any:
+    """One NumPy time delta, or an array of them."""
+    if np.datetime_data(deltas.dtype)[0] in ("generic", "Y", "M", "as"):
+        remedy = "Give seconds, or a time delta in a unit such as ms."
+        raise InputError(f"{deltas.dtype} cannot be read as seconds", place=place, remedy=remedy)
+    return deltas / _SECOND
+
+
+def time_of(value: Any, place: str) -> float:
+    """Seconds, from a number or from a time delta of Python, NumPy or pandas."""
+    if not isinstance(value, _TIMES):
+        return number_of(value, place)
+    if isinstance(value, np.timedelta64):
+        return float(in_seconds(value, place))
+    if isinstance(value, datetime.timedelta):
+        return value / datetime.timedelta(seconds=1)
+    remedy = "Subtract the time of the first step, or give seconds."
+    raise InputError(f"{value} is a date", place=place, remedy=remedy)
 
 
 def plain_data(value: Any) -> Any:
     """A copy in the types that a TOML file would give."""
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
+        # A time in nanoseconds would become a bare integer.
+        return (value.astype(str) if value.dtype.kind in "mM" else value).tolist()
     if isinstance(value, Mapping):
         return {str(name): plain_data(item) for name, item in value.items()}
     return [plain_data(item) for item in value] if isinstance(value, list | tuple) else value

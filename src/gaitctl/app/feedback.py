@@ -40,6 +40,11 @@ def require(holds: object, option: str, cause: str, remedy: str = "Leave it out.
         raise InputError(cause, place=option, remedy=remedy)
 
 
+def require_within(value: int, option: str, low: int, high: int | None = None) -> None:
+    remedy = f"Give {low} or more." if high is None else f"Give {low} to {high}."
+    require(low <= value and (high is None or value <= high), option, f"is {value}", remedy)
+
+
 def part_of(report: Progress, done: int, parts: int) -> Progress:
     """The progress of one of several equal parts, after `done` of them."""
     return lambda share: report((done + share) / parts)

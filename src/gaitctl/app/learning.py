@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from gaitctl.app.choices import Choices
-from gaitctl.app.feedback import QUIET, Feedback, part_of, require
-from gaitctl.base.columns import is_sensor
+from gaitctl.app.feedback import QUIET, Feedback, part_of, require, require_within
+from gaitctl.base.columns import USUAL, is_sensor
 from gaitctl.base.errors import InputError, import_extra, suggest
 from gaitctl.base.files import refuse_to_overwrite, require_folder
 from gaitctl.base.names import MODES
@@ -28,7 +28,29 @@ from gaitctl.evaluation.trial import Candidate, Evaluator
 from gaitctl.recording import Recording
 
 AnyDetector = str | Path | Model | TerrainModel  # a name, or a model to judge as it is
+FOLDS = (2, 1000)
 _FEW_GROUPS = 5
+
+
+def _unmatched(
+    prefixes: Sequence[str], option: str, recordings: Sequence[Recording], board: Board
+) -> list[str]:
+    """A warning for each prefix of a sensor that the recordings lack. A prefix of no sensor at all is refused."""
+    present = [name for recording in recordings for name in recording.columns if is_sensor(name)]
+    own = [*filter(is_sensor, USUAL), *(f"fsr_{site}_n" for site in board.sites), "emg"]
+    possible = [*present, *own, *(f"other_{name}" for name in own)]
+    warnings = []
+    for prefix in dict.fromkeys(prefixes):
+        if any(name.startswith(prefix) for name in present):
+            continue
+        cause = f"no sensor column begins with {prefix}"
+        is_muscle = prefix.removeprefix("other_").startswith("emg_")  # A muscle may have any name.
+        if not is_muscle and not any(name.startswith(prefix) for name in possible):
+            words = prefix.strip("_").count("_") + 1
+            known = dict.fromkeys("_".join(name.split("_")[:n]) for n in (1, words) for name in possible)
+            raise InputError(cause, place=option, remedy=suggest(prefix, known))
+        warnings.append(f"{option}: {cause} in these recordings")
+    return warnings
 
 
 @dataclass(frozen=True)
@@ -51,12 +73,8 @@ class Fitting:
 
     def read(self, recordings: Sequence[Recording], terrain: bool, feedback: Feedback) -> TrainingData:
         """The recordings' inputs, with their terrains or else their phases as labels."""
-        sensors = dict.fromkeys(name for each in recordings for name in each.columns if is_sensor(name))
-        prefixes = dict.fromkeys(name.partition("_")[0] for name in sensors) | sensors
-        for prefix in self.inputs if sensors else ():
-            found = any(name.startswith(prefix) for name in sensors)
-            require(found, "--inputs", f"no sensor column begins with {prefix}", suggest(prefix, prefixes))
         board, names, walks = Choices(self.board).settings.board, [each.name for each in recordings], []
+        unmatched = _unmatched(self.inputs, "--inputs", recordings, board)
         with feedback.progress("Reading") as report:
             for recording in recordings:
                 walk = read_walk(recording, self.inputs, "truth_mode" if terrain else "truth_phase")
@@ -66,6 +84,8 @@ class Fitting:
                 for warning in recording.warnings:
                     feedback.warn(warning)
                 report(len(walks) / len(recordings))
+        for warning in unmatched:
+            feedback.warn(warning)
         data = TrainingData(walks, board, self.align)
         has_imu = any("_gyro_" in name or "_acc_" in name for name in data.columns)
         require(has_imu or not self.align, "--align", "has no effect without an IMU among the inputs")
@@ -86,6 +106,10 @@ class Scoring:
     labels_from: Sequence[str] = ()
     profile: str | Profile | None = None
 
+    def __post_init__(self) -> None:
+        require_within(self.folds, "--folds", *FOLDS)
+        require_within(self.seed, "--seed", 0)
+
     def prepare(
         self,
         recordings: Sequence[Recording],
@@ -94,7 +118,10 @@ class Scoring:
         feedback: Feedback,
     ) -> tuple[Evaluator, Split]:
         """Read the recordings, and divide them into folds."""
-        profile = Choices(profile=self.profile).settings.profile
+        settings = Choices(fitting.board, self.profile).settings
+        fitting = dataclasses.replace(fitting, board=settings.board)  # A pipe can be read only once.
+        for warning in _unmatched(self.labels_from, "--labels-from", recordings, settings.board):
+            feedback.warn(warning)
         data = fitting.read(recordings, candidates[0].detector.name == "terrain", feedback)
         first: dict[str, int] = {}
         for number, walk in enumerate(data.walks):
@@ -105,7 +132,7 @@ class Scoring:
         plan = split(data.walks, self.by, self.folds, self.seed, self.person)
         if any(candidate.settings for candidate in candidates):
             require_two_folds(plan)
-        return Evaluator(data, self.scheme or trial.labels_scheme(data), profile), plan
+        return Evaluator(data, self.scheme or trial.labels_scheme(data), settings.profile), plan
 
 
 def check_outputs(out_dir: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:

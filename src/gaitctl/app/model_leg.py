@@ -19,6 +19,8 @@ from gaitctl.simulation.leg import propose as optimiser
 from gaitctl.simulation.leg.trial import SENSORS
 
 USUAL_SPEEDS_KMH = (3.0, 4.5, 6.0)
+# The prefixes of these sensors' columns, which --inputs and --labels-from take.
+_SENSOR_OF_PREFIX = {"fsr": "insole", "knee_load": "load"}
 
 
 def trial_for(board: Board, joints: str | None = None, **walk: Any) -> Trial:
@@ -26,7 +28,9 @@ def trial_for(board: Board, joints: str | None = None, **walk: Any) -> Trial:
     given = {name: x for name, x in walk.items() if x is not None and x is not False and x != ()}
     given["leg"] = joints or ("ankle" if not board.knee else "both" if board.ankle else "knee")
     given.setdefault("motor_ankle", bool(board.ankle and board.ankle.motor))
-    if "sensors" not in given and (board.wired or board.simulation):
+    if "sensors" in given:
+        given["sensors"] = tuple(_SENSOR_OF_PREFIX.get(name, name) for name in given["sensors"])
+    elif board.wired or board.simulation:
         fitted = board.simulation.sensors if board.simulation else sensor_columns(board)
         given["sensors"] = tuple(name for name, columns in SENSORS.items() if set(columns) & set(fitted))
     try:

@@ -5,13 +5,15 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from gaitctl.app.feedback import QUIET, Feedback, ignore, require
+from gaitctl.app.feedback import QUIET, Feedback, ignore, require, require_within
 from gaitctl.base.columns import is_known, nearest
 from gaitctl.base.errors import InputError
 from gaitctl.capture import markers as marking
 from gaitctl.capture.lines import LineFormat, SerialLines
 from gaitctl.capture.recorder import GrowingFile, Recorder, Source
 from gaitctl.recording.mapping import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+
+BAUDS = (50, 12_000_000)
 
 
 def _board(name: str, emulate: Path | None, on_status: Callable[[str], None]) -> Source:
@@ -27,6 +29,7 @@ def _board(name: str, emulate: Path | None, on_status: Callable[[str], None]) ->
 
 def _lines(port: str, columns: str, baud: int, rate: float | None, feedback: Feedback) -> Source:
     require(rate is None or 0 < rate <= 100_000, "--rate", f"is {rate}", "Give the lines a second.")
+    require_within(baud, "--baud", *BAUDS)
     form = LineFormat(columns.split(","))
     for name in form.columns:
         if not is_known(name):

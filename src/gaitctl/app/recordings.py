@@ -9,7 +9,7 @@ import numpy as np
 
 from gaitctl.analysis.options import Options
 from gaitctl.app.choices import Choices
-from gaitctl.app.feedback import QUIET, Feedback, Progress, ignore, part_of, require
+from gaitctl.app.feedback import QUIET, Feedback, Progress, ignore, part_of, require, require_within
 from gaitctl.base.columns import DECIMALS
 from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError, import_extra
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from gaitctl.analysis.study import Study
 
 Result = TypeVar("Result")
+GROUP_COUNTS, GROUP_SEEDS = (2, 8), (0, 2**31)
 
 
 def _output_paths(recordings: Sequence[Recording], out_dir: Path) -> list[Path]:
@@ -64,7 +65,9 @@ def replay_one(
             chosen = {"detector" if name in ("model", "scheme") else name for name in choices.given}
             logged = LogReplay(log, settings, chosen)
             result = consume(_reported(logged.chunks(), lambda: report(log.fraction_read)))
-            feedback.tell(f"{recording.path}: {logged.verdict}")
+            # A caller who is told nothing must still learn that the log was not reproduced.
+            must_warn = logged.differences and not chosen and feedback.tell is ignore
+            (feedback.warn if must_warn else feedback.tell)(f"{recording.path}: {logged.verdict}")
             warnings = logged.faults.joined_to(log.warnings, recording.path)
         else:
             replay = RecordingReplay(recording, settings)
@@ -177,6 +180,9 @@ def analyze(
     unused = model and events not in (None, "controller")
     require(not unused, "--model", f"has no use with --events {events}", "Leave one out.")
     require(not (groups and group_count), "--group-count", "has no use with --groups", "Leave one out.")
+    require_within(seed, "--seed", *GROUP_SEEDS)
+    if group_count is not None:
+        require_within(group_count, "--group-count", *GROUP_COUNTS)
     settings = Choices(board, model=model).settings
     curves = load_force_curves(force_curves) if force_curves else None
     study = Study(Options(settings, events, detect_terrain, curves, board_is_given=board is not None))

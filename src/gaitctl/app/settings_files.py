@@ -7,9 +7,10 @@ from pathlib import Path
 from gaitctl.app.choices import Choices
 from gaitctl.app.feedback import QUIET, Feedback, ignore, require
 from gaitctl.base.documents import locate, naming, parse_toml, read_json, read_toml
-from gaitctl.base.errors import InputError
+from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.files import read_text, refuse_to_overwrite, save_bytes
 from gaitctl.base.schema import declared
+from gaitctl.config import profile as profiles
 from gaitctl.config.board import MOST_RATE_HZ, SHIPPED, Board, board_from, load_board
 from gaitctl.config.force_curves import ForceCurves, force_curves_from
 from gaitctl.config.profile import Profile, profile_from
@@ -37,6 +38,19 @@ def _speed_verdict(model: Model, boards: dict[str, Board]) -> str:
     return f"a Pi Zero can run it at {'any rate' if highest >= MOST_RATE_HZ else f'up to {highest} Hz'}{slow}"
 
 
+def _file_or_shipped(path: Path) -> Path:
+    if path.is_file() or path.suffix or len(path.parts) != 1:
+        return path
+    shipped = {
+        file.stem: file for folder in (SHIPPED, profiles.SHIPPED) for file in sorted(folder.glob("*.toml"))
+    }
+    if path.name not in shipped and not path.exists():
+        raise InputError(
+            "is neither a file nor a shipped board or profile", remedy=suggest(path.name, shipped)
+        )
+    return shipped.get(path.name, path)
+
+
 def _describe(path: Path, boards: dict[str, Board]) -> str:
     """A board is added to `boards`, and a model is judged against them."""
     if path.suffix.lower() == ".json" and "groups" in (document := read_json(path)):
@@ -49,7 +63,7 @@ def _describe(path: Path, boards: dict[str, Board]) -> str:
         if boards and isinstance(detector := open_detector_model(path), Model):
             _speed_verdict(detector, boards)
         return f"Sugeno system, {len(model.inputs)} inputs, {len(model.rules)} rules"
-    document = read_toml(path)
+    document = read_toml(_file_or_shipped(path))
     if document.keys() == declared(ForceCurves).keys():
         return f"force curves of {len(force_curves_from(document).sensor)} FSRs"
     if len(document.keys() & declared(Board)) > len(document.keys() & declared(Profile)):

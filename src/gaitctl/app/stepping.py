@@ -4,18 +4,21 @@ import functools
 import math
 import operator
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from datetime import timedelta
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from gaitctl.app.arguments import AnyModel, Setting, choices_of, is_missing, number_of, wrong_type
+from gaitctl.app.arguments import AnyModel, Setting, choices_of, is_missing, number_of, time_of
 from gaitctl.app.feedback import warn_caller
 from gaitctl.base.abi import GC
-from gaitctl.base.columns import is_known, nearest
-from gaitctl.base.errors import InputError, suggest
+from gaitctl.base.columns import BATTERY, COIL, DECIMALS, is_known, nearest
+from gaitctl.base.errors import InputError, suggest, wrong_type
 from gaitctl.base.faults import fault_names
 from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.base.names import EVENTS, MODES, PHASES
+from gaitctl.config.board import Board
+from gaitctl.core.channels import Channels
 from gaitctl.core.structs import OUTPUT, SAMPLE, as_int32
 from gaitctl.runtime import controller
 from gaitctl.runtime.fault_warnings import unused_fsr_warnings
@@ -54,7 +57,7 @@ class Output(NamedTuple):
 class Controller:
     """The leg's compiled tick, run one row at a time. On the same rows it gives the same bits as `replay`.
 
-    Each thread needs its own controller.
+    Each thread needs its own controller. A controller cannot be copied or pickled.
 
     Args:
         columns: The names of the sensors' columns, such as `fsr_heel` or `shank_gyro_z_dps`.
@@ -62,7 +65,7 @@ class Controller:
         detector: A detector's name, or a model. The default is `auto`, or the one that `model` names.
         model: A trained model, or its file.
         terrain_model: A terrain model or its file, to run beside the detector.
-        scheme: The classes that the `fsr` detector gives.
+        scheme: The classes that the `fsr` detector gives. It also selects that detector.
         board: A shipped board's name, a file or a dict. It gives the actuators' limits and the FSR sites.
 
     Raises:
@@ -80,12 +83,17 @@ class Controller:
         scheme: str | None = None,
         board: Setting | None = None,
     ) -> None:
-        self.columns = _checked_columns(columns)
         settings = choices_of(profile, detector, model, terrain_model, scheme, board).settings
-        self._controller = controller.Controller(self.columns, settings)
+        self.columns = _checked_columns(columns, settings.board)
+        typos = _fsr_typos(self.columns, settings.board)
+        try:
+            self._controller = controller.Controller(self.columns, settings)
+        except InputError as error:
+            remedy = f"{typos} {error.remedy}".strip()
+            raise InputError(error.cause, file=error.file, place=error.place, remedy=remedy) from None
         channels = self._controller.channels
         for warning in unused_fsr_warnings(self._controller):
-            warn_caller(warning)
+            warn_caller(f"{warning}. {typos}" if typos else warning)
         self._labels = ("", *self._controller.labels)
         # None marks a column that the tick does not read.
         self._places: dict[str, int | None] = dict.fromkeys(self.columns)
@@ -97,17 +105,24 @@ class Controller:
         self._blank = self._sample[0].copy().data
         self._last_s: float | None = None
 
+    def __reduce__(self) -> NoReturn:
+        remedy = "Make another with the same arguments, and step it through the same rows."
+        raise InputError("a Controller cannot be copied or pickled", remedy=remedy)
+
     def reset(self) -> None:
         """Return to the state before the first step. Time may then start again."""
         self._controller.reset()
         self._last_s = None
 
-    def step(self, time_s: float, readings: Mapping[str, float | None]) -> Output:
+    def step(
+        self, time_s: float | timedelta | np.timedelta64, readings: Mapping[str, float | None]
+    ) -> Output:
         """Run one tick. Step at 40 to 1,000 Hz; the rate is not checked.
 
         Args:
-            time_s: The time of the readings, later than that of the step before.
+            time_s: The time of the readings, in seconds or as a time delta. It is later than the step before.
             readings: A number for each column. One that is None, NaN or left out is missing for this tick.
+                One beyond ±131,072 saturates there.
 
         Returns:
             A named tuple of `time_s`, `phase`, `label`, `event`, `stride_pct`, `mode`, `damper`, `ankle_deg`,
@@ -117,7 +132,7 @@ class Controller:
             InputError: The time or a reading is bad. The controller is then as it was before the call.
         """
         if type(time_s) is not float:
-            time_s = number_of(time_s, "time_s")
+            time_s = float(time_s) if isinstance(time_s, float) else time_of(time_s, "time_s")
         cells, places = self._cells, self._places
         cells[:] = self._blank
         cells[_DT] = self._elapsed_us(time_s)
@@ -184,17 +199,24 @@ def _reading(value: object, column: str) -> float:
         raise
 
 
-def _checked_columns(columns: Iterable[str]) -> tuple[str, ...]:
+def _fsr_typos(columns: Iterable[str], board: Board) -> str:
+    """A board may name any site, so an FSR without a place is only suspected of being misspelt."""
+    meant = {name: nearest(name) for name in Channels(columns, board.sites).unused_fsrs}
+    return " ".join(
+        f"Did you mean '{b}' for '{a}'?" for a, b in meant.items() if b and b not in columns and b != a
+    )
+
+
+def _checked_columns(columns: Iterable[str], board: Board) -> tuple[str, ...]:
     if isinstance(columns, str):
         raise InputError("is one string", place="columns", remedy="Give a list of names.")
     if not isinstance(columns, Iterable):
         raise wrong_type(columns, "columns", "a list of names")
     names = tuple(dict.fromkeys(map(str, columns)))
     for name in names:
-        if not is_known(name):
+        if not is_known(name) and name not in (*DECIMALS, BATTERY, COIL, *board.analog):
             meant = nearest(name, cutoff=0.6)
-            remedy = (
-                f"Did you mean '{meant}'?" if meant else "Use names such as fsr_heel or shank_gyro_z_dps."
-            )
+            usual = "Use names such as fsr_heel or shank_gyro_z_dps, or give the board that declares it."
+            remedy = f"Did you mean '{meant}'?" if meant else usual
             raise InputError(f"'{name}' is not a known column", place="columns", remedy=remedy)
     return names

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from gaitctl.app.feedback import QUIET, Feedback, require
+from gaitctl.app.feedback import QUIET, Feedback, require, require_within
 from gaitctl.app.learning import Fitting, Scoring, check_outputs
 from gaitctl.base.errors import InputError, import_extra, suggest
 from gaitctl.base.files import save_bytes
@@ -19,6 +19,7 @@ from gaitctl.recording import Recording
 from gaitctl.report.tables import save_json, write_table
 
 FILES = ("results.json", "runs.csv", "levels.csv", "levels.svg")
+JOBS = (1, 1024)
 _MOST_RUNS = 10_000
 _HIGHER_IS_BETTER = (
     *(f"{name}{part}_pct" for name in ("accuracy", "phase5", "phase4") for part in ("", "_settled")),
@@ -63,6 +64,7 @@ def sweep(
     import_extra("matplotlib", "lab")
     from gaitctl.evaluation.plots import draw_levels
 
+    require_within(jobs, "--jobs", *JOBS)
     metric = metric or ("terrain_pct" if detector == "terrain" else "accuracy_pct")
     require(metric in _METRICS, "--metric", f"'{metric}' is not known", suggest(metric, _METRICS))
     for name in factors:

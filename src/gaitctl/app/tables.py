@@ -11,9 +11,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitctl.app.arguments import NameOrPath, is_missing, path_of, plain_data, wrong_type
-from gaitctl.base.columns import Chunk
-from gaitctl.base.errors import InputError
+from gaitctl.app.arguments import NameOrPath, in_seconds, is_missing, plain_data
+from gaitctl.base.columns import Chunk, is_sensor
+from gaitctl.base.errors import InputError, wrong_type
+from gaitctl.base.files import path_of
 from gaitctl.base.schema import build
 from gaitctl.recording import ColumnMapping, Recording, load_mapping, open_recording, table
 from gaitctl.recording.lines import Blocks
@@ -68,11 +69,18 @@ def _column(name: object, values: Any) -> NDArray[Any]:
         remedy = "Give a list or an array with one value for each row."
         raise InputError("is not a column of values", place=f"column {name}", remedy=remedy)
     if column.dtype.kind == "m":
-        column = column / np.timedelta64(1, "s")
+        if is_sensor(str(name)):
+            raise InputError("holds time deltas", place=f"column {name}", remedy="Give readings as numbers.")
+        column = in_seconds(column, f"column {name}")
     elif column.dtype.kind == "M":
         column = np.datetime_as_string(column)
     elif column.dtype.kind not in "biuf":  # NumPy would make text of a NaN among labels.
         column = np.array([_text(cell) for cell in np.asarray(values, object).tolist()], object)
+    elif column.dtype.kind == "f" and np.signbit(column[column == 0]).any():
+        # The writer drops the sign of -0.0, and a model's fingerprint of the rows would differ from the file's.
+        column = np.array(
+            [repr(cell) if cell == cell else "" for cell in column.astype(float).tolist()], object
+        )
     if np.ma.is_masked(values):
         column = np.where(np.ma.getmaskarray(values), "" if column.dtype.kind in "OU" else np.nan, column)
     return column
@@ -80,8 +88,9 @@ def _column(name: object, values: Any) -> NDArray[Any]:
 
 def _as_csv(given: Any) -> list[bytes]:
     pairs = list(given.items())
-    if _is_frame(given) and isinstance(given.index.name, str) and given.index.name not in given.columns:
-        pairs.insert(0, (given.index.name, given.index))
+    if _is_frame(given):
+        levels = [name for name in given.index.names if isinstance(name, str) and name not in given.columns]
+        pairs[:0] = [(name, given.index.get_level_values(given.index.names.index(name))) for name in levels]
     if not pairs:
         raise InputError("has no columns", remedy="Give time_s and the sensors.")
     names, columns = [_text(name) for name, _ in pairs], [_column(*pair) for pair in pairs]
@@ -118,6 +127,8 @@ def _counting_rows(name: Path) -> Iterator[None]:
 
 
 class _InMemory(Recording):
+    is_file = False
+
     def __init__(self, given: Any, name: str, mapping: ColumnMapping) -> None:
         self.path, self.name, self.fraction_read = Path(name), name, 0.0
 

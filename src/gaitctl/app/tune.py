@@ -9,9 +9,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from gaitctl.app.choices import Choices
-from gaitctl.app.feedback import QUIET, Feedback, require
+from gaitctl.app.feedback import QUIET, Feedback, require, require_within
 from gaitctl.base.errors import InputError, import_extra
 
+PORTS = (0, 65535)
 _NICENESS = 10
 _THREADS = 8  # more than a browser's connections, so that "hold" never queues
 
@@ -35,6 +36,7 @@ def tune(
     feedback: Feedback = QUIET,
 ) -> None:
     """Serve the page until interrupted, for a running controller or for one started on a simulated board."""
+    require_within(port, "--port", *PORTS)
     for module in ("flask", "tomlkit", "waitress", *["plotly"] * (not importlib.util.find_spec("plotly"))):
         import_extra(module, "lab")
     from waitress.server import create_server

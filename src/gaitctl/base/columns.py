@@ -37,7 +37,7 @@ _FIXED_SENSORS = (
     "node_phase",
     "node_release",
 )
-_USUAL = (
+USUAL = (
     TIME,
     "truth_phase",
     "truth_mode",
@@ -159,5 +159,5 @@ def nearest(name: str, cutoff: float = 0.8) -> str | None:
 
     own = name.removeprefix("other_")
     close = [usual for usual in _FIXED_SENSORS if f"{own}_".startswith(usual.rpartition("_")[0] + "_")]
-    close = close or difflib.get_close_matches(own[:80], _USUAL, n=1, cutoff=cutoff)
+    close = close or difflib.get_close_matches(own[:80], USUAL, n=1, cutoff=cutoff)
     return name.removesuffix(own) + close[0] if close else None

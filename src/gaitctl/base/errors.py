@@ -21,6 +21,11 @@ class InputError(ValueError):
         return InputError(self.cause, file=self.file or file, place=self.place, remedy=self.remedy)
 
 
+def wrong_type(value: object, place: str, wanted: str) -> InputError:
+    kind = "None" if value is None else f"of type {type(value).__name__}"
+    return InputError(f"is {kind}", place=place, remedy=f"Give {wanted}.")
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A remedy for a misspelt name: the nearest right one, or else all of them."""
     import difflib

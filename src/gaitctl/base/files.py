@@ -7,9 +7,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from gaitctl.base.errors import InputError
+from gaitctl.base.errors import InputError, wrong_type
 
 MAX_TEXT_BYTES = 256 << 20
+
+
+def path_of(value: object, place: str, wanted: str = "a path") -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise wrong_type(value, place, wanted)
+    if "\0" in (text := os.fsdecode(value)):
+        raise InputError("holds a null character", place=place, remedy=f"Give {wanted}.")
+    return Path(text)
 
 
 @contextmanager

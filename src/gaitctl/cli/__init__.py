@@ -1,8 +1,10 @@
 """The command line. A command's module is imported only when it runs, so that the leg starts fast."""
 
+import difflib
 import importlib
 import os
 import sys
+from typing import Any
 
 import click
 
@@ -30,6 +32,20 @@ class _LazyGroup(click.Group):
             return None
         command: click.Command = getattr(importlib.import_module(COMMANDS[cmd_name]), cmd_name)
         return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except click.NoSuchOption as error:
+            if not (error.ctx and error.possibilities):
+                raise
+            # Click would also suggest hidden options.
+            options = [
+                one for one in error.ctx.command.get_params(error.ctx) if isinstance(one, click.Option)
+            ]
+            shown = [name for one in options if not one.hidden for name in one.opts + one.secondary_opts]
+            close = difflib.get_close_matches(error.option_name, shown)
+            raise click.NoSuchOption(error.option_name, possibilities=close, ctx=error.ctx) from None
 
 
 @click.group(

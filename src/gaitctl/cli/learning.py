@@ -79,7 +79,7 @@ _SCORING = bundled(
     "scoring",
     app.Scoring,
     choice("--by", UNITS, "What to hold out. By default, the first there are two of."),
-    option("--folds", "The most folds.", type=click.IntRange(2, 1000), default=5),
+    option("--folds", "The most folds.", type=click.IntRange(*app.FOLDS), default=5),
     option(
         "--person",
         "Finds the person in a recording's name. By default, all before the first _, - or space.",
@@ -152,7 +152,7 @@ def evaluate(out_dir: Path, detector: tuple[str, ...], model: tuple[Path, ...], 
 @path("--out-dir", "DIR", "Receives results, and keeps finished trials.", required=True)
 @choice("--design", DESIGNS, "Every combination, or Taguchi's 18.", default="grid")
 @option("--metric", "The figure to improve: by default, accuracy_pct or terrain_pct.", metavar="NAME")
-@option("--jobs", "Processes to use on this machine.", type=click.IntRange(1, 1024), default=1)
+@option("--jobs", "Processes to use on this machine.", type=click.IntRange(*search.JOBS), default=1)
 @option("--scheduler", "Run on this Dask cluster instead.", metavar="ADDRESS")
 @_FITTING
 @_SCORING

@@ -28,7 +28,7 @@ def _view(recorder: Recorder, gone_s: float) -> str:
 @EMULATE
 @option("--serial", "Record the lines that a sketch prints to this port.", metavar="PORT")
 @option("--columns", "A name for each value on a line; - leaves one out.", metavar="A,B,...")
-@option("--baud", "The port's speed.", type=click.IntRange(50, 12_000_000), default=115200, metavar="N")
+@option("--baud", "The port's speed.", type=click.IntRange(*app.BAUDS), default=115200, metavar="N")
 @option("--rate", "Space the lines evenly, in place of any other time.", type=float, metavar="HZ")
 @SECONDS
 @path("--out", "F.csv", "Receives the rows as they come.", required=True)

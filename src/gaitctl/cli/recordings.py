@@ -122,8 +122,12 @@ def label(**options: Any) -> None:
 @path("--plate", "FILE", "A force plate's own recording. Give one for each REC.", to="plates", multiple=True)
 @path("--labels", "FILE", "A table of your labels, to compare the groups with.")
 @path("--groups", "FILE", "Place recordings in the groups.json of an earlier study.")
-@option("--group-count", "Make this many groups, not the best number.", type=click.IntRange(2, 8))
-@option("--seed", "Seeds the search for groups.", type=click.IntRange(0, 2**31), default=0, metavar="N")
+@option(
+    "--group-count", "Make this many groups, not the best number.", type=click.IntRange(*app.GROUP_COUNTS)
+)
+@option(
+    "--seed", "Seeds the search for groups.", type=click.IntRange(*app.GROUP_SEEDS), default=0, metavar="N"
+)
 @_MAPPING
 def analyze(**options: Any) -> None:
     """Report on the gait in one recording or a study.

@@ -28,7 +28,9 @@ _WEARER = combined(
     option("--speed-kmh", "Walking speed. Repeat it for several.", type=float, multiple=True),
     option("--joints", f"The joints that are controlled: {', '.join(LEGS)}.", old="--leg", metavar="NAME"),
     words(
-        "--sensors", f"The leg's sensors, of {', '.join(SENSORS)}. The default is {','.join(Trial.sensors)}."
+        "--sensors",
+        f"The leg's sensors, of {', '.join(SENSORS)}; fsr means insole, and knee_load means load. "
+        f"The default is {','.join(Trial.sensors)}.",
     ),
 )
 _WALK = combined(

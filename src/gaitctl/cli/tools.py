@@ -21,6 +21,7 @@ from gaitctl.config import board as boards
 def check(files: tuple[Path, ...], board: str | None) -> None:
     """Validate profiles, boards, models, force curves and saved groups.
 
+    A shipped board or profile may be given by its name.
     A model is refused if it is too slow for the rate of a board that is given with it.
     A board whose sensors cannot be made safe for its knee gets a warning.
     """
@@ -80,7 +81,7 @@ def bench(as_json: bool, **options: Any) -> None:
 @path("--out", "FILE", "Save the profile to this new file, not the controller's own.", old="--save-as")
 @path("--logs", "DIR", "Show the logs in DIR, not those beside the controller's.")
 @option("--host", "Listen here. 0.0.0.0 lets a phone in.", default="127.0.0.1")
-@option("--port", "0 takes a free one.", type=click.IntRange(0, 65535), default=8470)
+@option("--port", "0 takes a free one.", type=click.IntRange(*tuning.PORTS), default=8470)
 def tune(**options: Any) -> None:
     """Serve a page that tunes the running controller, or a simulated one."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())

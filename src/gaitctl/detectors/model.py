@@ -14,6 +14,7 @@ from gaitctl import _kernels
 from gaitctl.base.abi import GC, Fields, pack
 from gaitctl.base.documents import Document, check_format, naming, read_json, write_json
 from gaitctl.base.errors import InputError
+from gaitctl.base.files import path_of
 from gaitctl.base.fixed import ONE, cutoff
 from gaitctl.base.names import DETECTORS, PHASES
 from gaitctl.base.schema import build, key, to_data, within
@@ -99,12 +100,13 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model file. A fuzzy model may also be saved as a .fis file."""
-        if is_fis(Path(path), self.detector, self.align_imus):
+        path = path_of(path, "path")
+        if is_fis(path, self.detector, self.align_imus):
             from gaitctl.detectors.fuzzy import fis, sugeno
 
-            fis.write_fis(sugeno.from_document(self.classifier), Path(path))
+            fis.write_fis(sugeno.from_document(self.classifier), path)
         else:
-            write_json(to_data(self), Path(path))
+            write_json(to_data(self), path)
 
 
 def is_fis(path: Path, detector: str, align_imus: bool) -> bool:
@@ -134,11 +136,7 @@ def load_model(path: str | os.PathLike[str]) -> "Model | TerrainModel | Sugeno":
     Raises:
         InputError: The file cannot be read, or does not hold a valid model.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(
-            f"is of type {type(path).__name__}", place="path", remedy="Give a model file's path."
-        )
-    path = Path(path)
+    path = path_of(path, "path", "a model file's path")
     if path.suffix.lower() == ".fis":
         from gaitctl.detectors.fuzzy.fis import read_fis
 

@@ -17,6 +17,7 @@ from gaitctl.detectors.training.fitting import TRAINERS, Report, train_model, tr
 from gaitctl.evaluation.classes import Outcome, class_scores, judge
 from gaitctl.evaluation.folds import Fold, Split, person_of, rest_of, split
 from gaitctl.evaluation.measures import measure
+from gaitctl.evaluation.overlap import overlap
 from gaitctl.evaluation.tally import Tally
 from gaitctl.runtime.controller import Controller, Settings
 
@@ -131,18 +132,10 @@ def cautions(
             f"The labels were made from {' and '.join(circular)}, which the detectors also read. "
             "That flatters them: judge them on other sensors (--inputs), or on other labels."
         )
-    names = {walk.name for walk in data.walks}
     for candidate in candidates:
-        about = candidate.detector.model.about if candidate.detector.model else {}
-        listed = about.get("recordings")
-        fitted = {name for name in listed if isinstance(name, str)} if isinstance(listed, list) else set()
-        if about.get("sha256") != data.digest:  # Tables in memory are only numbered, as in <table1>.
-            fitted = {name for name in fitted if not name.startswith("<")}
-        if seen := names & fitted:
-            yield f"{candidate.name} was fitted on {len(seen)} of these recordings, so they are not held out."
-        elif {person_of(n) for n in names} & {person_of(n) for n in fitted}:
-            yield f"{candidate.name} was fitted on other recordings of the same people."
+        if (model := candidate.detector.model) and (found := overlap(model.about, data.walks)):
+            yield f"{candidate.name} {found}."
     if plan.by != "person" and any(candidate.settings for candidate in candidates):
-        people = len({person_of(name, person) for name in names})
+        people = len({person_of(walk.name, person) for walk in data.walks})
         who = "this wearer" if people == 1 else "these wearers"
         yield f"No whole person was held out, so the figures hold for {who} alone."

@@ -41,6 +41,8 @@ def _open_source(path: Path, mapping: ColumnMapping) -> Log | Table:
 class Recording:
     """An opened recording. It can be read any number of times, and holds no file open in between."""
 
+    is_file = True
+
     def __init__(self, path: Path, mapping: ColumnMapping) -> None:
         self.path = path
         self.name = name_of(path.name)

@@ -4,7 +4,6 @@ import functools
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gaitctl.base.documents import naming, read_json, write_json
 from gaitctl.base.errors import InputError
+from gaitctl.base.files import path_of
 from gaitctl.base.names import MODES
 from gaitctl.base.schema import build, key, to_data
 from gaitctl.core.features import check_tracks, feature_names, scaled_rows
@@ -49,7 +49,7 @@ class TerrainModel:
         return modes
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        write_json(to_data(self), Path(path))
+        write_json(to_data(self), path_of(path, "path"))
 
 
 @functools.cache

@@ -37,6 +37,7 @@ class Walk:
     truth: NDArray[np.str_]
     references: Chunk = field(default_factory=dict)
     label_sources: tuple[str, ...] = ()
+    is_file: bool = True
 
     @property
     def digest(self) -> str:
@@ -45,6 +46,11 @@ class Walk:
         for name in sorted(self.columns):
             digest.update(name.encode() + np.asarray(self.columns[name], "<f8").tobytes())
         return digest.hexdigest()
+
+
+def joint_digest(digests: Iterable[str]) -> str:
+    """One fingerprint for several walks, in this order."""
+    return hashlib.sha256("".join(digests).encode()).hexdigest()
 
 
 def read_walk(recording: Recording, inputs: Sequence[str] | None, truth: str = "truth_phase") -> Walk:
@@ -65,7 +71,7 @@ def read_walk(recording: Recording, inputs: Sequence[str] | None, truth: str = "
     columns = {name: data[name] for name in ("time_s", *chosen)}
     references = {name: data[name] for name in ("truth_mode",) if name in data}
     sources = tuple(sorted(set(data["truth_source"].tolist()) - {""})) if "truth_source" in data else ()
-    return Walk(recording.name, columns, data[truth], references, sources)
+    return Walk(recording.name, columns, data[truth], references, sources, recording.is_file)
 
 
 @dataclass(frozen=True)
@@ -102,7 +108,7 @@ class TrainingData:
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256("".join(walk.digest for walk in self.walks).encode()).hexdigest()
+        return joint_digest(walk.digest for walk in self.walks)
 
     def narrowed(self) -> "TrainingData":
         """Without the columns that only some walks have."""
