@@ -19,11 +19,14 @@ const char *const gc_device_names[] = {GC_DEVICE_TABLE(NAME) NULL};
 bool gc_spi_exchange(const gc_chip *chip, gc_spi_frame *frames, uint32_t count, uint32_t bytes)
 {
     struct spi_ioc_transfer transfers[GC_ADC_CHANNELS];
+    if (count > GC_ADC_CHANNELS || bytes > sizeof frames->in)
+        return false;
     for (uint32_t i = 0; i < count; i++)
         transfers[i] = (struct spi_ioc_transfer){
             .tx_buf = (uintptr_t)frames[i].out,
             .rx_buf = (uintptr_t)frames[i].in,
             .len = bytes,
+            .speed_hz = (uint32_t)chip->spi_hz, /* another program can change the device's own setting */
             .bits_per_word = 8,
             .cs_change = i + 1 < count, /* on the last frame it would leave the chip selected */
         };

@@ -28,7 +28,7 @@ typedef struct {
     uint8_t identity_register;
     gc_imu_model models[8];
     gc_imu_step steps[GC_IMU_STEPS]; /* a reset, then the settings; a step of zeros ends them */
-    /* Registers that are read back after every reading. A reset must change at least one. */
+    /* Registers that are read back after every reading. The last step must set one, and a reset must undo it. */
     uint8_t check_register, check_bytes, check_values[4];
     /* One burst holds both sensors, each as x, y and z in 16 bits, at these offsets. */
     uint8_t data_register, gyro_at, acc_at;
@@ -36,10 +36,11 @@ typedef struct {
     float dps_per_count, g_per_count;
 } gc_imu_info;
 
-/* Python reads this as gaitctl.config.devices.DEVICES. */
+/* Python reads this as gaitctl.config.wiring.DEVICES. */
 typedef struct {
     int32_t kind;
-    int32_t addresses[4], data_bytes; /* on I2C: the default address first, and the size of a reading */
+    int32_t addresses[4];             /* on I2C; the default comes first */
+    int32_t data_bytes;               /* of a reading on I2C, or of an ADC's frame for one channel */
     int32_t spi_mode, spi_hz;         /* on SPI, if it has no address: the fastest clock to use */
     int32_t adc_bits, adc_channels;
     gc_imu_info imu;
@@ -48,7 +49,7 @@ typedef struct {
 /* One chip on a board. */
 typedef struct {
     int32_t device; /* its row in the table, or -1 for no chip */
-    int32_t fd, address;
+    int32_t fd, address, spi_hz;
 } gc_chip;
 
 /* Each function returns false unless the chip proved that it works. SPI raises no error for a missing chip.
@@ -67,7 +68,7 @@ typedef struct {
     uint8_t out[4], in[4];
 } gc_spi_frame;
 
-/* Up to GC_ADC_CHANNELS frames of `bytes` each, in one ioctl. The chip is selected afresh for each. */
+/* Up to GC_ADC_CHANNELS frames of up to 4 `bytes` each, in one ioctl. The chip is selected afresh for each. */
 bool gc_spi_exchange(const gc_chip *chip, gc_spi_frame *frames, uint32_t count, uint32_t bytes);
 
 /* These return 0 or an errno. */

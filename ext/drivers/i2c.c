@@ -12,13 +12,34 @@
 
 static uint32_t imu_fault(int error) { return !error ? 0 : error == ETIMEDOUT ? GC_FAULT_IMU_HANG : GC_FAULT_IMU_NACK; }
 
+static int32_t step_count(const gc_imu_info *info)
+{
+    int32_t count = 0;
+    while (count < GC_IMU_STEPS && (info->steps[count].number || info->steps[count].value))
+        count++;
+    return count;
+}
+
+/* The model is asked for here, because the chip may not have answered at the start. */
+static int write_step(const gc_chip *chip, const gc_imu_info *info, const gc_imu_step *step)
+{
+    if (step->only_for[0]) {
+        uint8_t identity;
+        int error = gc_i2c_read(chip, info->identity_register, &identity, 1);
+        if (error || !identity || !memchr(step->only_for, identity, sizeof step->only_for))
+            return error;
+    }
+    return gc_i2c_write(chip, step->number, step->value);
+}
+
 /* Writes the steps up to the next wait. If one fails, they are all tried again at the next poll. */
 static uint32_t set_up_imu(const gc_i2c_chip *imu, gc_imu_state *state)
 {
+    const gc_imu_info *info = &gc_devices[imu->chip.device]->info.imu;
     gc_imu_state next = {.steps_left = state->steps_left};
     while (next.steps_left && !next.wait_us) {
-        const gc_imu_step *step = &imu->steps[imu->step_count - next.steps_left--];
-        int error = gc_i2c_write(&imu->chip, step->number, step->value);
+        const gc_imu_step *step = &info->steps[step_count(info) - next.steps_left--];
+        int error = write_step(&imu->chip, info, step);
         if (error)
             return imu_fault(error);
         next.wait_us = step->wait_us;
@@ -43,7 +64,7 @@ static uint32_t read_imu(const gc_i2c_chip *imu, gc_imu_state *state, int32_t pe
     state->unchanged_us = memcmp(burst, state->burst, sizeof burst) ? 0 : state->unchanged_us + period_us;
     memcpy(state->burst, burst, sizeof burst);
     uint32_t fault = 0;
-    if (memcmp(settings, info->check_values, info->check_bytes)) {
+    if (state->needs_set_up || memcmp(settings, info->check_values, info->check_bytes)) {
         if ((error = gc_i2c_read(&imu->chip, info->identity_register, &identity, 1)))
             return imu_fault(error);
         fault = identity ? GC_FAULT_IMU_RESET : GC_FAULT_IMU_ZEROS;
@@ -53,7 +74,7 @@ static uint32_t read_imu(const gc_i2c_chip *imu, gc_imu_state *state, int32_t pe
         fault = GC_FAULT_IMU_FROZEN;
     }
     if (fault) {
-        state->steps_left = imu->step_count;
+        state->steps_left = step_count(info);
         return fault;
     }
     for (int axis = 0; axis < 3; axis++) {
@@ -148,11 +169,23 @@ static int start(gc_i2c *bus)
     return error;
 }
 
+static bool fits_buffers(const gc_device_info *device)
+{
+    const gc_imu_info *info = &device->imu;
+    return device->kind != GC_DEVICE_IMU
+        || (device->data_bytes <= GC_IMU_DATA_BYTES && info->check_bytes <= sizeof info->check_values
+            && gc_max(info->acc_at, info->gyro_at) + 6 <= device->data_bytes);
+}
+
 int gc_i2c_open(gc_i2c *bus, const gc_i2c_setup *setup, int32_t period_us, bool threaded)
 {
     *bus = (gc_i2c){.setup = *setup, .period_us = period_us, .lock = PTHREAD_MUTEX_INITIALIZER};
-    for (int32_t i = 0; i < setup->chip_count; i++)
+    for (int32_t i = 0; i < setup->chip_count; i++) {
+        if (!fits_buffers(&gc_devices[setup->chip[i].chip.device]->info))
+            return EINVAL;
+        bus->imu[i].needs_set_up = setup->chip[i].needs_set_up;
         bus->age_us[i] = GC_LONG_AGO_US;
+    }
     sem_init(&bus->ticked, 0, 0);
     gc_i2c_poll(bus);
     int error = threaded ? start(bus) : 0;

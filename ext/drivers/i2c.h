@@ -15,8 +15,7 @@
 
 typedef struct {
     gc_chip chip;
-    int32_t step_count; /* of an IMU's set-up, as it applies to the model that was found */
-    gc_imu_step steps[GC_IMU_STEPS];
+    bool needs_set_up; /* an IMU missed a step at the start, though an earlier run's settings may read back well */
 } gc_i2c_chip;
 
 typedef struct {
@@ -32,6 +31,7 @@ typedef struct {
 } gc_i2c_reading;
 
 typedef struct {
+    bool needs_set_up;
     int32_t steps_left; /* of its set-up; 0 while it is being read */
     int32_t wait_us, unchanged_us;
     uint8_t burst[GC_IMU_DATA_BYTES];
@@ -60,7 +60,7 @@ typedef struct {
 } gc_i2c;
 
 /* Reads once, and starts the thread if asked to. Without it, call gc_i2c_poll before each tick.
- * Returns 0 or an errno. */
+ * Returns 0 or an errno: EINVAL if an IMU's description does not fit the reader's buffers. */
 int gc_i2c_open(gc_i2c *bus, const gc_i2c_setup *setup, int32_t period_us, bool threaded);
 void gc_i2c_close(gc_i2c *bus);
 

@@ -1,5 +1,6 @@
 """Runs of the real drivers and loop on emulated chips and a virtual clock. Tests reach them by `play`."""
 
+import errno
 import functools
 import itertools
 import shutil
@@ -218,6 +219,44 @@ def set_up_writes(wired, address):
     ):
         sensors.Sensors(wired, {}, exits)
     return [*writes, (sum(waits), None, None)]
+
+
+def start_with_failed_write(wired, address, failing):
+    """A run on a chip that an earlier run has set up, in which this write fails. Also gives the writes tried."""
+    import smbus2
+
+    real_write, real_open, tried = smbus2.SMBus.write_byte_data, sensors.Sensors.__init__, []
+
+    def write(bus, to, number, value):
+        tried.extend([number] * (to == address))
+        if to == address and len(tried) == failing + 1:
+            raise OSError(errno.EREMOTEIO, "no acknowledgement")
+        real_write(bus, to, number, value)
+
+    def open_twice(*arguments):
+        real_open(*arguments)
+        with mock.patch.object(smbus2.SMBus, "write_byte_data", write):
+            real_open(*arguments)
+
+    with mock.patch.object(sensors.Sensors, "__init__", open_twice):
+        done = walk(wired, 0.8)
+    with smbus2.SMBus(1) as bus:
+        return done, tried, bus.read_i2c_block_data(address, 0x10, 16)
+
+
+def walk_after_another_program_sets_the_spi_clock(wired, speed_hz):
+    import spidev
+
+    real_open = sensors.Sensors.__init__
+
+    def open_and_change(*arguments):
+        real_open(*arguments)
+        for select in (0, 1):
+            with spidev.SpiDev(0, select) as spi:
+                spi.max_speed_hz = speed_hz
+
+    with mock.patch.object(sensors.Sensors, "__init__", open_and_change):
+        return walk(wired, 0.2)
 
 
 def restart(first, second):

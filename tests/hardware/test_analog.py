@@ -2,15 +2,17 @@
 
 import csv
 import re
+from unittest import mock
 
 import numpy as np
 import pytest
 from hardware import scenes
 from hardware.scenes import board
-from support import gaitctl
+from support import ROOT, gaitctl
 
+from gaitctl.app.settings_files import check
 from gaitctl.base.errors import InputError
-from gaitctl.config.board import SHIPPED
+from gaitctl.config.board import SHIPPED, adc_warning, load_board
 from gaitctl.core.signals import DERIVED
 from gaitctl.hardware.doctor import OK
 from gaitctl.hardware.emulation.faults import Injection
@@ -137,3 +139,54 @@ def test_a_name_that_cannot_be_a_column_is_refused(name):
 def test_a_taken_channel_or_a_scale_that_a_log_cannot_hold_is_refused(keys, message):
     with pytest.raises(InputError, match=re.escape(message)):
         with_analog(**keys)
+
+
+PI_ZERO = (SHIPPED / "pi-zero.toml").read_text()
+AUX_FIRST = PI_ZERO.replace("[adc.main]", '[adc.aux]\nspi = "1.0"\n[adc.main]')
+ON_AUX = '[analog.p]\nadc = "aux"\nchannel = 7\n'
+
+
+def written(folder, text):
+    (folder / "leg.toml").write_text(text)
+    return folder / "leg.toml"
+
+
+def test_the_guides_second_adc_takes_only_its_own_channel(tmp_path):
+    (example,) = re.findall(
+        r"```toml\n(\[adc\.aux.*?)```", (ROOT / "docs/guide/hardware.md").read_text(), re.S
+    )
+    wired = load_board(written(tmp_path, PI_ZERO + example))
+    assert wired.inputs_on("aux") == ["analog.socket_kpa"] and adc_warning(wired) is None
+
+
+def test_a_new_adc_that_would_take_the_old_ones_inputs_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"adc\.main: has no input.* the first, adc\.aux"):
+        load_board(written(tmp_path, AUX_FIRST + ON_AUX))
+
+
+@pytest.mark.parametrize(
+    ("tables", "warning"),
+    [
+        ("", "adc.main: has no input"),
+        (
+            f'{ON_AUX}[analog.q]\nadc = "main"\nchannel = 0\n',
+            "adc.aux comes first, so it also reads fsr.heel",
+        ),
+    ],
+)
+def test_check_warns_of_a_doubtful_first_adc_on_a_board_that_still_opens(tmp_path, tables, warning):
+    leg, feedback = written(tmp_path, AUX_FIRST + tables), mock.Mock()
+    assert check([leg], feedback=feedback) and "fsr.heel" in load_board(leg).inputs_on("aux")
+    assert warning in feedback.warn.call_args.args[0]
+
+
+def test_the_adcs_may_take_a_quarter_of_the_period_if_there_is_an_analog_table():
+    def wired(speed_hz):
+        aux = {"spi": "1.0", "speed_hz": speed_hz}
+        return board(adc={"aux": aux}, analog={f"p{n}": {"adc": "aux", "channel": n} for n in range(8)})
+
+    # 8 frames of 24 clocks at 1 MHz take 0.192 ms, which leaves 1.058 ms for 8 more: 181,475 Hz.
+    assert len(wired(182_000).analog) == 8
+    with pytest.raises(InputError, match=r"take 1\.26 ms .* 1\.25 ms \(25% of the period\).*speed_hz"):
+        wired(180_000)
+    assert board(rate_hz=1000, adc={"main": {"speed_hz": 100_000}}).adc["main"].speed_hz == 100_000

@@ -122,3 +122,8 @@ def test_a_restart_inherits_running_channels_at_another_frequency(play, hz):
         1,
     ]
     assert [int(files[f"pwm0/{name}"]) for name in ("duty_cycle", "enable")] == [0, 1]
+
+
+def test_the_spi_chips_keep_their_clock_when_another_program_changes_the_devices(play):
+    run = play(scenes.walk_after_another_program_sets_the_spi_clock, board(), 125_000_000)
+    assert not run.faults and np.isfinite([run["fsr_heel"], run["knee_angle_deg"]]).all()

@@ -11,7 +11,8 @@ import pytest
 from support import GAITCTL, ROOT, program
 
 import gaitctl
-from gaitctl.config.wiring import DEVICES, RADIOS
+from gaitctl.config.wiring import ADCS, DEVICES, IMUS, RADIOS
+from gaitctl.hardware.sensors import imu_steps
 
 RECIPE = (ROOT / "docs/developer/adding-a-chip.md").read_text()
 SOURCES = {
@@ -31,6 +32,22 @@ def test_a_chip_is_named_only_in_its_folder_its_row_and_its_build_line(chip):
         if Path(name).parent != folder and (count := len(re.findall(f"{chip}|{folder.name}", text)))
     }
     assert elsewhere == {"ext/devices/table.h": 1, "ext/devices/meson.build": 1}
+
+
+@pytest.mark.parametrize("chip", IMUS)
+def test_an_imu_fits_the_reader_and_sets_a_read_back_register_last(chip):
+    imu = DEVICES[chip]["imu"]
+    assert max(imu["acc_at"], imu["gyro_at"]) + 6 <= DEVICES[chip]["data_bytes"] <= 24
+    assert 1 <= imu["check_bytes"] <= 4
+    read_back = dict(enumerate(imu["check_values"][: imu["check_bytes"]], imu["check_register"]))
+    for model in imu["models"]:
+        writes = [(step["number"], step["value"]) for step in imu_steps(chip, model["identity"])]
+        assert writes[-1] in read_back.items() and read_back.items() <= dict(writes).items()
+
+
+@pytest.mark.parametrize("chip", ADCS)
+def test_an_adc_fits_one_exchange(chip):
+    assert 1 <= DEVICES[chip]["data_bytes"] <= 4 and 1 <= DEVICES[chip]["adc_channels"] <= 8
 
 
 def follow_the_recipe(copy):

@@ -6,7 +6,7 @@ enum { WHO_AM_I = 0x0F, CTRL1_XL, CTRL2_G, CTRL3_C, CTRL4_C, CTRL6_C = 0x15, CTR
 enum { SW_RESET = 1 << 0, IF_INC = 1 << 2, BDU = 1 << 6, BOOT = 1 << 7 }; /* CTRL3_C */
 enum { ODR_833_HZ = 7 << 4, ACC_8_G = 3 << 2, LPF2_XL_EN = 1 << 1, GYRO_2000_DPS = 3 << 2 };
 enum { LPF1_SEL_G = 1 << 1, FTYPE_STRONG = 4, LPF2_83_HZ = 1 << 5 /* a tenth of the rate */ };
-enum { DEN_DEFAULTS = 7 << 5, I3C_DISABLE = 1 << 1 }; /* CTRL9_XL */
+enum { DEN_DEFAULTS = 7 << 5, I3C_DISABLE = 1 << 1 }; /* CTRL9_XL, which a reset leaves at DEN_DEFAULTS */
 enum { ACC = ODR_833_HZ | ACC_8_G | LPF2_XL_EN, GYRO = ODR_833_HZ | GYRO_2000_DPS };
 
 const gc_device gc_lsm6dsox = {.info = {

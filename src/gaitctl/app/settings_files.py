@@ -11,7 +11,7 @@ from gaitctl.base.errors import InputError, suggest
 from gaitctl.base.files import read_text, refuse_to_overwrite, save_bytes
 from gaitctl.base.schema import declared
 from gaitctl.config import profile as profiles
-from gaitctl.config.board import MOST_RATE_HZ, SHIPPED, Board, board_from, load_board
+from gaitctl.config.board import MOST_RATE_HZ, SHIPPED, Board, adc_warning, board_from, load_board
 from gaitctl.config.force_curves import ForceCurves, force_curves_from
 from gaitctl.config.profile import Profile, profile_from
 from gaitctl.config.saved_groups import groups_from
@@ -88,8 +88,8 @@ def check(
             on_refusal(error.in_file(path))
             good = False
     for name, checked in boards.items():
-        if shortfall := knee_shortfall(checked):
-            feedback.warn(f"{name}: {shortfall}")
+        for warning in filter(None, (knee_shortfall(checked), adc_warning(checked))):
+            feedback.warn(f"{name}: {warning}")
     return good
 
 

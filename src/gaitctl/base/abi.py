@@ -58,7 +58,10 @@ def _fields(kind: str) -> dict[str, _Field]:
 
 
 def pack(kind: str, fields: Fields) -> bytes:
-    """A struct's bytes. Every field must be given. None, and the rest of a short list, become zeros."""
+    """A struct's bytes. Every field must be given.
+
+    None for an array or a struct becomes zeros, and so does the rest of a short list.
+    """
     data = bytearray(_SIZES[kind])
     _fill(data, _Field(kind, 0, ()), fields)
     return bytes(data)
@@ -67,6 +70,8 @@ def pack(kind: str, fields: Fields) -> bytes:
 def _fill(data: bytearray, field: _Field, value: Any) -> None:
     kind, offset, shape = field
     if value is None:
+        if kind in _CODES and not shape:
+            raise ValueError(f"None is given for the {kind} at byte {offset}")
         return
     if shape:
         _fill_array(data, field, value)
@@ -86,7 +91,7 @@ def _fill_array(data: bytearray, field: _Field, items: Sequence[Any]) -> None:
     if isinstance(items, str):
         struct.pack_into(f"{length - 1}s", data, offset, items.encode())
         return
-    if kind in _CODES and not rest:
+    if kind in _CODES and not rest and not any(item is None for item in items):
         struct.pack_into(f"{len(items)}{_CODES[kind]}", data, offset, *items)
         return
     stride = _SIZES[kind] * (rest[0] if rest else 1)

@@ -18,6 +18,7 @@ FORMAT = 1
 MOST_RATE_HZ = 1000
 SHIPPED = Path(__file__).parent.with_name("boards")
 _SERVO_US = (400, 2600)
+_MOST_ADC_SHARE = 0.25  # of the period, on a board with [analog.*] tables
 _SAFE_ANKLE = enum_names("GC_SAFE_ANKLE_HOLD", prefix="GC_SAFE_ANKLE_")
 
 
@@ -155,6 +156,9 @@ class Board:
     def adc_of(self, part: wiring.AdcInput) -> str:
         return next(iter(self.adc)) if part.adc is None else part.adc
 
+    def inputs_on(self, adc: str) -> list[str]:
+        return [place for place, part in self.adc_inputs().items() if self.adc_of(part) == adc]
+
     def claims(self) -> Iterator[wiring.Claim]:
         """Every pin, channel and address in use."""
         for name, adc in self.adc.items():
@@ -236,7 +240,48 @@ class Board:
 
 def board_from(document: Document) -> Board:
     check_format(document, FORMAT)
-    return build(Board, document)
+    board = build(Board, document)
+    if board.analog:  # Other boards are exempt, so that every file that an earlier release took still opens.
+        if idle := _idle_adc(board):
+            raise idle
+        _check_adc_time(board)
+    return board
+
+
+def _idle_adc(board: Board) -> InputError | None:
+    """A new ADC's table above the old one's takes every input that names no ADC, and leaves the old one idle."""
+    for name in board.adc if len(board.adc) > 1 else ():
+        if not board.inputs_on(name):
+            cause = f"has no input, and those without an `adc` key are read on the first, adc.{next(iter(board.adc))}"
+            remedy = f'Give its inputs adc = "{name}", or reorder the [adc.*] tables, or remove it.'
+            return InputError(cause, place=f"adc.{name}", remedy=remedy)
+    return None
+
+
+def adc_warning(board: Board) -> str | None:
+    """A sign that the file's first ADC is not the one that its author took for the default."""
+    if idle := _idle_adc(board):
+        return str(idle)
+    first = next(iter(board.adc), "")
+    unnamed = [place for place, part in board.adc_inputs().items() if part.adc is None]
+    if len(board.adc) > 1 and unnamed and any(analog.adc == first for analog in board.analog.values()):
+        return f"adc.{first} comes first, so it also reads {', '.join(unnamed)}. Give each an `adc` key."
+    return None
+
+
+def _check_adc_time(board: Board) -> None:
+    """The tick waits for every frame. This counts their clocks alone."""
+    busy_s = 0.0
+    for name, adc in board.adc.items():
+        frames = len(board.inputs_on(name)) + (adc.half_supply_channel is not None)
+        busy_s += frames * 8 * wiring.DEVICES[adc.chip]["data_bytes"] / adc.speed_hz
+    if busy_s > (most_s := _MOST_ADC_SHARE / board.rate_hz):
+        cause = (
+            f"reading the ADCs would take {1e3 * busy_s:.2f} ms of each tick, "
+            f"and the limit is {1e3 * most_s:.2f} ms ({_MOST_ADC_SHARE:.0%} of the period)"
+        )
+        remedy = "Raise the ADCs' speed_hz, log fewer channels, or lower rate_hz."
+        raise InputError(cause, place="analog", remedy=remedy)
 
 
 def load_board(name: str | Path | None = None) -> Board:

@@ -22,7 +22,7 @@ _I2C_TIMEOUT, _I2C_TIMEOUT_20_MS = 0x0702, 2
 _BYTE_CLOCKS, _ADDRESSING_CLOCKS, _TRANSFER_S = 9, 30, 100e-6
 _KNEE_RANGE_DEG, _ANKLE_MARGIN_DEG = (-25.0, 165.0), 25.0
 
-_NO_CHIP = {"device": -1, "fd": -1, "address": 0}
+_NO_CHIP = {"device": -1, "fd": -1, "address": 0, "spi_hz": 0}
 
 Setup = dict[str, Any]
 
@@ -83,7 +83,7 @@ class Sensors:
         self._chips = i2c_chips(board)
         self._buses = {number: self._open_i2c(number) for number in self._chips}
         self.identities = dict.fromkeys(board.imu, 0)  # 0 for an IMU that did not answer
-        self._set_up_imus()
+        self._unfinished = self._set_up_imus()
         analogs = analog_inputs(board)
         index = {analog.column: i for i, analog in enumerate(analogs)}
         arrays = {
@@ -102,31 +102,36 @@ class Sensors:
             "critical_v": board.battery.critical_v if board.battery else 0,
         }
 
-    def _set_up_imus(self) -> None:
-        """They share their waits. The leg starts without one that does not answer, and the reader retries it."""
+    def _set_up_imus(self) -> set[str]:
+        """They share their waits. Returns those that missed a step, which the reader then sets up itself."""
         writes, now_us = [], 0
         for segment, imu in self._board.imu.items():
-            bus, at_us = self._buses[imu.i2c], 0
+            register, at_us = DEVICES[imu.chip]["imu"]["identity_register"], 0
             with suppress(OSError):
-                identity = bus.read_byte_data(imu.address, DEVICES[imu.chip]["imu"]["identity_register"])
-                self.identities[segment] = identity
-                for step in imu_steps(imu.chip, identity):
-                    writes.append((at_us, bus, imu.address, step))
+                self.identities[segment] = self._buses[imu.i2c].read_byte_data(imu.address, register)
+                for step in imu_steps(imu.chip, self.identities[segment]):
+                    writes.append((at_us, segment, imu, step))
                     at_us += step["wait_us"]
-        for at_us, bus, address, step in sorted(writes, key=lambda write: write[0]):
+        unfinished = {segment for segment, identity in self.identities.items() if not identity}
+        for at_us, segment, imu, step in sorted(writes, key=lambda write: write[0]):
             sleep((at_us - now_us) / 1e6)
             now_us = at_us
-            with suppress(OSError):
-                bus.write_byte_data(address, step["number"], step["value"])
+            try:
+                if segment not in unfinished:
+                    self._buses[imu.i2c].write_byte_data(imu.address, step["number"], step["value"])
+            except OSError:
+                unfinished.add(segment)
         sleep(max((at_us + step["wait_us"] - now_us for at_us, _, _, step in writes), default=0) / 1e6)
+        return unfinished
 
     def _open_spi(self, chip: str, select: str, speed_hz: int = 0) -> Setup:
         spi, device = import_extra("spidev", "pi").SpiDev(), DEVICES[chip]
         self._exits.callback(spi.close)
+        speed_hz = speed_hz or device["spi_hz"]
         with accessing(f"/dev/spidev{select}"):
             spi.open(*map(int, select.split(".")))
-            spi.mode, spi.max_speed_hz = device["spi_mode"], speed_hz or device["spi_hz"]
-        return {"device": device["row"], "fd": spi.fileno(), "address": 0}
+            spi.mode, spi.max_speed_hz = device["spi_mode"], speed_hz
+        return {"device": device["row"], "fd": spi.fileno(), "address": 0, "spi_hz": speed_hz}
 
     def _open_i2c(self, number: int) -> Any:
         with accessing(f"/dev/i2c-{number}"):
@@ -165,9 +170,8 @@ class Sensors:
     def _bus(self, number: int) -> Setup:
         chips, fd = [], self._buses[number].fd
         for name, part in self._chips[number].items():
-            chip = {"device": DEVICES[part.chip]["row"], "fd": fd, "address": part.address}
-            steps = imu_steps(part.chip, self.identities.get(name, 0))
-            chips.append({"chip": chip, "steps": steps, "step_count": len(steps)})
+            chip = {"device": DEVICES[part.chip]["row"], "fd": fd, "address": part.address, "spi_hz": 0}
+            chips.append({"chip": chip, "needs_set_up": name in self._unfinished})
         return {
             "chip": chips,
             "chip_count": len(chips),
