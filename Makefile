@@ -18,7 +18,7 @@ install: $(VENV)/installed
 dev: $(VENV)/dev-tools install
 
 test: dev test-c
-	$(VENV)/bin/pytest -n auto
+	$(VENV)/bin/pytest -n auto --dist worksteal
 
 docs: dev $(VENV)/docs-tools
 	$(VENV)/bin/mkdocs build

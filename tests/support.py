@@ -1,13 +1,18 @@
 """Helpers that tests in every folder share."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from click.testing import CliRunner
+
+from gaitctl.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("GAITCTL_SHARED", ROOT.parent / "shared"))
@@ -15,6 +20,7 @@ SHARED = Path(os.environ.get("GAITCTL_SHARED", ROOT.parent / "shared"))
 LONE_CLONE = "GAITCTL_SHARED" not in os.environ and not (SHARED / "data").is_dir()
 NEEDS_RECORDINGS = "needs the real recordings"
 GAITCTL = Path(sys.executable).with_name("gaitctl")
+FILE_COMMANDS = ("analyze", "check", "export", "header", "profile", "replay", "simulate", "train")
 
 
 def shared(relative):
@@ -32,8 +38,19 @@ def program(name):
 
 
 def gaitctl(*arguments, **options):
-    """Run the installed command."""
-    return subprocess.run([GAITCTL, *map(str, arguments)], capture_output=True, text=True, **options)
+    """Run the installed command. One that only reads and writes files runs in this process, to spare the imports."""
+    command = [GAITCTL, *map(str, arguments)]
+    if options or command[1] not in FILE_COMMANDS:
+        return subprocess.run(command, capture_output=True, text=True, **options)
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        mock.patch("sys.argv", command),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        pytest.raises(SystemExit) as end,
+    ):
+        main()
+    return subprocess.CompletedProcess(command, end.value.code, out.getvalue(), err.getvalue())
 
 
 def invoke(command, arguments, **options):
