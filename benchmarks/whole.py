@@ -42,7 +42,7 @@ def latency() -> str:
     return (
         f"{markdown(['', *COLUMNS.values()], lines)}\n\nOver 10 s the loop ran at {loop['rate_hz']:.2f} Hz of "
         f"{loop['asked_hz']:,}, {'with' if loop['real_time'] else 'without'} real-time priority; "
-        f"{loop['overruns']} ticks ended more than a period late."
+        f"its count of overruns was {loop['overruns']}."
     )
 
 

@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 cdef extern from "gaitctl/tick.h" nogil:
     enum:
-        GC_ONE, GC_MISSING, GC_CHANNELS, GC_EXTRA, GC_GAP_US, GC_RATE_LIMIT, GC_MAX_CLASSES
+        GC_ONE, GC_MISSING, GC_CHANNELS, GC_EXTRA, GC_GAP_US, GC_RATE_LIMIT, GC_READING_LIMIT, GC_MAX_CLASSES
 
     ctypedef struct gc_sample:
         int32_t dt_us
@@ -15,7 +15,8 @@ cdef extern from "gaitctl/tick.h" nogil:
     ctypedef struct gc_impedance:
         int32_t stiffness, damping, effort
     ctypedef struct gc_output:
-        int32_t phase, label, damper, ankle_deg
+        int32_t phase, label, event, mode, stride_pct, cadence, damper, ankle_deg, ankle_drive
+        uint32_t faults
         gc_impedance ankle_impedance
     ctypedef struct gc_signals:
         pass

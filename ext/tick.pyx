@@ -1,7 +1,8 @@
 """The loop over rows around the core's tick. gaitctl.core.structs describes the rows."""
 
 cimport core
-from core cimport GC_GAP_US, check_width, gc_output, gc_sample, gc_tick, unpack
+from core cimport GC_GAP_US, GC_READING_LIMIT, check_width, gc_output, gc_sample, gc_tick, unpack
+from libc.math cimport isinf, isnan, rint
 from libc.stdint cimport int32_t
 from libc.string cimport memset
 
@@ -40,6 +41,34 @@ cdef class Core:
             for row in range(samples.shape[0]):
                 gc_tick(&self.controller, <const gc_sample *>&samples[row, 0], <gc_output *>&outputs[row, 0])
         return result
+
+    def step(self, int32_t dt_us, readings, dict channels not None, as_float):
+        """One tick on (name, reading) pairs, which gives the output as a dict. A channel of -1 is not read.
+
+        `as_float(reading, name)` converts or refuses any reading but a finite float or a small int.
+        """
+        cdef gc_sample sample
+        cdef gc_output output
+        cdef int channel
+        cdef double value, limit = GC_READING_LIMIT
+        memset(&sample, 0, sizeof(sample))
+        sample.dt_us = dt_us
+        for channel in range(core.GC_CHANNELS):
+            sample.value[channel] = core.GC_MISSING
+        for name, reading in readings:
+            channel = channels[name]
+            if not 0 <= channel < core.GC_CHANNELS or reading is None:
+                continue
+            if isinstance(reading, float) and not isinf(<double>reading):
+                value = reading
+            elif type(reading) is int and abs(reading) < 1 << 30:
+                value = reading
+            else:
+                value = as_float(reading, name)
+            if not isnan(value):
+                sample.value[channel] = <int32_t>rint(min(max(value * core.GC_ONE, -limit), limit))
+        gc_tick(&self.controller, &sample, &output)
+        return output
 
     def features(self, const int32_t[:, ::1] samples not None, bytes setup not None):
         """Tick, and return what a model with this gc_features_setup would see, and which rows are whole."""

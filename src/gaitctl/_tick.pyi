@@ -1,3 +1,6 @@
+from collections.abc import Callable, Iterable
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +10,13 @@ class Core:
     def retune(self, setup: bytes) -> None: ...
     def restore(self, state: bytes) -> None: ...
     def run(self, samples: NDArray[np.int32]) -> NDArray[np.int32]: ...
+    def step(
+        self,
+        dt_us: int,
+        readings: Iterable[tuple[str, Any]],
+        channels: dict[str, int],
+        as_float: Callable[[Any, str], float],
+    ) -> dict[str, int]: ...
     def features(
         self, samples: NDArray[np.int32], setup: bytes
     ) -> tuple[NDArray[np.int32], NDArray[np.bool_]]: ...

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import operator
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import NamedTuple, NoReturn
@@ -11,7 +10,6 @@ import numpy as np
 
 from gaitctl.app.arguments import AnyModel, Setting, choices_of, is_missing, number_of, time_of
 from gaitctl.app.feedback import warn_caller
-from gaitctl.base.abi import GC
 from gaitctl.base.columns import BATTERY, COIL, DECIMALS, is_known, nearest
 from gaitctl.base.errors import InputError, suggest, wrong_type
 from gaitctl.base.faults import fault_names
@@ -19,23 +17,10 @@ from gaitctl.base.fixed import MISSING, ONE
 from gaitctl.base.names import EVENTS, MODES, PHASES
 from gaitctl.config.board import Board
 from gaitctl.core.channels import Channels
-from gaitctl.core.structs import OUTPUT, SAMPLE, as_int32
 from gaitctl.runtime import controller
 from gaitctl.runtime.fault_warnings import unused_fsr_warnings
 
-_LIMIT = GC.READING_LIMIT / ONE
 _LONGEST_STEP_US = 2**30
-
-
-def _index(struct: np.dtype[np.void], field: str) -> int:
-    """A field's place among a struct's 32-bit integers."""
-    assert struct.fields is not None
-    return struct.fields[field][1] // 4
-
-
-_DT, _FIRST_CHANNEL = _index(SAMPLE, "dt_us"), _index(SAMPLE, "value")
-_FIELDS = ("phase", "label", "event", "stride_pct", "mode", "damper", "ankle_deg", "faults", "cadence")
-_pick_fields = operator.itemgetter(*(_index(OUTPUT, field) for field in _FIELDS))
 _fault_names = functools.lru_cache(maxsize=256)(fault_names)
 
 
@@ -95,14 +80,7 @@ class Controller:
         for warning in unused_fsr_warnings(self._controller):
             warn_caller(f"{warning}. {typos}" if typos else warning)
         self._labels = ("", *self._controller.labels)
-        # None marks a column that the tick does not read.
-        self._places: dict[str, int | None] = dict.fromkeys(self.columns)
-        self._places |= {name: _FIRST_CHANNEL + channel for name, channel in channels.of_column.items()}
-        all_missing = dict.fromkeys(self.columns, np.full(1, np.nan)) | {"time_s": np.zeros(1)}
-        self._sample = as_int32(channels.samples(all_missing))
-        # NumPy's cost per call would exceed the tick's, so a step fills the sample through a memoryview.
-        self._cells = self._sample[0].data
-        self._blank = self._sample[0].copy().data
+        self._channels = dict.fromkeys(self.columns, -1) | channels.of_column
         self._last_s: float | None = None
 
     def __reduce__(self) -> NoReturn:
@@ -133,44 +111,31 @@ class Controller:
         """
         if type(time_s) is not float:
             time_s = float(time_s) if isinstance(time_s, float) else time_of(time_s, "time_s")
-        cells, places = self._cells, self._places
-        cells[:] = self._blank
-        cells[_DT] = self._elapsed_us(time_s)
+        dt_us = self._elapsed_us(time_s)
         try:
             items = readings.items()
         except AttributeError:
             cause = f"is a {type(readings).__name__}"
             raise InputError(cause, place="readings", remedy="Give a dict of numbers by column.") from None
-        for name, value in items:
-            try:
-                place = places[name]
-            except KeyError:
-                cause = f"'{name}' is not one of this controller's columns"
-                raise InputError(cause, place="readings", remedy=suggest(str(name), self.columns)) from None
-            if place is None or value is None:
-                continue
-            if type(value) is not float:
-                value = float(value) if isinstance(value, float) else _reading(value, name)
-            if -_LIMIT <= value <= _LIMIT:
-                cells[place] = round(value * ONE)
-            elif math.isinf(value):
-                raise InputError("is infinite", place=name, remedy="Give None for a missing reading.")
-            elif not math.isnan(value):
-                cells[place] = round(math.copysign(_LIMIT, value) * ONE)
+        try:
+            out = self._controller.core.step(dt_us, items, self._channels, _finite_reading)
+        except KeyError as error:
+            cause = f"'{error.args[0]}' is not one of this controller's columns"
+            raise InputError(
+                cause, place="readings", remedy=suggest(str(error.args[0]), self.columns)
+            ) from None
         self._last_s = time_s
-        (row,) = self._controller.core.run(self._sample).tolist()
-        phase, label, event, stride_pct, mode, damper, ankle_deg, faults, cadence = _pick_fields(row)
         return Output(
             time_s,
-            PHASES[phase],
-            self._labels[label + 1],
-            EVENTS[event],
-            math.nan if stride_pct == MISSING else stride_pct / ONE,
-            MODES[mode],
-            damper / ONE,
-            ankle_deg / ONE,
-            _fault_names(faults),
-            cadence / ONE if cadence > 0 else math.nan,
+            PHASES[out["phase"]],
+            self._labels[out["label"] + 1],
+            EVENTS[out["event"]],
+            math.nan if out["stride_pct"] == MISSING else out["stride_pct"] / ONE,
+            MODES[out["mode"]],
+            out["damper"] / ONE,
+            out["ankle_deg"] / ONE,
+            _fault_names(out["faults"]),
+            out["cadence"] / ONE if out["cadence"] > 0 else math.nan,
         )
 
     def _elapsed_us(self, time_s: float) -> int:
@@ -190,13 +155,16 @@ class Controller:
         return min(round(now_us) - round(last_s * 1e6), _LONGEST_STEP_US)
 
 
-def _reading(value: object, column: str) -> float:
+def _finite_reading(value: object, column: str) -> float:
     try:
-        return number_of(value, column)
+        number = number_of(value, column)
     except InputError:
         if is_missing(value):
             return math.nan
         raise
+    if math.isinf(number):
+        raise InputError("is infinite", place=column, remedy="Give None for a missing reading.")
+    return number
 
 
 def _fsr_typos(columns: Iterable[str], board: Board) -> str:
