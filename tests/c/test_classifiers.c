@@ -19,10 +19,10 @@ static void test_softmax(uint64_t *seed)
     CHECK(gc_linear_open(&linear, false, planes, sizeof planes));
     for (int trial = 0; trial < 2000; trial++) {
         int32_t inputs[] = {random_between(seed, GC_Q(-9), GC_Q(9)), random_between(seed, GC_Q(-9), GC_Q(9))}, scores[3];
-        double x = inputs[0] / 4096.0, y = inputs[1] / 4096.0, log_odds[] = {exp(1 + x), exp(2 * y), exp(y - x - 1)};
+        double x = inputs[0] / 4096.0, y = inputs[1] / 4096.0, odds[] = {exp(1 + x), exp(2 * y), exp(y - x - 1)};
         gc_linear_classify(&linear, inputs, scores);
         for (int i = 0; i < 3; i++)
-            CHECK(fabs(scores[i] / 4096.0 - log_odds[i] / (log_odds[0] + log_odds[1] + log_odds[2])) < 0.002);
+            CHECK(fabs(scores[i] / 4096.0 - odds[i] / (odds[0] + odds[1] + odds[2])) < 0.002);
     }
 }
 
