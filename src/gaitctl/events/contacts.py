@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitctl.base.arrays import Floats, Mask, any_within, crossings
 from gaitctl.base.columns import Chunk
@@ -42,6 +42,8 @@ class Strides:
 
 def from_force(times: Floats, force: Floats, in_newtons: bool) -> Contacts:
     """Contact is force above a small share of its range in the seconds around, so preload may drift."""
+    from scipy import ndimage  # The leg has no SciPy, and uses the rest of this module.
+
     invalid = np.isnan(force)
     if np.count_nonzero(~invalid) < 2:
         return Contacts(times[:0], times[:0], invalid)
@@ -102,4 +104,5 @@ def strides_of(times: Floats, contacts: Contacts) -> tuple[Strides, Mask]:
 
 def against_neighbours(values: Floats, count: int) -> Floats:
     """Each value over the median of the `count` around it."""
-    return np.asarray(values / ndimage.median_filter(values, count, mode="mirror"))
+    around = sliding_window_view(np.pad(values, count // 2, "reflect"), count)
+    return np.asarray(values / np.median(around, axis=1))
