@@ -79,7 +79,8 @@ def knee_measures(block: Chunk, strides: Strides) -> dict[str, Floats]:
     The impact, the flexion at heel strike and the wait from a straight knee to heel strike belong to the landing
     that ends it. The release counts from the one that begins it, and is NaN if the knee stayed held.
     """
-    times, found = block["time_s"], {}
+    times = block["time_s"]
+    found: dict[str, Floats] = {}
     spans = list(_spans(times, strides))
     if (knee := knee_angle(block)) is not None:
         rows = [_angles(times[s], knee[s], lift) for s, lift in zip(spans, strides.toe_off, strict=True)]
