@@ -1,4 +1,4 @@
-"""The commands that show profiles, and try them on the model leg."""
+"""The commands that try profiles on the model leg."""
 
 import json
 from collections.abc import Mapping
@@ -10,14 +10,12 @@ import click
 from gaitctl.app import model_leg as app
 from gaitctl.app.choices import Choices
 from gaitctl.app.proposal_check import Check
-from gaitctl.base.files import read_text
 from gaitctl.base.names import MODES
-from gaitctl.base.schema import to_data
 from gaitctl.cli.options import board_option, choices_options, combined, flag, option, path, words
-from gaitctl.cli.terminal import TERMINAL, show_shipped
+from gaitctl.cli.terminal import TERMINAL
 from gaitctl.config import profile_text
 from gaitctl.config.board import Board, load_board
-from gaitctl.config.profile import SHIPPED, Profile, load_profile, profile_path
+from gaitctl.config.profile import Profile, load_profile
 from gaitctl.simulation import leg
 from gaitctl.simulation.leg import Outcome, Trial
 from gaitctl.simulation.leg.trial import LEGS, SENSORS
@@ -121,33 +119,7 @@ def simulate(choices: Choices, as_json: bool, plot_file: Path | None, **walk: An
     click.echo(f"Peak flexion by stride: {' '.join(peaks) or 'none after the warm-up'}")
 
 
-@click.group()
-def profile() -> None:
-    """List, show, compare and propose profiles."""
-
-
-@profile.command("list")
-def list_shipped() -> None:
-    """Name the shipped profiles."""
-    show_shipped(SHIPPED)
-
-
-@profile.command()
-@click.argument("name", default="default")
-@flag("--whole", "Print every value in force, inherited ones too.")
-def show(name: str, whole: bool) -> None:
-    """Print a profile, to read or to start your own from."""
-    everything = profile_text.document_text(to_data(load_profile(name)))
-    click.echo(everything if whole else read_text(profile_path(name)), nl=False)
-
-
-@profile.command()
-def keys() -> None:
-    """Print every key, with its unit, range and default."""
-    click.echo(profile_text.key_reference())
-
-
-@profile.command()
+@click.command()
 @click.argument("first")
 @click.argument("second")
 @_BOARD
@@ -167,7 +139,7 @@ def compare(first: str, second: str, board: str | None, plot_file: Path | None, 
         app.plot(outcomes, plot_file)
 
 
-@profile.command()
+@click.command()
 @option("--profile", "The profile to start from. It is not changed.", to="base", metavar="FILE")
 @_BOARD
 @_WEARER

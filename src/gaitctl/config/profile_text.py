@@ -31,7 +31,16 @@ def as_toml(value: Any) -> str:
         return "{ " + ", ".join(f"{name} = {as_toml(item)}" for name, item in value.items()) + " }"
     if isinstance(value, list):
         return f"[{', '.join(map(as_toml, value))}]"
+    if isinstance(value, str):  # JSON's surrogate pairs are not TOML.
+        escaped = (c if c.isprintable() and c not in '"\\' else _escaped(c) for c in value)
+        return f'"{"".join(escaped)}"'
     return json.dumps(value).removesuffix(".0")
+
+
+def _escaped(character: str) -> str:
+    if 0xD800 <= (code := ord(character)) <= 0xDFFF:
+        return "\ufffd"
+    return json.dumps(character)[1:-1] if code != 0x7F and code <= 0xFFFF else f"\\U{code:08x}"
 
 
 def leaves(table: dict[str, Any], place: str = "") -> Iterator[tuple[str, Any]]:
