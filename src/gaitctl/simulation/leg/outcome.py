@@ -21,6 +21,10 @@ _BUCKLED_DEG = 25.0  # further than a sound knee would bend, under weight and be
 _TOE_PASSES_PCT = (70, 92)  # where the toe is lowest, between leaving the ground and turning up to land
 _FLAT_DEG, _STIFF_DEG = -25.0, 10.0  # with foot and knee within these, the toe passes sooner
 _STRAIGHT_DEG = 1.0
+_FOOT_FLAT_PCT = 20  # the foot is down by then
+_PUSH_FROM_PCT, _PUSH_DEG = 28, 0.5  # after this, a drive that points the toes this far is pushing off
+PUSH_OFF_PCT = (43, 54)  # a start within these adds to the step, and does not lift the wearer
+WEAK_PUSH_J_PER_KG = 0.05
 Figures = dict[str, float | bool | None]
 
 _SETTLED_STRIDES = 4
@@ -42,6 +46,21 @@ class Stride:
     buckled: bool
     coil_energy_j: float
     push_off_j: float
+    foot_slap_dps: float  # the fastest that the foot comes down after heel strike
+    push_off_pct: float | None  # when the drive begins to push off; None if it does not
+
+
+def slap_limit_dps(speed_kmh: float) -> float:
+    """A faster walk brings any foot down faster. This is about a fifth over the default profile's rate."""
+    return 130 + 60 * speed_kmh
+
+
+def _push_off_pct(walk: Columns, rows: slice) -> float | None:
+    drive = np.degrees(walk["ankle_set"][rows])
+    fallen = np.maximum.accumulate(drive) - drive
+    if not (fallen > _PUSH_DEG).any():
+        return None
+    return float(walk["percent"][rows][np.flatnonzero(fallen[: np.argmax(fallen > _PUSH_DEG)] == 0)[-1]])
 
 
 def _toe_height_m(trial: Trial, walk: Columns) -> Floats:
@@ -70,9 +89,11 @@ def measure_strides(trial: Trial, walk: Columns, buckled: bool) -> tuple[Stride,
     extending = np.degrees(walk["shank_rate"] - walk["thigh_rate"])
     distance = 100 * walk["stride"] + walk["percent"]
     marks = np.array([OTHER_ON, TOE_OFF, *_TOE_PASSES_PCT, 100, 100 + OTHER_ON])
+    ankle_marks = np.array([_PUSH_FROM_PCT, 100 + _FOOT_FLAT_PCT])
     strides, last = [], int(walk["stride"][-1]) - 1
     for number in range(-len(WARM_UP), last + 1):
         start, lift, low, passed, landing, end = np.searchsorted(distance[:-1], 100 * number + marks)
+        pushing, foot_flat = np.searchsorted(distance[:-1], 100 * number + ankle_marks)
         peak = lift + int(np.argmax(knee[lift:landing]))
         lowest_m = toe_m[lift:low][stiff[lift:low]].min(initial=toe_m[low:passed].min())
         straight = peak + np.flatnonzero(knee[peak:landing] < _STRAIGHT_DEG)
@@ -90,6 +111,8 @@ def measure_strides(trial: Trial, walk: Columns, buckled: bool) -> tuple[Stride,
                 buckled=buckled and number == last,
                 coil_energy_j=float(walk["coil_j"][end] - walk["coil_j"][start]),
                 push_off_j=float(walk["push_j"][end] - walk["push_j"][start]),
+                foot_slap_dps=float(-np.degrees(walk["foot_rate"][landing : foot_flat + 1]).min(initial=0)),
+                push_off_pct=_push_off_pct(walk, slice(pushing, lift)),
             )
         )
     return tuple(strides)
@@ -117,6 +140,7 @@ class Outcome:
         """Means over the reported strides. A figure that could trip the wearer is the worst of them."""
         strides = self._reported
         toes = [stride.toe_clearance_mm for stride in strides if stride.toe_clearance_mm is not None]
+        pushes = [stride.push_off_pct for stride in strides if stride.push_off_pct is not None]
         numbers = {
             "speed_kmh": strides[-1].speed_kmh,
             "cadence_spm": strides[-1].cadence_spm,
@@ -128,6 +152,8 @@ class Outcome:
             "coil_energy_j": fmean(stride.coil_energy_j for stride in strides),
             "coil_warming_k": float(self.walk["warming_k"][-1]),
             "push_off_j": fmean(stride.push_off_j for stride in strides),
+            "push_off_pct": fmean(pushes) if pushes else None,
+            "foot_slap_dps": fmean(stride.foot_slap_dps for stride in strides),
         }
         rounded: Figures = {name: value and round(value, 2) + 0.0 for name, value in numbers.items()}
         return rounded | {"released": all(s.released for s in strides), "buckled": strides[-1].buckled}
@@ -138,6 +164,7 @@ class Outcome:
         strides, trial = self._reported, self.trial
         damped = trial.leg != "ankle"
         level = damped and trial.terrain == "level"
+        below_knee, (early, late) = not damped and trial.terrain == "level", PUSH_OFF_PCT
         checks: dict[str, Callable[[Stride], bool]] = {
             "the knee buckles, which ends the walk": lambda s: s.buckled,
             "the knee is not freed for swing": lambda s: damped and not s.released,
@@ -146,6 +173,10 @@ class Outcome:
             "the knee bends too little": lambda s: level and s.peak_swing_flexion_deg < 50,
             "the knee lands bent": lambda s: level and s.heel_strike_flexion_deg > 5,
             "the knee slams straight": lambda s: damped and s.terminal_impact_dps > 400,
+            "the foot slaps down": lambda s: below_knee and s.foot_slap_dps > slap_limit_dps(s.speed_kmh),
+            "push-off is weak": lambda s: below_knee and s.push_off_j < WEAK_PUSH_J_PER_KG * trial.mass_kg,
+            "push-off comes early": lambda s: below_knee and (s.push_off_pct or early) < early,
+            "push-off comes late": lambda s: below_knee and (s.push_off_pct or late) > late,
         }
         return [concern for concern, shows in checks.items() if any(map(shows, strides))]
 
