@@ -26,6 +26,7 @@ class Run:
     seed: int = 0
     knee: str = "gaitctl"
     on_off_ratio: float | None = None
+    damper_strength: float | None = None
 
     def __post_init__(self) -> None:
         require_within(self.wearers, "--wearers", 1, _MOST_WEARERS)
@@ -34,16 +35,20 @@ class Run:
         require(
             ratio is None or 1 < ratio <= 1e4, "--on-off-ratio", f"is {ratio}", "Give over 1, up to 10000."
         )
+        strength = self.damper_strength
+        require(
+            strength is None or 0.2 <= strength <= 5, "--damper-strength", f"is {strength}", "Give 0.2 to 5."
+        )
 
 
 def known(names: Sequence[str]) -> list[str]:
-    """These scenarios, or all of them."""
+    """These scenarios, or those of a whole day."""
     import_extra("mujoco", "physics")
-    from gaitctl.simulation.physics.scenarios import SCENARIOS
+    from gaitctl.simulation.physics.scenarios import FITTING, SCENARIOS
 
     for name in names:
         require(name in SCENARIOS, "NAME", f"'{name}' is not a scenario", suggest(name, SCENARIOS))
-    return list(dict.fromkeys(names or SCENARIOS))
+    return list(dict.fromkeys(names or (name for name in SCENARIOS if name != FITTING)))
 
 
 def _named(choice: object, option: str) -> str:
@@ -74,7 +79,8 @@ def traces(name: str, settings: Settings, run: Run, columns: Sequence[str] = ())
     columns = columns or (board.simulation.sensors if board.simulation else sensor_columns(board) or PI_ZERO)
     bed = Bed(settings, columns, run.knee, run.on_off_ratio)
     for number in range(run.wearers):
-        yield run_trial(bed, name, Person.random(run.seed, number, given.mass_kg, given.height_m))
+        person = Person.random(run.seed, number, given.mass_kg, given.height_m)
+        yield run_trial(bed, name, replace(person, strength=run.damper_strength or person.strength))
 
 
 def run_scenarios(

@@ -1,6 +1,6 @@
-"""A simulated board's sensors: the synthetic walker, on an endless script."""
+"""Rigs whose sensors are computed: a simulated board's walker on its endless script, or any other chunks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,15 +37,12 @@ def simulated_chunks(board: Board, simulation: Simulation) -> Iterator[Chunk]:
         yield chunk
 
 
-class SimulatedRig(Rig):
-    """Computes the walker's signals a few seconds ahead of the loop. The outputs are discarded."""
+class FedRig(Rig):
+    """Takes its chunks a few seconds ahead of the loop. The outputs are discarded."""
 
-    has_truth = True
-
-    def __init__(self, board: Board, simulation: Simulation) -> None:
-        self.columns = simulation.sensors
-        self._chunks = simulated_chunks(board, simulation)
-        self._feed = _loop.Feed(board.rate_hz, _AHEAD_S)
+    def __init__(self, columns: Sequence[str], chunks: Iterator[Chunk], rate_hz: float) -> None:
+        self.columns, self._chunks = columns, chunks
+        self._feed = _loop.Feed(rate_hz, _AHEAD_S)
 
     def open(self, channel_of: Mapping[str, int]) -> object:
         self._channel_of = channel_of
@@ -54,7 +51,7 @@ class SimulatedRig(Rig):
         return self._feed.capsule()
 
     def service(self) -> tuple[str, ...]:
-        while (taken := self._feed.push(self._rows)) == len(self._rows):
+        while (taken := self._feed.push(self._rows)) == len(self._rows) > 0:
             self._rows = self._next_rows()
         self._rows = self._rows[taken:]
         return ()
@@ -63,9 +60,17 @@ class SimulatedRig(Rig):
         pass
 
     def _next_rows(self) -> NDArray[np.int32]:
-        chunk = next(self._chunks)
+        if (chunk := next(self._chunks, None)) is None:
+            return np.empty((0, 1 + GC.CHANNELS), np.int32)
         rows = np.full((len(chunk["time_s"]), 1 + GC.CHANNELS), MISSING, np.int32)
-        rows[:, 0] = [_TRUTHS.get(phase, -1) for phase in chunk["truth_phase"].tolist()]
+        rows[:, 0] = [_TRUTHS.get(one, -1) for one in chunk["truth_phase"].tolist()] if self.has_truth else -1
         for name in self.columns:
             rows[:, 1 + self._channel_of[name]] = np.rint(chunk[name] * ONE)
         return rows
+
+
+class SimulatedRig(FedRig):
+    has_truth = True
+
+    def __init__(self, board: Board, simulation: Simulation) -> None:
+        super().__init__(simulation.sensors, simulated_chunks(board, simulation), board.rate_hz)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl.base.arrays import Floats
-from gaitctl.simulation.physics.scenarios import SCENARIOS
+from gaitctl.simulation.physics import PACES
+from gaitctl.simulation.physics.scenarios import AT_EACH_PACE, FITTING, SCENARIOS
 from gaitctl.simulation.physics.shape import Shape, carried
 from gaitctl.simulation.physics.trial import Trace
 from gaitctl.simulation.physics.walking import WHOLE
@@ -136,11 +137,19 @@ def _every_stride(trace: Trace, found: list[Stride]) -> tuple[bool, Figures]:
     return all(stride.good for stride in found), {}
 
 
+def _by_pace(trace: Trace, found: list[Stride]) -> tuple[bool, Figures]:
+    peaks = [stride.peak_flexion_deg for stride in found]
+    each = {name: peaks[i * AT_EACH_PACE : (i + 1) * AT_EACH_PACE] for i, name in enumerate(PACES)}
+    figures = {f"{name}_flexion_deg": float(np.median(own)) for name, own in each.items() if own}
+    return all(stride.good for stride in found), figures
+
+
 _JUDGES: dict[str, Callable[[Trace, list[Stride]], tuple[bool, Figures]]] = {
     "toe-brush": _recovered,
     "trip": _recovered,
     "sit-rise": _chair,
     "stand-bent": _bent,
+    FITTING: _by_pace,
 }
 _OF_STRIDES = ("peak_flexion_deg", "toe_clearance_mm", "wait_s", "peak_force")
 _OF_RIDING = ("yield_dps", "drop_m_s")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from gaitctl.simulation.physics import mishaps, resting, tasks
+from gaitctl.simulation.physics import PACES, mishaps, resting, tasks
 from gaitctl.simulation.physics.ground import Ground
 from gaitctl.simulation.physics.person import Person
 from gaitctl.simulation.physics.tasks import RISE_M, TREAD_M
@@ -13,8 +13,10 @@ from gaitctl.simulation.physics.walking import Movement, Step, Walker
 
 _SETTLES_S = 1.5
 _STRIDES, _STAIRS = 10, 6
+AT_EACH_PACE = 14
+FITTING = "paces"  # It is long, and runs only when it is named.
 _SLOPE = math.radians(5)
-_KERB_M, _SEAT_M = 0.12, 0.46
+_KERB_M, _SEAT_M, _WALKWAY_M = 0.12, 0.46, 70.0
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Scenario:
     script: Callable[[Walker], Movement]
     ground: Callable[[Person], Ground] = lambda person: Ground()
     strides: int = 0  # how many are judged in a trial with no fall; at 0 the trial is judged whole
+    longest_s: float = 40
 
 
 def _walk(walker: Walker, strides: int) -> Movement:
@@ -37,6 +40,23 @@ def _start(walker: Walker) -> Movement:
 def _level(walker: Walker) -> Movement:
     yield from _start(walker)
     yield from _walk(walker, _STRIDES)
+
+
+def _walkway(person: Person) -> Ground:
+    return Ground(((0, 0), (_WALKWAY_M, 0)))
+
+
+def _paces(walker: Walker) -> Movement:
+    """A fitting walk. Each change of pace takes two strides, which are not judged."""
+    person = walker.person
+    walker.person = replace(person, pace=PACES["slow"])
+    yield from _start(walker)
+    for pace in PACES.values():
+        for between in ((walker.person.pace + pace) / 2, pace):
+            walker.person = replace(person, pace=between)
+            yield from walker.prosthetic_step(walker.usual_step(True))
+            yield from walker.sound_step(walker.usual_step(False))
+        yield from _walk(walker, AT_EACH_PACE)
 
 
 def _start_stop(walker: Walker) -> Movement:
@@ -165,4 +185,5 @@ SCENARIOS = {
     "sit-rise": Scenario(_sit_rise, _chair),
     "stand-bent": Scenario(_stand_bent),
     "back-step": Scenario(_back_step),
+    FITTING: Scenario(_paces, _walkway, len(PACES) * AT_EACH_PACE, longest_s=90),
 }

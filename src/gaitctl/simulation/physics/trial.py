@@ -29,7 +29,6 @@ from gaitctl.simulation.physics.shape import Shape, carried
 from gaitctl.simulation.physics.walking import Walker
 
 PI_ZERO = tuple(column for name in ("insole", "shank", "thigh", "knee", "ankle") for column in SENSORS[name])
-_LONGEST_S = 40
 _SUNK, _OVERREACHED = 0.72, 0.7  # of the leg's length: the hip above the lower foot, and beyond both feet
 _DROPPING, _ONTO_SEAT = 1.5, 1.0  # m/s, as after free falls of 11 and 5 cm
 _ANGLES = ("sound_thigh", "sound_knee", "sound_ankle", "thigh", "knee", "ankle")
@@ -103,11 +102,17 @@ def _fall(walker: Walker) -> str:
     return "sank" if body.z - min(map(ground.height, feet)) < _SUNK * leg else ""
 
 
+def fitted_to(person: Person, settings: Settings) -> Settings:
+    """With this person's mass and height in the profile's [wearer]."""
+    wearer = replace(settings.profile.wearer, mass_kg=person.wearer.mass_kg, height_m=person.wearer.height_m)
+    return replace(settings, profile=replace(settings.profile, wearer=wearer))
+
+
 def run_trial(bed: Bed, scenario: str, person: Person) -> Trace:
-    board, profile, wearer = bed.settings.board, bed.settings.profile, person.wearer
-    fitted = replace(profile.wearer, mass_kg=wearer.mass_kg, height_m=wearer.height_m)
-    controller = Controller(bed.columns, replace(bed.settings, profile=replace(profile, wearer=fitted)))
-    dt, rows, seed = 1 / board.rate_hz, round(_LONGEST_S * board.rate_hz), zlib.crc32(scenario.encode())
+    board, wearer = bed.settings.board, person.wearer
+    controller = Controller(bed.columns, fitted_to(person, bed.settings))
+    dt, seed = 1 / board.rate_hz, zlib.crc32(scenario.encode())
+    rows = round(SCENARIOS[scenario].longest_s * board.rate_hz)
     build = parameters(wearer, board)
     build["coil_lag_s"] *= person.lag
     law = person.real_damper(_with_ratio(board.damper_law, bed.on_off_ratio))
