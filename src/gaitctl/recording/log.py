@@ -38,6 +38,7 @@ class Log:
         self.entries: list[Entry] = []
         self.fraction_read = 0.0
         self.end_tick = 0  # The tick after the last. It is known once `messages` has run out.
+        self.began_ns = 0  # The date at which its run began, by the leg's clock. The run's files share it.
         self._chunks: list[mcap.Record] = []
         self._closed, self._damaged_entries = False, 0
         with path.open("rb") as file:
@@ -62,7 +63,8 @@ class Log:
                 if record.op == mcap.Op.CHUNK:
                     self._chunks.append(record._replace(head=b""))
                 elif record.op == mcap.Op.ATTACHMENT:
-                    heading = self._add_entry(*mcap.read_attachment(record.content(file))) or heading
+                    if found := self._add_entry(*mcap.read_attachment(content := record.content(file))):
+                        heading, self.began_ns = found, mcap.Fields(content).numbers("Q")[0]
                 elif record.op == mcap.Op.SCHEMA:
                     fields = mcap.Fields(record.content(file))
                     _, name, _, text = fields.take(2), fields.text(), fields.text(), fields.text()
