@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from gaitctl.report.tables import Row
 COLUMNS = ("phase", "damper", "fault")
 DAMPER_BINS = np.linspace(0, 1, 11)
 _LATE = 1.5  # periods
+_CHARGE_POINTS = 200
 
 
 @dataclass
@@ -28,12 +30,14 @@ class _Fault:
 class ControllerUse:
     """A row lasts as long as the step that led to it. A gap counts as one period."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_knee: bool = True) -> None:
+        self.has_knee = has_knee
         self.ticks = self.long_steps = self.releases = 0
         self.period_s, self.longest_step_s = np.nan, 0.0
         self.damper_seconds = np.zeros(len(DAMPER_BINS) - 1)
         self._phases: dict[str, Floats] = defaultdict(lambda: np.zeros(4))
         self.stumbles_s: list[float] | None = None  # None if the file has no events
+        self.used_mah: list[tuple[Any, Any]] = []  # against time
         self._counters: Row = {}
         self._faults: dict[str, _Fault] = {}
         self._last_s, self._was_free, self._last_faults = np.nan, False, [""]
@@ -81,8 +85,14 @@ class ControllerUse:
             "dropped_rows": log.end_tick - int(first["tick"]) - self.ticks,
         }
         if noted := [entry.data for entry in log.entries if entry.kind == "battery"]:
+            spaced = noted[:: len(noted) // _CHARGE_POINTS + 1] + noted[-1:]
+            pairs = ((data.get("time_s"), data.get("used_mah")) for data in spaced)
+            self.used_mah = [pair for pair in pairs if all(isinstance(x, float) for x in pair)]
             figures = {f"battery_{name}": noted[-1].get(name) for name in ("used_mah", "draw_w", "left_h")}
             self._counters |= {name: value for name, value in figures.items() if isinstance(value, float)}
+
+    def _of_knee(self, **figures: float) -> Row:
+        return figures if self.has_knee else {}
 
     def phases(self) -> list[Row]:
         """A row for each phase, then one for all. The RMS is given because it sets the coil's heat."""
@@ -94,9 +104,11 @@ class ControllerUse:
                 "phase": name,
                 "seconds": seconds,
                 "time_pct": 100 * seconds / whole[0],
-                "damper_mean": damper / seconds,
-                "damper_rms": np.sqrt(square / seconds),
-                "knee_free_pct": 100 * free / seconds,
+                **self._of_knee(
+                    damper_mean=damper / seconds,
+                    damper_rms=np.sqrt(square / seconds),
+                    knee_free_pct=100 * free / seconds,
+                ),
             }
             for name, (seconds, damper, square, free) in sums.items()
             if seconds
@@ -113,7 +125,7 @@ class ControllerUse:
             "period_ms": 1000 * self.period_s,
             "long_steps": self.long_steps,
             "longest_step_ms": 1000 * self.longest_step_s,
-            "knee_releases": self.releases,
+            **self._of_knee(knee_releases=self.releases),
             **self._counters,
             **stumbles,
         }

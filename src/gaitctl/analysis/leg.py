@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from gaitctl.analysis.insole import PHASES, Agreement, Insole, Loading, places_of
 from gaitctl.analysis.options import Options
+from gaitctl.analysis.prosthesis import LEVEL, UNLABELLED, WEARER_MODE, Prosthesis
 from gaitctl.base.arrays import Band, Floats, integral, ratio, resampled
-from gaitctl.base.columns import Chunk, is_text
+from gaitctl.base.columns import BATTERY, Chunk, is_text
 from gaitctl.base.errors import InputError
 from gaitctl.config.emg import Emg, Muscle
 from gaitctl.core.emg import muscle_activity
@@ -19,8 +20,6 @@ from gaitctl.events.contacts import Contacts, Strides
 from gaitctl.report.tables import Table, stacked
 from gaitctl.runtime.controller import Controller
 
-UNLABELLED = "unlabelled"
-LEVEL = ("level", UNLABELLED)
 PLATE_COLUMNS = ("truth_force_n", "truth_cop_along_pct", "truth_cop_across_pct")
 _BLOCK_S, _OVERLAP_S, _MARGIN_S = 180.0, 15.0, 3.0
 _NOT_SIGNALS = ("time_s", "stride_pct", "cadence_spm", "truth_stride_pct")
@@ -32,9 +31,18 @@ _ENVELOPE_DELAY_S = np.sqrt(2) / (2 * np.pi * 6)  # of a second-order Butterwort
 class Leg:
     """Give it every chunk, without the prefix `other_`, and then call `finish`."""
 
-    def __init__(self, name: str, columns: Sequence[str], options: Options, prefix: str = "") -> None:
+    def __init__(
+        self,
+        name: str,
+        columns: Sequence[str],
+        options: Options,
+        prefix: str = "",
+        prosthesis: Prosthesis | None = None,
+    ) -> None:
+        self._prosthesis = prosthesis
         self.name, self._options, self._prefix = name, options, prefix
-        self.signals = [name for name in columns if not is_text(name) and name not in _NOT_SIGNALS]
+        unused = (*_NOT_SIGNALS, *(["damper"] if prosthesis and not prosthesis.has_knee else []))
+        self.signals = [name for name in columns if not is_text(name) and name not in unused]
         self.insole = Insole.among(columns, places_of(options.settings.board))
         self.muscles = {name: "" for name in columns if name.startswith("emg_")}  # Each one's form.
         self.events = self._choose_events(columns)
@@ -45,7 +53,7 @@ class Leg:
         if options.detect_terrain:
             self.terrain_column = "mode"
         wanted = {"controller": ("event", "phase"), "labels": ("truth_phase",)}.get(self.events, ())
-        self._kept = {"time_s", *self.signals, *wanted, self.terrain_column}
+        self._kept = {"time_s", *self.signals, *wanted, self.terrain_column, WEARER_MODE}
 
         self.strides: Table = {}
         self.left_out = 0
@@ -96,6 +104,13 @@ class Leg:
         return len(self.strides.get("start_s", ()))
 
     @property
+    def drawn_signals(self) -> list[str]:
+        """Those whose mean over the stride says something. A below-knee wearer's own knee is not the leg's."""
+        names = dict.fromkeys(signal for curves in self.curves.values() for signal in curves)
+        own_knee = self._prosthesis and not self._prosthesis.has_knee
+        return [name for name in names if name != BATTERY and not (own_knee and name.startswith("knee_"))]
+
+    @property
     def level_terrain(self) -> str | None:
         return next((name for name in LEVEL if name in self.curves), None)
 
@@ -131,6 +146,8 @@ class Leg:
             return
         terrains = self._terrains(block, strides)
         table = {"terrain": terrains, **_timing(strides)}
+        if self._prosthesis:
+            table |= self._prosthesis.measures(block, strides, terrains, insole)
         signals = {name: block[name] for name in self.signals}
         phases: Sequence[str] = ("stance", "swing")
         edges = np.column_stack([strides.start, strides.toe_off, strides.end])

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from gaitctl.analysis import weights
+from gaitctl.analysis.comparison import Comparison
 from gaitctl.analysis.leg import Leg
+from gaitctl.analysis.periods import Period, labels_at
+from gaitctl.analysis.prosthesis import WEARER_MODE
 from gaitctl.analysis.study import Study
 from gaitctl.analysis.walk import Walk
 from gaitctl.base.arrays import PERCENT, deviation, mean, median
@@ -32,6 +35,9 @@ def _summary(leg: Leg, terrain: str) -> Row:
         average, spread = mean(strides[f"{name}_s"]), deviation(strides[f"{name}_s"])
         row |= {f"{name}_s": average, f"{name}_sd_s": spread, f"{name}_cv_pct": 100 * spread / average}
     row |= {name: column[0] if is_text(column) else mean(column) for name, column in strides.items()}
+    row.pop(WEARER_MODE, None)
+    if "stumbles" in strides:
+        row["stumbles"] = strides["stumbles"].sum()
     row["cadence_spm"] = 120 / row["stride_s"]
     if "valley_force" in strides:
         row["two_peaks_pct"] = 100 * float(np.isfinite(strides["valley_force"]).mean())
@@ -53,6 +59,7 @@ def recordings(study: Study) -> Iterator[Row]:
             "strides_left_out": sum(leg.left_out for leg in walk.legs),
             **(walk.controller.totals() if walk.controller else {}),
             "warnings": "; ".join(walk.warnings),
+            **({"wearer": ", ".join(walk.wearers)} if walk.prosthesis else {}),
         }
 
 
@@ -95,12 +102,50 @@ def calibration_rows(study: Study) -> list[Row]:
     ]
 
 
+def period_row(period: Period) -> Row:
+    strides, controllers = period.strides, [span.walk.controller for span in period.spans]
+    row = period.labels | {
+        "recording": ", ".join(dict.fromkeys(span.walk.name for span in period.spans)),
+        "start_s": period.start_s,
+        "end_s": period.end_s,
+        "strides": period.stride_count,
+    }
+    if any(log and log.stumbles_s is not None for log in controllers):
+        row["stumbles"] = len(period.stumbles_s)
+    if "release_s" in strides:
+        row["strides_not_released"] = int(np.isnan(strides["release_s"]).sum())
+    return row
+
+
+def _pair(comparison: Comparison) -> Row:
+    before, after = comparison.before, comparison.after
+    return {"wearer": after.fitting.wearer, "before_period": before.number, "after_period": after.number}
+
+
+def _changes(study: Study) -> Iterator[Row]:
+    for comparison in study.comparisons:
+        for key, (before, after) in (comparison.changes or {}).items():
+            yield _pair(comparison) | {"key": key, "before": before, "after": after}
+
+
+def _stumbles(study: Study) -> Iterator[Row]:
+    for period in study.periods:
+        for span in period.spans:
+            if len(times := span.stumbles_s):
+                yield {"recording": span.walk.name, "time_s": times} | period.labels
+
+
 def tables(study: Study) -> dict[str, Table]:
     """Every table that analyze can write, by its file's name. One that does not apply is empty."""
     walks = study.walks
     logs = [(walk.name, walk.controller) for walk in walks if walk.controller]
     strides = [
-        {"recording": w.name, "leg": leg.name} | leg.strides for w in walks for leg in w.legs if leg.strides
+        {"recording": w.name, "leg": leg.name}
+        | leg.strides
+        | labels_at(study.periods, w, leg.strides["start_s"])
+        for w in walks
+        for leg in w.legs
+        if leg.strides
     ]
     return {
         "strides.csv": stacked(strides) or dict.fromkeys(_STRIDE_COLUMNS, np.empty(0)),
@@ -111,6 +156,11 @@ def tables(study: Study) -> dict[str, Table]:
         "plate.csv": stacked({"recording": walk.name} | row for walk in walks for row in plate_rows(walk)),
         "controller.csv": stacked({"recording": name} | row for name, log in logs for row in log.phases()),
         "faults.csv": stacked({"recording": name} | row for name, log in logs for row in log.faults()),
+        "periods.csv": stacked(map(period_row, study.periods)),
+        "changes.csv": stacked(_changes(study)),
+        "comparison.csv": stacked(_pair(one) | row for one in study.comparisons for row in one.rows),
+        "stumbles.csv": stacked(_stumbles(study)),
+        "battery.csv": stacked({"recording": w.name} | v for w in walks if (v := w.voltage.table())),
         "notes.csv": stacked({"recording": walk.name} | row for walk in walks for row in walk.notes),
         "recordings.csv": stacked(recordings(study)),
     }

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gaitctl.analysis import clonalg, groups, two_legs
+from gaitctl.analysis.comparison import Comparison, comparisons
 from gaitctl.analysis.leg import Leg
 from gaitctl.analysis.options import Options
+from gaitctl.analysis.periods import Period, split
 from gaitctl.analysis.walk import Walk
 from gaitctl.base.columns import plain
 from gaitctl.base.documents import naming
@@ -64,6 +66,8 @@ class Study:
     walks: list[Walk] = field(default_factory=list)
     refused: dict[str, InputError] = field(default_factory=dict)
     symmetry: list[Row] = field(default_factory=list)
+    periods: list[Period] = field(default_factory=list)
+    comparisons: list[Comparison] = field(default_factory=list)
     grouping: groups.Grouping | None = None
     placed: bool = False  # in saved groups
     labels: Labels | None = None
@@ -105,6 +109,8 @@ class Study:
             except InputError as error:
                 self.refused[name] = error
         self._pair()
+        self.periods = split(self.walks)
+        self.comparisons = list(comparisons(self.periods))
 
     def _pair(self) -> None:
         """Two legs are those of one file, or two files whose names differ only in left and right."""

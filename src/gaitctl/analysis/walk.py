@@ -8,17 +8,21 @@ from dataclasses import replace
 import numpy as np
 
 from gaitctl.analysis import controller_use, two_legs
+from gaitctl.analysis.battery import Voltage
 from gaitctl.analysis.insole import Agreement, of_shapes, site_of
 from gaitctl.analysis.leg import Leg
 from gaitctl.analysis.options import Options
+from gaitctl.analysis.prosthesis import Prosthesis
 from gaitctl.base.arrays import Floats
-from gaitctl.base.columns import Chunk, is_text
+from gaitctl.base.columns import BATTERY, Chunk, is_text
 from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError
 from gaitctl.config.board import board_from
 from gaitctl.config.force_curves import ForceCurve, ForceCurves, is_counts
+from gaitctl.config.joints import is_below_knee
 from gaitctl.recording import Recording
-from gaitctl.report.tables import Row
+from gaitctl.recording.log_profiles import LoggedProfile, logged_profiles
+from gaitctl.report.tables import Row, Table
 
 OTHER = "other_"
 _NOT_NOTES = ("truth_phase", "truth_mode")
@@ -43,16 +47,20 @@ class Walk:
         self.notes: list[Row] = []
         self.rows, self.start_s, self.end_s = 0, np.nan, np.nan
         self.plate: dict[str, Agreement] = {}
-        is_log = set(controller_use.COLUMNS) <= set(recording.columns)
-        self.controller = controller_use.ControllerUse() if is_log else None
+        self.began_ns = recording.log.began_ns if recording.log else 0
+        self.voltage = Voltage()
         self._curves = self._curves_for(recording.columns, options.force_curves)
         self._beyond: Counter[str] = Counter()
         texts = [name for name in recording.columns if name.startswith("truth_") and is_text(name)]
         self._last_notes = {name: "" for name in texts if name not in _NOT_NOTES}
         self._note_counts: Counter[str] = Counter()
         with naming(recording.path):
+            board = board_from(recording.log.heading.board) if recording.log else options.settings.board
+            is_log = set(controller_use.COLUMNS) <= set(recording.columns)
+            self.controller = controller_use.ControllerUse(not is_below_knee(board)) if is_log else None
+            worn = is_log or is_below_knee(board)
+            self.prosthesis = Prosthesis(board, self._profiles(recording)) if worn else None
             if recording.log and not options.board_is_given:
-                board = board_from(recording.log.heading.board)
                 options = replace(options, settings=replace(options.settings, board=board))
                 self.side = board.side
             columns = list(dict.fromkeys(f"{n}_n" if n in self._curves else n for n in recording.columns))
@@ -67,6 +75,29 @@ class Walk:
         self.warnings = [*recording.warnings, *self.warnings, *self._own_warnings()]
         if self.legs:
             self._compare_with_own_plate(self.legs[0])
+        if self.own_strides and self.controller and self.controller.stumbles_s is not None:
+            self.own_strides["stumbles"] = _counted_by_stride(self.own_strides, self.controller.stumbles_s)
+
+    @property
+    def own_strides(self) -> Table:
+        """Those of the leg that the file is about, and not of the other."""
+        return self.legs[0].strides if self.legs else {}
+
+    @property
+    def has_knee(self) -> bool:
+        return not self.prosthesis or self.prosthesis.has_knee
+
+    @property
+    def wearers(self) -> list[str]:
+        profiles = self.prosthesis.profiles if self.prosthesis else ()
+        return [name for name in dict.fromkeys(one.profile.wearer.name for one in profiles) if name]
+
+    def _profiles(self, recording: Recording) -> list[LoggedProfile]:
+        try:
+            return logged_profiles(recording.log) if recording.log else []
+        except InputError as error:
+            self.warnings.append(f"is not split by profile: {f'{error.place} {error.cause}'.strip()}")
+            return []
 
     @property
     def person(self) -> str:
@@ -92,11 +123,11 @@ class Walk:
         names = (self.side, "right" if self.side == "left" else "left") if self.side else ("main", "other")
         blank = dict.fromkeys(columns, np.empty(0))
         try:
-            legs = [Leg(names[0], list(_own(blank)), options)]
+            legs = [Leg(names[0], list(_own(blank)), options, prosthesis=self.prosthesis)]
         except InputError as error:
             if not self.controller:
                 raise
-            self.warnings.append(error.cause)
+            self.warnings.append(error.cause if self.has_knee else "has no insole or gyro that shows strides")
             return []
         if any(name.startswith(OTHER) for name in columns):
             try:
@@ -117,6 +148,8 @@ class Walk:
             leg.add(view(chunk))
         if self.controller:
             self.controller.add(chunk)
+        if BATTERY in chunk:
+            self.voltage.add(times, chunk[BATTERY])
         for name, last in self._last_notes.items():
             texts = chunk[name]
             rows = np.flatnonzero((texts != np.append(last, texts[:-1])) & (texts != ""))
@@ -162,6 +195,12 @@ class Walk:
                 if terrain in leg.stance_curves and (force := leg.stance_curves[terrain]["force"].mean).any():
                     return force
         raise InputError(f"{self.name} has no stances with force", place="--plate", remedy="Check the files.")
+
+
+def _counted_by_stride(strides: Table, times: Sequence[float]) -> Floats:
+    """A stumble often spoils its stride. It then counts for the last whole one before it, so that none is lost."""
+    rows = (np.searchsorted(strides["start_s"], times, "right") - 1).clip(0)
+    return np.bincount(rows, minlength=len(strides["start_s"])).astype(float)
 
 
 def _own(chunk: Chunk) -> Chunk:

@@ -11,7 +11,7 @@ from gaitctl.report.page import Html, join, number, tag
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31")
-GREY = "#7b8590"
+GREY, RED = "#7b8590", "#cb181d"
 _LEFT, _RIGHT, _TOP, _BOTTOM = 42, 12, 8, 34
 
 
@@ -124,11 +124,15 @@ class Chart:
         if band.count:
             self.line(PERCENT, scale * band.mean, paint, name)
 
-    def divider(self, x: float, word: str = "") -> None:
-        self._add("divider", [x], [np.nan], GREY, notes=[word])
+    def divider(self, x: float, word: str = "", paint: str = GREY, name: str = "") -> None:
+        self._add("divider", [x], [np.nan], paint, name, [word])
+
+    def include(self, x: ArrayLike, y: ArrayLike) -> None:
+        """Widens the axes to these points, so that noise is not magnified and like charts line up."""
+        self._add("unseen", x, y, GREY)
 
     def html(self) -> Html:
-        if not any(np.isfinite(mark[2]).any() for mark in self._marks):
+        if not any(np.isfinite(mark[2]).any() for mark in self._marks if mark[0] != "unseen"):
             return Html()
         right, bottom = self._width - _RIGHT, self._height - _BOTTOM
         y = _Axis((mark[2] for mark in self._marks), bottom, _TOP, 5, False)
@@ -145,7 +149,8 @@ class Chart:
         for kind, xs, ys, paint, notes in sorted(
             self._marks, key=lambda mark: mark[0] not in ("area", "faint")
         ):
-            parts.append(_drawn(kind, x.at(xs), y.at(ys), paint, notes, bottom))
+            if kind != "unseen":
+                parts.append(_drawn(kind, x.at(xs), y.at(ys), paint, notes, bottom))
         return figure(self._caption, self._width, self._height, parts, self._legend)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gaitctl.analysis import results
-from gaitctl.analysis.report import groups, overview, recording
+from gaitctl.analysis.report import battery, changes, fitting, groups, overview, recording
 from gaitctl.analysis.report.parts import note
 from gaitctl.analysis.study import Study
 from gaitctl.base.files import refuse_to_overwrite
@@ -13,7 +13,7 @@ from gaitctl.report.page import Html, counted, join, tag, write_page
 from gaitctl.report.tables import write_table
 
 PAGE, GROUPS = "report.html", "groups.json"
-_MAX_IN_DETAIL = 200
+_MAX_IN_DETAIL, _MAX_NAMES = 200, 3
 
 
 def refuse_clashes(study: Study, folder: Path, inputs: Sequence[Path]) -> None:
@@ -33,11 +33,17 @@ def write_report(study: Study, folder: Path) -> list[str]:
         files.append(GROUPS)
     alone = len(study.names) == 1
     subject = study.names[0] if alone else counted(len(study.walks), "recording")
+    if 0 < len(wearers := list(dict.fromkeys(name for w in study.walks for name in w.wearers))) <= _MAX_NAMES:
+        subject = f"{' and '.join(wearers)}, {subject}"
     sections = [
+        ("At a glance", fitting.at_a_glance(study.periods)),
+        ("Before and after", changes.section(study)),
+        ("Each stride", fitting.each_stride(study.periods)),
+        ("Battery", battery.section(study)),
         *overview.sections(study),
         ("Groups", groups.section(study)),
         *(recording.sections(study.walks[0]) if alone else [("Each recording", _details(study))]),
-        ("Method", overview.METHOD),
+        ("Method", join(fitting.method(study.periods), overview.METHOD)),
     ]
     write_page(folder / PAGE, f"Gait report: {subject}", overview.opening(study, files), sections)
     for name in set(earlier) - set(files):

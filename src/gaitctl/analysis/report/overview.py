@@ -12,6 +12,7 @@ from gaitctl.analysis.report.parts import (
     note,
     rows_table,
     significant,
+    spread,
     terrain_colour,
 )
 from gaitctl.analysis.study import Study
@@ -83,7 +84,7 @@ def sections(study: Study) -> list[tuple[str, object]]:
 
 
 def _spread(name: str) -> Callable[[Row], str]:
-    return lambda row: f"{number(row[f'{name}_s'], 3)} ± {number(row[f'{name}_sd_s'], 3)}"
+    return spread(f"{name}_s", f"{name}_sd_s", 3)
 
 
 def _strides(rows: list[Row], many: bool) -> Html:
@@ -176,9 +177,10 @@ def _forces(rows: list[Row], many: bool) -> Html | None:
 def _study_curves(study: Study) -> Html | None:
     bands: dict[str, dict[str, Band]] = defaultdict(lambda: defaultdict(Band))
     for leg in (leg for walk in study.walks for leg in walk.legs):
+        drawn_signals = leg.drawn_signals
         for terrain, curves in leg.curves.items():
             for signal, band in curves.items():
-                if band.count:
+                if band.count and signal in drawn_signals:
                     caption = f"force, {leg.insole.unit}" if signal == "force" and leg.insole else signal
                     bands[caption][terrain].add(band.mean[None])
     if not bands:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitctl.analysis.insole import Place, site_of
-from gaitctl.analysis.leg import UNLABELLED
+from gaitctl.analysis.prosthesis import UNLABELLED
 from gaitctl.base.arrays import Band, Floats
 from gaitctl.base.names import MODES
 from gaitctl.report import charts
@@ -42,6 +42,21 @@ def significant(value: float, count: int = 3) -> str:
     """At least that many significant figures, for quantities whose unit is the user's."""
     size = int(np.floor(np.log10(abs(value)))) if np.isfinite(value) and value else 0
     return number(value, min(max(count - 1 - size, 0), 8))
+
+
+def spread(middle: str, deviation: str, decimals: int) -> Callable[[Row], str]:
+    """A column of means, each with its standard deviation if it has one."""
+
+    def cell(row: Row) -> str:
+        average, around = (row.get(name, np.nan) for name in (middle, deviation))
+        return number(average, decimals) + f" ± {number(around, decimals)}" * bool(np.isfinite(around))
+
+    return cell
+
+
+def clock_unit(times: Floats) -> tuple[int, str]:
+    """The seconds in the unit that suits an axis of these times, and its name."""
+    return (60, "min") if np.ptp(times) > 1200 else (1, "s")
 
 
 def rows_table(rows: Sequence[Row], columns: Mapping[str, Column]) -> Html:

@@ -7,10 +7,12 @@ import numpy as np
 from gaitctl.analysis import results
 from gaitctl.analysis.controller_use import DAMPER_BINS, ControllerUse
 from gaitctl.analysis.insole import PHASES
-from gaitctl.analysis.leg import EMG_PARTNERS, UNLABELLED, Leg
+from gaitctl.analysis.leg import EMG_PARTNERS, Leg
+from gaitctl.analysis.prosthesis import UNLABELLED
 from gaitctl.analysis.report.parts import (
     Column,
     Track,
+    clock_unit,
     draw_foot,
     note,
     rows_table,
@@ -69,7 +71,7 @@ def _name(terrain: str, means: dict[str, Row]) -> str:
 def _stride_by_stride(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
     strides = leg.strides
     times = strides["start_s"] - (strides["start_s"][0] if strides["start_s"][0] > 1e5 else 0)
-    per_unit, unit = (60, "min") if np.ptp(times) > 1200 else (1, "s")
+    per_unit, unit = clock_unit(times)
     drawn = []
     for caption, column in (("Stride, s", "stride_s"), ("Stance, % of stride", "stance_pct")):
         chart = charts.Chart(caption, f"time, {unit}", 556, 180)
@@ -92,7 +94,7 @@ def _stride_by_stride(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
 
 def _signals(leg: Leg, means: dict[str, Row]) -> Iterator[Html]:
     drawn = []
-    for signal in dict.fromkeys(signal for curves in leg.curves.values() for signal in curves):
+    for signal in leg.drawn_signals:
         caption = f"force, {leg.insole.unit}" if signal == "force" and leg.insole else signal
         chart = charts.Chart(caption + (", envelope" if signal in leg.muscles else ""), "% of stride")
         for terrain in means:
@@ -227,16 +229,14 @@ def _plate(walk: Walk) -> Html | None:
 def _controller(log: ControllerUse) -> Iterator[Html]:
     totals = log.totals()
     counts = {"overruns": "overrun", "dropped_rows": "dropped row", "knee_releases": "knee release"}
+    listed = ", ".join(counted(totals[name], noun) for name, noun in counts.items() if name in totals)
     yield tag(
         "p",
         f"{counted(log.ticks, 'tick')}, {number(totals['period_ms'])} ms apart. "
         f"{counted(log.long_steps, 'interval')} took over 1.5 times that, "
         f"and the longest {number(totals['longest_step_ms'])} ms. ",
-        ", ".join(counted(totals[name], noun) for name, noun in counts.items() if name in totals) + ".",
+        listed and f"{listed}.",
     )
-    if "battery_used_mah" in totals:
-        left = f" About {number(totals['battery_left_h'])} h were left." if "battery_left_h" in totals else ""
-        yield tag("p", f"By its end, the run had used {number(totals['battery_used_mah'])} mAh.{left}")
     if (stumbles := log.stumbles_s) is not None:
         times = ", ".join(number(time_s) for time_s in stumbles[:_STUMBLES_LISTED])
         more = " and later" * (len(stumbles) > _STUMBLES_LISTED)
@@ -259,6 +259,7 @@ def _controller(log: ControllerUse) -> Iterator[Html]:
         "Knee free, %": ("knee_free_pct", 1),
     }
     chart = charts.Chart("Time at each damper command, s", "damper, share of full current", 420, 230)
-    chart.bars(DAMPER_BINS, log.damper_seconds)
-    chart.divider(HOLDS, "holds")
+    if log.has_knee:
+        chart.bars(DAMPER_BINS, log.damper_seconds)
+        chart.divider(HOLDS, "holds")
     yield charts.row(rows_table(log.phases(), phases), chart.html())

@@ -1,0 +1,114 @@
+"""Before and after: whether one wearer's strides differ between two periods by more than they vary."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtrit
+
+from gaitctl.analysis.figures import FIGURES, figures_in
+from gaitctl.analysis.periods import Period, by_fitting
+from gaitctl.base.arrays import Floats, deviation, mean
+from gaitctl.config.joints import differences_on
+from gaitctl.report.tables import Row, Table
+
+LEAST_STRIDES = 8  # on each side
+LIKE_CADENCE_SPM = 5.0
+TOO_FEW, NOISE, SLIGHT = "too few strides", "within noise", "too small to matter"
+_LEAST_INDEPENDENT = 3.0
+
+
+def _independent(values: Floats) -> float:
+    """How many independent strides these are worth, since a stride resembles the one before it."""
+    around = values - values.mean()
+    alike = max(float(around[1:] @ around[:-1]), 0) / (float(around @ around) or 1)
+    alike = min(alike + (1 + 3 * alike) / len(values), 0.99)  # A short series understates it by this.
+    return max(len(values) * (1 - alike) / (1 + alike), _LEAST_INDEPENDENT)
+
+
+def margin(before: Floats, after: Floats) -> float:
+    """Half the width of Welch's 95% interval for the difference of the two means."""
+    counts = np.array([_independent(before), _independent(after)])
+    squares = np.array([before.var(ddof=1), after.var(ddof=1)]) / counts
+    if squares.sum() < 1e-18:
+        return 0.0
+    freedom = squares.sum() ** 2 / (squares**2 / (counts - 1)).sum()
+    return float(stdtrit(freedom, 0.975) * np.sqrt(squares.sum()))
+
+
+def judge(before: Floats, after: Floats, least: float) -> Row:
+    row: Row = {}
+    before, after = before[np.isfinite(before)], after[np.isfinite(after)]
+    for side, values in (("before", before), ("after", after)):
+        row |= {f"{side}_strides": len(values), f"{side}_mean": mean(values), f"{side}_sd": deviation(values)}
+    change = row["after_mean"] - row["before_mean"]
+    if min(len(before), len(after)) < LEAST_STRIDES:
+        return row | {"change": change, "margin": np.nan, "verdict": TOO_FEW}
+    within = margin(before, after)
+    verdict = "higher" if change > 0 else "lower"
+    verdict = NOISE if abs(change) <= within else SLIGHT if abs(change) < least else verdict
+    return row | {"change": change, "margin": within, "verdict": verdict}
+
+
+def steady(period: Period) -> dict[str, Table]:
+    """The strides that are compared, by terrain. The commonest is first."""
+    if not (strides := period.strides):
+        return {}
+    kept, terrains = strides["steady"] > 0, strides["terrain"]
+    return {
+        terrain: {name: column[kept & (terrains == terrain)] for name, column in strides.items()}
+        for terrain, _ in Counter(terrains[kept].tolist()).most_common()
+    }
+
+
+@dataclass
+class Comparison:
+    before: Period
+    after: Period
+
+    @property
+    def changes(self) -> dict[str, tuple[str, str]] | None:
+        """The settings that differ, of those that act on this leg. None if a file does not hold its profile."""
+        first, second = self.before.profile, self.after.profile
+        if not first or not second:
+            return None
+        return differences_on(first, second, self.after.fitting.has_knee)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """A row for each figure, on each terrain that both periods have."""
+        rows, later = [], steady(self.after)
+        for terrain, before in steady(self.before).items():
+            if not (after := later.get(terrain)):
+                continue
+            first, second = figures_in(before), figures_in(after)
+            pace = {"before_cadence_spm": mean(before["cadence_spm"])}
+            pace["after_cadence_spm"] = mean(after["cadence_spm"])
+            for name, figure in FIGURES.items():
+                if name in first or name in second:
+                    values = (side.get(name, np.empty(0)) for side in (first, second))
+                    judged = judge(next(values), next(values), figure.least)
+                    rows.append({"terrain": terrain, "figure": name} | judged | pace)
+        return rows
+
+
+def _has_enough(period: Period) -> bool:
+    return any(len(strides["start_s"]) >= LEAST_STRIDES for strides in steady(period).values())
+
+
+def comparisons(periods: Sequence[Period]) -> Iterator[Comparison]:
+    """Each period against its wearer's last one with enough strides, and then the last of those against the first.
+
+    So a few quick changes in a row count as one.
+    """
+    for own in by_fitting(periods).values():
+        walked: list[Period] = []
+        for previous, period in zip([None, *own], own, strict=False):
+            if previous:
+                yield Comparison(walked[-1] if walked else previous, period)
+            if _has_enough(period):
+                walked.append(period)
+        if len(walked) > 2:
+            yield Comparison(walked[0], walked[-1])

@@ -1,0 +1,99 @@
+"""Before and after: what changed between two periods, and what the wearer's strides did."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from gaitctl.analysis.comparison import LEAST_STRIDES, LIKE_CADENCE_SPM, TOO_FEW, Comparison, steady
+from gaitctl.analysis.figures import FIGURES, MISS
+from gaitctl.analysis.periods import by_fitting
+from gaitctl.analysis.report.fitting import each_fitting
+from gaitctl.analysis.report.parts import note, spread, words
+from gaitctl.analysis.study import Study
+from gaitctl.report.page import Html, counted, join, number, table, tag
+from gaitctl.report.tables import Row
+
+_MAX_SHOWN, _MAX_OPEN = 20, 3
+_CLEAR = {"higher": "further from the target", "lower": "nearer the target"}
+
+
+def section(study: Study) -> Iterator[Html]:
+    if len(by_fitting(study.periods)) > 1:
+        yield tag(
+            "p",
+            "These logs are of different wearers or legs, and those are never compared with each other. ",
+            "Wearers are told apart by the name under the profile's [wearer].",
+        )
+    for heading, periods in each_fitting(study.periods):
+        if not (own := [one for one in study.comparisons if one.after.fitting == periods[0].fitting]):
+            continue
+        yield heading
+        if not periods[0].fitting.wearer and len({period.run for period in periods}) > 1:
+            yield tag("p", "These logs name no wearer, and are taken to be one person's.", class_="warning")
+        if len(own) > _MAX_SHOWN:
+            yield note(
+                f"The last {_MAX_SHOWN} of {len(own)} comparisons are shown. The tables hold them all."
+            )
+        for at, comparison in list(enumerate(own))[-_MAX_SHOWN:]:
+            name = f"Period {comparison.before.number} against period {comparison.after.number}"
+            shown = "" if at >= len(own) - _MAX_OPEN else None
+            yield tag("details", tag("summary", name), _comparison(comparison), open=shown)
+    if study.comparisons:
+        yield note(
+            "A change is within noise if its 95% interval includes zero. The interval allows for each stride "
+            "being like the one before, and one in twenty will miss by chance. It does not allow for a wearer "
+            "who tires, learns or changes shoes."
+        )
+
+
+def _comparison(comparison: Comparison) -> Iterator[Html]:
+    changes = comparison.changes
+    if changes:
+        yield table(["Setting", "Before", "After"], ((key, *pair) for key, pair in changes.items()), names=3)
+    else:
+        unknown = "A file does not hold its profile, so what changed is not known."
+        yield tag("p", unknown if changes is None else "No setting that acts on this leg differs.")
+    before, after = (
+        f"{len(period.stumbles_s)} in {counted(period.stride_count, 'stride')}"
+        for period in (comparison.before, comparison.after)
+    )
+    yield tag("p", f"Stumbles: {before} before, and {after} after.")
+    for terrain, rows in groupby(comparison.rows, lambda row: row["terrain"]):
+        yield from _terrain(words(terrain), list(rows))
+    if alone := sorted(steady(comparison.before).keys() ^ steady(comparison.after).keys()):
+        yield note(f"Not compared, since only one of the periods has it: {', '.join(map(words, alone))}.")
+
+
+def _terrain(name: str, rows: list[Row]) -> Iterator[Html]:
+    before, after = (max(row[f"{side}_strides"] for row in rows) for side in ("before", "after"))
+    counts = join(
+        tag("b", f"{name.capitalize()}: "), f"{counted(before, 'stride')} before and {after:,} after"
+    )
+    if all(row["verdict"] == TOO_FEW for row in rows):
+        yield tag("p", counts, f". That is too few to compare: each period needs {LEAST_STRIDES}.")
+        return
+    first, second = (rows[0][f"{side}_cadence_spm"] for side in ("before", "after"))
+    yield tag("p", counts, f", at {number(first, 0)} and {number(second, 0)} steps a minute.")
+    if abs(second - first) > LIKE_CADENCE_SPM:
+        pace = "faster" if second > first else "slower"
+        text = f"The cadence differs: the wearer walked {pace} afterwards. "
+        yield tag(
+            "p",
+            text,
+            "That alone moves these figures, so the profile may not be the cause.",
+            class_="warning",
+        )
+    yield table(["Figure", "Before", "After", "Change", "95% interval", "Verdict"], map(_cells, rows))
+
+
+def _cells(row: Row) -> list[object]:
+    figure, change, verdict = FIGURES[row["figure"]], row["change"], row["verdict"]
+    low, high = (number(change + sign * row["margin"], figure.decimals) for sign in (-1, 1))
+    if verdict in _CLEAR:
+        verdict = tag("b", _CLEAR[verdict] if row["figure"] == MISS else verdict)
+    return [
+        str(figure),
+        *(spread(f"{side}_mean", f"{side}_sd", figure.decimals)(row) for side in ("before", "after")),
+        "+" * bool(round(change, figure.decimals) > 0) + number(change, figure.decimals),
+        "" if verdict == TOO_FEW else f"{low} to {high}",
+        verdict,
+    ]
