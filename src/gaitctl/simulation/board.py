@@ -51,8 +51,8 @@ class FedRig(Rig):
         return self._feed.capsule()
 
     def service(self) -> tuple[str, ...]:
-        while (taken := self._feed.push(self._rows)) == len(self._rows) > 0:
-            self._rows = self._next_rows()
+        while (taken := self._feed.push(self._rows)) == len(self._rows) and len(more := self._next_rows()):
+            self._rows = more
         self._rows = self._rows[taken:]
         return ()
 
