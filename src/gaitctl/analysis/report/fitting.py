@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gaitctl.analysis.comparison import steady
 from gaitctl.analysis.figures import FIGURES, MISS, figures_in
@@ -132,7 +134,7 @@ def each_stride(periods: Sequence[Period]) -> Iterator[Html]:
             yield join(heading, _in_order(own, strides, figures), _by_cadence(strides, figures))
 
 
-def _places(periods: Sequence[Period]) -> tuple[str, Sequence[tuple[Floats, Floats, float]]]:
+def _places(periods: Sequence[Period]) -> tuple[str, list[tuple[NDArray[Any], NDArray[Any], float]]]:
     """The x axis's label, and where each period's strides, its stumbles and its start lie along it."""
     starts = [period.strides.get("start_s", np.empty(0)) for period in periods]
     if len({period.run for period in periods}) == 1:
