@@ -82,3 +82,13 @@ def _no_skips_in_ci(report):
         report.outcome = "failed"
         report.longrepr = f"CI allows no skips: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def drawn_text(monkeypatch):
+    """Every piece of text that matplotlib draws during the test."""
+    from matplotlib.text import Text
+
+    seen, draw = [], Text.draw
+    monkeypatch.setattr(Text, "draw", lambda text, canvas: (seen.append(text.get_text()), draw(text, canvas)))
+    return seen

@@ -66,7 +66,7 @@ def test_one_line_says_why_there_was_no_check(proposing, monkeypatch, options, w
 
 def test_a_board_without_a_knee_is_not_checked():
     found = proposal_check.check({}, replace(load_board(None), knee=None), Trial())
-    assert (found.skipped, found.warning) == ("the board has no knee.", "")
+    assert (found.skipped, found.warning) == ("the scenarios have no wearer of an ankle alone.", "")
 
 
 def test_a_wearer_whom_the_scenarios_do_not_take_is_not_checked():

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
 from gaitctl.analysis.figures import FIGURES, figures_in
 from gaitctl.analysis.periods import Period, by_fitting
-from gaitctl.base.arrays import Floats, deviation, mean
+from gaitctl.base.arrays import Floats, Mask, deviation, mean
 from gaitctl.config.joints import differences_on
 from gaitctl.report.tables import Row, Table
 
@@ -18,6 +19,18 @@ LEAST_STRIDES = 8  # on each side
 LIKE_CADENCE_SPM = 5.0
 TOO_FEW, NOISE, SLIGHT = "too few strides", "within noise", "too small to matter"
 _LEAST_INDEPENDENT = 3.0
+_RANGE_SLACK_SPM = 2.0
+_STEADY_SPM = 1.0  # Under this spread of cadence, a slope would be fitted to the timing's own error.
+
+
+class Sample(NamedTuple):
+    """One figure, stride by stride."""
+
+    cadence_spm: Floats
+    values: Floats
+
+    def where(self, chosen: Mask) -> "Sample":
+        return Sample(self.cadence_spm[chosen], self.values[chosen])
 
 
 def _independent(values: Floats) -> float:
@@ -38,18 +51,37 @@ def margin(before: Floats, after: Floats) -> float:
     return float(stdtrit(freedom, 0.975) * np.sqrt(squares.sum()))
 
 
-def judge(before: Floats, after: Floats, least: float) -> Row:
+def at_like_cadence(before: Sample, after: Sample) -> tuple[Floats, Floats] | None:
+    """The strides in the range of cadence that both have, less what cadence explains. None if they are too few.
+
+    A walk at several speeds would otherwise count its changes of pace as noise.
+    """
+    ranges = np.array([np.percentile(side.cadence_spm, (5, 95)) for side in (before, after)])
+    low, high = ranges[:, 0].max() - _RANGE_SLACK_SPM, ranges[:, 1].min() + _RANGE_SLACK_SPM
+    sides = [side.where((side.cadence_spm >= low) & (side.cadence_spm <= high)) for side in (before, after)]
+    if min(len(side.values) for side in sides) < LEAST_STRIDES:
+        return None
+    paces, values = (np.concatenate([x - x.mean() for x in both]) for both in zip(*sides, strict=True))
+    slope = float(paces @ values / (paces @ paces)) if paces.std() > _STEADY_SPM else 0.0
+    first, second = (side.values - slope * side.cadence_spm for side in sides)
+    return first, second
+
+
+def judge(before: Sample, after: Sample, least: float) -> Row:
+    """The margin and the verdict are those of the change at like cadence, if there is one."""
     row: Row = {}
-    before, after = before[np.isfinite(before)], after[np.isfinite(after)]
-    for side, values in (("before", before), ("after", after)):
-        row |= {f"{side}_strides": len(values), f"{side}_mean": mean(values), f"{side}_sd": deviation(values)}
-    change = row["after_mean"] - row["before_mean"]
-    if min(len(before), len(after)) < LEAST_STRIDES:
-        return row | {"change": change, "margin": np.nan, "verdict": TOO_FEW}
-    within = margin(before, after)
+    before, after = (side.where(np.isfinite(side.values)) for side in (before, after))
+    for name, values in (("before", before.values), ("after", after.values)):
+        row |= {f"{name}_strides": len(values), f"{name}_mean": mean(values), f"{name}_sd": deviation(values)}
+    row |= {"change": row["after_mean"] - row["before_mean"], "like_cadence_change": np.nan}
+    if min(len(before.values), len(after.values)) < LEAST_STRIDES:
+        return row | {"margin": np.nan, "verdict": TOO_FEW}
+    matched = at_like_cadence(before, after)
+    first, second = matched or (before.values, after.values)
+    change, within = float(second.mean() - first.mean()), margin(first, second)
     verdict = "higher" if change > 0 else "lower"
     verdict = NOISE if abs(change) <= within else SLIGHT if abs(change) < least else verdict
-    return row | {"change": change, "margin": within, "verdict": verdict}
+    return row | {"like_cadence_change": change if matched else np.nan, "margin": within, "verdict": verdict}
 
 
 def steady(period: Period) -> dict[str, Table]:
@@ -84,13 +116,21 @@ class Comparison:
             if not (after := later.get(terrain)):
                 continue
             first, second = figures_in(before), figures_in(after)
-            pace = {"before_cadence_spm": mean(before["cadence_spm"])}
-            pace["after_cadence_spm"] = mean(after["cadence_spm"])
+            context = {
+                f"{side}_{name}": mean(strides[name])
+                for name in ("cadence_spm", "target_flexion_deg")
+                for side, strides in (("before", before), ("after", after))
+                if name in strides
+            }
             for name, figure in FIGURES.items():
                 if name in first or name in second:
-                    values = (side.get(name, np.empty(0)) for side in (first, second))
-                    judged = judge(next(values), next(values), figure.least)
-                    rows.append({"terrain": terrain, "figure": name} | judged | pace)
+                    one, other = (
+                        Sample(strides["cadence_spm"], known.get(name, np.nan * strides["cadence_spm"]))
+                        for strides, known in ((before, first), (after, second))
+                    )
+                    rows.append(
+                        {"terrain": terrain, "figure": name} | judge(one, other, figure.least) | context
+                    )
         return rows
 
 

@@ -60,17 +60,24 @@ def _draw_labels(
 
 
 def plot_replay(
-    recording: Recording, replayed: Path, picture: Path, span: tuple[float, float] | None
+    recording: Recording,
+    replayed: Path,
+    picture: Path,
+    span: tuple[float, float] | None,
+    has_knee: bool = True,
 ) -> None:
     data, outputs = _excerpt(recording, span), _excerpt(open_recording(replayed), span)
     times = data["time_s"]
-    matches = {label: [n for n in data if re.fullmatch(pattern, n)] for label, pattern in _PANELS.items()}
+    shown_columns = [name for name in data if has_knee or not name.startswith("knee_")]
+    matches = {
+        label: [n for n in shown_columns if re.fullmatch(pattern, n)] for label, pattern in _PANELS.items()
+    }
     panels = [(label, names) for label, names in matches.items() if names]
     figure = Figure(figsize=(11, 3.6 + 1.6 * len(panels)), dpi=100, layout="constrained")
-    *signal_axes, phases, damper, ankle = figure.subplots(
-        len(panels) + 3, sharex=True, height_ratios=[2] * len(panels) + [0.9, 1.3, 1.3]
-    )
-    for axes, (label, names) in zip(signal_axes, panels, strict=True):
+    heights = [2.0] * len(panels) + ([0.9, 1.3, 1.3] if has_knee else [0.9, 2])
+    every = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    phases, first_output, ankle = every[len(panels)], every[len(panels) + 1], every[-1]
+    for axes, (label, names) in zip(every, panels, strict=False):
         for name in names:
             axes.plot(times, data[name], linewidth=1, label=name)
         axes.set_ylabel(label)
@@ -85,12 +92,17 @@ def plot_replay(
     shown = [Patch(color=PHASE_COLOURS[name], label=name) for name in PHASES if name in outputs["phase"]]
     figure.legend(handles=shown, loc="outside lower center", ncols=len(shown), fontsize=8, frameon=False)
 
-    damper.fill_between(times, outputs["damper"], step="post", color="#555555", linewidth=0)
-    damper.axhline(HOLDS, color="#cb181d", linewidth=0.8, linestyle="--", label="holds from here up")
+    if has_knee:
+        first_output.fill_between(times, outputs["damper"], step="post", color="#555555", linewidth=0)
+        first_output.axhline(
+            HOLDS, color="#cb181d", linewidth=0.8, linestyle="--", label="holds from here up"
+        )
+        first_output.set(ylabel="damper", ylim=(0, 1))
     if len(stumbles := times[outputs["event"] == "stumble"]):
-        damper.vlines(stumbles, 0, 1, color="#6a51a3", linewidth=1.5, label="stumble")
-    damper.set(ylabel="damper", ylim=(0, 1))
-    damper.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
+        across = first_output.get_xaxis_transform()
+        first_output.vlines(stumbles, 0, 1, transform=across, color="#6a51a3", linewidth=1.5, label="stumble")
+    if has_knee or len(stumbles):
+        first_output.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
     ankle.plot(times, outputs["ankle_deg"], color="#238b45")
     ankle.set(ylabel="ankle, °", xlabel="time, s")
     ankle.margins(x=0)

@@ -10,7 +10,7 @@ from gaitctl.app.proposal_check import Check, check
 from gaitctl.base.documents import read_toml
 from gaitctl.base.errors import InputError, import_extra
 from gaitctl.base.files import refuse_to_overwrite, save_bytes
-from gaitctl.config import profile_text
+from gaitctl.config import history, profile_text
 from gaitctl.config.board import Board
 from gaitctl.config.profile import Profile, load_profile, profile_from, profile_path
 from gaitctl.hardware.sensors import sensor_columns
@@ -71,13 +71,18 @@ def plot(outcomes: Mapping[str, Outcome], path: Path) -> None:
     plot_outcomes(outcomes, path)
 
 
+def trials_for(profiles: Mapping[str, Profile], board: Board, walk: Mapping[str, Any]) -> dict[str, Trial]:
+    """Each profile is walked by its own wearer, or by another's if it has none."""
+    return {
+        name: trial_for(board, profiles=[own, *profiles.values()], **walk) for name, own in profiles.items()
+    }
+
+
 def compare(
     profiles: Mapping[str, Profile], board: Board, walk: Mapping[str, Any]
 ) -> Iterator[dict[str, Outcome]]:
-    """Each profile's outcome at each speed. A profile that names no wearer is walked by another's."""
-    trials = {
-        name: trial_for(board, profiles=[own, *profiles.values()], **walk) for name, own in profiles.items()
-    }
+    """Each profile's outcome at each speed."""
+    trials = trials_for(profiles, board, walk)
     for speed in dict.fromkeys(next(iter(trials.values())).speeds_kmh):
         yield {
             name: simulate(Settings(profile=profiles[name], board=board), replace(trial, speed_kmh=speed))
@@ -94,7 +99,7 @@ def propose(
     feedback: Feedback = QUIET,
     checked: bool = True,
 ) -> tuple[dict[str, Profile], Check]:
-    """Fit the damping of the profile `base` to the trial, and save it.
+    """Fit the profile `base` to the trial, and save it.
 
     Returns the old and the new profile, and how they did in the scenarios.
     """
@@ -110,5 +115,9 @@ def propose(
     heading = f"# Proposed on the model leg, and tried on no person: {trial}\n"
     if found.warning:
         heading += f"# WARNING: {found.warning}\n"
-    save_bytes(out, (heading + profile_text.document_text(document)).encode())
+    content = (heading + profile_text.document_text(document)).encode()
+    if out.is_file():  # It may be a wearer's profile, whose settings must not be lost.
+        history.save(out, content, "Proposed on the model leg.")
+    else:
+        save_bytes(out, content)
     return profiles, found

@@ -41,8 +41,8 @@ class Check:
 
 def check(profiles: Mapping[str, Profile], board: Board, trial: Trial, feedback: Feedback = QUIET) -> Check:
     """The same wearers try `before` and `proposed`. They have the trial's mass, height and sensors."""
-    if not board.knee:
-        return Check(skipped="the board has no knee.")
+    if not board.knee or trial.leg == "ankle":
+        return Check(skipped="the scenarios have no wearer of an ankle alone.")
     columns = [column for name in trial.sensors for column in SENSORS[name]]
     figures: dict[str, dict[str, Any]] = {which: {} for which in profiles}
     try:

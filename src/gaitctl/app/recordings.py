@@ -14,8 +14,9 @@ from gaitctl.base.columns import DECIMALS
 from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError, import_extra
 from gaitctl.base.files import refuse_to_overwrite
-from gaitctl.config.board import load_board
+from gaitctl.config.board import board_from, load_board
 from gaitctl.config.force_curves import load_force_curves
+from gaitctl.config.joints import is_below_knee
 from gaitctl.config.saved_groups import load_groups
 from gaitctl.core.channels import Channels
 from gaitctl.core.structs import OutputColumns
@@ -98,7 +99,11 @@ def replay(
                 recordings[done], choices, write, feedback, part_of(report, done, len(recordings))
             )
             if plot or plot_span:
-                plot_replay(recordings[done], out, out.with_suffix(".png"), plot_span)
+                log = None if choices.board else recordings[done].log
+                board = board_from(log.heading.board) if log else choices.settings.board
+                plot_replay(
+                    recordings[done], out, out.with_suffix(".png"), plot_span, not is_below_knee(board)
+                )
     return rows
 
 

@@ -13,8 +13,8 @@ from gaitctl.app.proposal_check import Check
 from gaitctl.base.names import MODES
 from gaitctl.cli.options import board_option, choices_options, combined, flag, option, path, words
 from gaitctl.cli.terminal import TERMINAL
-from gaitctl.config import profile_text
 from gaitctl.config.board import Board, load_board
+from gaitctl.config.joints import differences_on
 from gaitctl.config.profile import Profile, load_profile
 from gaitctl.simulation import leg
 from gaitctl.simulation.leg import Outcome, Trial
@@ -32,11 +32,12 @@ _WEARER = combined(
         f"The default is {','.join(Trial.sensors)}.",
     ),
 )
+_MOTOR = flag("--motor-ankle", "The ankle follows the profile's stiffness and effort.")
 _WALK = combined(
     option("--strides", f"At each speed. The default is {Trial.strides}.", type=int),
     option("--terrain", f"The ground: {', '.join(MODES)}.", metavar="NAME"),
     option("--adopt", "Use another terrain's settings, or the `detected` terrain's.", metavar="NAME"),
-    flag("--motor-ankle", "The ankle follows the profile's stiffness and effort."),
+    _MOTOR,
     flag("--stumble", "The foot catches late in the middle stride's swing."),
     option("--cut-supply-pct", "The damper loses power this far into the middle stride.", type=float),
 )
@@ -50,6 +51,13 @@ _ROWS = {
     "push_off_j": "ankle drive work, J a stride",
     "released": "freed for swing",
     "buckled": "buckled",
+}
+_ANKLE_ROWS = {
+    "foot_slap_dps": "foot slap, °/s",
+    "peak_dorsiflexion_deg": "peak dorsiflexion, °",
+    "push_off_pct": "push-off begins, % of stride",
+    "push_off_j": "push-off work, J a stride",
+    "toe_clearance_mm": "toe clearance, mm",
 }
 
 
@@ -80,13 +88,21 @@ def _check_table(check: Check) -> str:
 
 def _figures_table(outcomes: Mapping[str, Outcome]) -> str:
     """A column for each outcome, and then its concerns."""
-    columns = [["", *_ROWS.values()]]
+    below_knee = all(outcome.trial.leg == "ankle" for outcome in outcomes.values())
+    rows = _ANKLE_ROWS if below_knee else _ROWS
+    columns = [["", *rows.values()]]
     for name, outcome in outcomes.items():
         figures = outcome.figures
-        columns.append([name, *(_cell(figures[key]) for key in _ROWS)])
+        columns.append([name, *(_cell(figures[key]) for key in rows)])
     lines = _aligned(columns)
     lines += [f"Concern, {name}: {text}." for name, outcome in outcomes.items() for text in outcome.concerns]
     return "\n".join(lines)
+
+
+def _differences(first: Profile, second: Profile, trial: Trial) -> str:
+    found = differences_on(first, second, has_knee=trial.leg != "ankle")
+    unseen = "No setting differs." if first == second else "No setting that acts on this leg differs."
+    return "\n".join(f"{key}: {one} -> {other}" for key, (one, other) in found.items()) or unseen
 
 
 def _side_by_side(profiles: dict[str, Profile], board: Board, walk: dict[str, Any]) -> dict[str, Outcome]:
@@ -102,7 +118,7 @@ def _side_by_side(profiles: dict[str, Profile], board: Board, walk: dict[str, An
 @_WALK
 @choices_options(_BOARD, old_terrain_model="")
 @flag("--json", "Print the figures, and each stride's, as JSON.", to="as_json")
-@path("--plot-file", "FILE.png", "Draw knee and ankle against the norm.", old="--plot")
+@path("--plot-file", "FILE.png", "Draw the leg's joints against the norm.", old="--plot")
 def simulate(choices: Choices, as_json: bool, plot_file: Path | None, **walk: Any) -> None:
     """Try a profile on a model leg, in closed loop."""
     settings = choices.settings
@@ -115,8 +131,11 @@ def simulate(choices: Choices, as_json: bool, plot_file: Path | None, **walk: An
         return
     click.echo(outcome.trial)
     click.echo(_figures_table({f"{results['speed_kmh']:g} km/h": outcome}))
-    peaks = (f"{stride['peak_swing_flexion_deg']:z.0f}" for stride in results["strides"])
-    click.echo(f"Peak flexion by stride: {' '.join(peaks) or 'none after the warm-up'}")
+    title, key = ("Peak flexion", "peak_swing_flexion_deg")
+    if outcome.trial.leg == "ankle":
+        title, key = "Foot slap", "foot_slap_dps"
+    each = " ".join(f"{stride[key]:z.0f}" for stride in results["strides"])
+    click.echo(f"{title} by stride: {each or 'none after the warm-up'}")
 
 
 @click.command()
@@ -129,11 +148,9 @@ def simulate(choices: Choices, as_json: bool, plot_file: Path | None, **walk: An
 def compare(first: str, second: str, board: str | None, plot_file: Path | None, **walk: Any) -> None:
     """Show the keys in which two profiles differ, and both on the model leg."""
     loaded, profiles = load_board(board), {name: load_profile(name) for name in (first, second)}
-    app.trial_for(loaded, profiles=[*profiles.values()], **walk)  # Refuse a bad option before printing.
-    differences = profile_text.differences(profiles[first], profiles[second]).items()
-    click.echo(
-        "\n".join(f"{key}: {one} -> {other}" for key, (one, other) in differences) or "No setting differs."
-    )
+    # A bad option, or a wearer whom the model does not cover, is refused before anything is printed.
+    trials = app.trials_for(profiles, loaded, walk)
+    click.echo(_differences(profiles[first], profiles[second], trials[first]))
     outcomes = _side_by_side(profiles, loaded, walk)
     if plot_file:
         app.plot(outcomes, plot_file)
@@ -143,17 +160,19 @@ def compare(first: str, second: str, board: str | None, plot_file: Path | None, 
 @option("--profile", "The profile to start from. It is not changed.", to="base", metavar="FILE")
 @_BOARD
 @_WEARER
+@_MOTOR
 @path("--out", "FILE.toml", "Receives the proposal.", required=True)
 @flag("--overwrite", "Replace the file if it exists.", old="--force")
 @flag("--no-scenarios", "Do not check the proposal on simulated wearers who can fall.")
 def propose(
     base: str | None, board: str | None, out: Path, overwrite: bool, no_scenarios: bool, **walk: Any
 ) -> None:
-    """Fit stance and swing damping to a wearer's mass and speeds, on the model leg."""
+    """Fit a knee's damping, or else the ankle's settings, to a wearer's build and speeds on the model leg."""
     walk["speed_kmh"] = walk["speed_kmh"] or app.USUAL_SPEEDS_KMH
     trial = app.trial_for(loaded := load_board(board), profiles=[load_profile(base)], **walk)
     profiles, check = app.propose(base, loaded, trial, out, overwrite, TERMINAL, not no_scenarios)
     click.echo(f"Wrote {out}. It is a starting point for a fitting.")
+    click.echo(_differences(profiles["before"], profiles["proposed"], trial))
     _side_by_side(profiles, loaded, walk)
     click.echo(f"\n{_check_table(check)}")
     if check.warning:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+import numpy as np
+
 from gaitctl.analysis.comparison import LEAST_STRIDES, LIKE_CADENCE_SPM, TOO_FEW, Comparison, steady
 from gaitctl.analysis.figures import FIGURES, MISS
 from gaitctl.analysis.periods import by_fitting
@@ -12,7 +14,7 @@ from gaitctl.analysis.study import Study
 from gaitctl.report.page import Html, counted, join, number, table, tag
 from gaitctl.report.tables import Row
 
-_MAX_SHOWN, _MAX_OPEN = 20, 3
+_MAX_SHOWN, _MAX_OPEN = 20, 2
 _CLEAR = {"higher": "further from the target", "lower": "nearer the target"}
 
 
@@ -39,9 +41,9 @@ def section(study: Study) -> Iterator[Html]:
             yield tag("details", tag("summary", name), _comparison(comparison), open=shown)
     if study.comparisons:
         yield note(
-            "A change is within noise if its 95% interval includes zero. The interval allows for each stride "
-            "being like the one before, and one in twenty will miss by chance. It does not allow for a wearer "
-            "who tires, learns or changes shoes."
+            "The interval and the verdict are for the change at like cadence, where the periods share enough "
+            "strides at one pace. A change is within noise if its interval includes zero, and one interval in "
+            "twenty misses by chance. It does not allow for a wearer who tires, learns or changes shoes."
         )
 
 
@@ -74,26 +76,41 @@ def _terrain(name: str, rows: list[Row]) -> Iterator[Html]:
     first, second = (rows[0][f"{side}_cadence_spm"] for side in ("before", "after"))
     yield tag("p", counts, f", at {number(first, 0)} and {number(second, 0)} steps a minute.")
     if abs(second - first) > LIKE_CADENCE_SPM:
-        pace = "faster" if second > first else "slower"
-        text = f"The cadence differs: the wearer walked {pace} afterwards. "
-        yield tag(
-            "p",
-            text,
-            "That alone moves these figures, so the profile may not be the cause.",
-            class_="warning",
+        text = (
+            f"The cadence differs: the wearer walked {'faster' if second > first else 'slower'} afterwards. "
         )
-    yield table(["Figure", "Before", "After", "Change", "95% interval", "Verdict"], map(_cells, rows))
+        text += "That alone moves these figures, so "
+        if all(np.isfinite(row["like_cadence_change"]) for row in rows if row["verdict"] != TOO_FEW):
+            text += (
+                "read the change at like cadence. It rests on the strides at paces that both periods have."
+            )
+        else:
+            text += "the profile may not be the cause. Walk both profiles at one pace to find out."
+        yield tag("p", text, class_="warning")
+    old, new = (rows[0].get(f"{side}_target_flexion_deg", np.nan) for side in ("before", "after"))
+    if abs(new - old) > 0.01:
+        text = (
+            f"The target itself moved from {old:g}° to {new:g}°, and each period's distance is from its own."
+        )
+        yield tag("p", text, class_="warning")
+    header = ["Figure", "Before", "After", "Change", "At like cadence", "95% interval", "Verdict"]
+    yield table(header, map(_cells, rows))
+
+
+def _signed(value: float, decimals: int) -> str:
+    return "+" * bool(np.round(value, decimals) > 0) + number(value, decimals)
 
 
 def _cells(row: Row) -> list[object]:
-    figure, change, verdict = FIGURES[row["figure"]], row["change"], row["verdict"]
+    figure, verdict = FIGURES[row["figure"]], row["verdict"]
+    change = row["like_cadence_change"] if np.isfinite(row["like_cadence_change"]) else row["change"]
     low, high = (number(change + sign * row["margin"], figure.decimals) for sign in (-1, 1))
     if verdict in _CLEAR:
         verdict = tag("b", _CLEAR[verdict] if row["figure"] == MISS else verdict)
     return [
         str(figure),
         *(spread(f"{side}_mean", f"{side}_sd", figure.decimals)(row) for side in ("before", "after")),
-        "+" * bool(round(change, figure.decimals) > 0) + number(change, figure.decimals),
+        *(_signed(row[name], figure.decimals) for name in ("change", "like_cadence_change")),
         "" if verdict == TOO_FEW else f"{low} to {high}",
         verdict,
     ]

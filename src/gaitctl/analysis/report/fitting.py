@@ -49,7 +49,8 @@ def title(fitting: Fitting) -> str:
     joints = {(True, True): "knee and ankle", (True, False): "knee"}.get(fitting[2:4], "ankle")
     body = fitting.body
     mass = f" of {body.mass_kg:g} kg" if body and body.mass_kg else ""
-    return f"{fitting.wearer or f'A wearer{mass} with no name'}: {fitting.side} {joints}".replace(":  ", ": ")
+    who = fitting.wearer or f"A wearer{mass} with no name"
+    return f"{who}: {f'{fitting.side} {joints}'.lstrip()}"
 
 
 def each_fitting(periods: Sequence[Period]) -> list[tuple[Html, list[Period]]]:
@@ -72,6 +73,10 @@ def at_a_glance(periods: Sequence[Period]) -> Iterator[Html]:
         yield heading or tag("p", tag("b", title(own[0].fitting)))
         yield _periods(own)
         yield _means(own)
+        logs = (span.walk.controller for period in own for span in period.spans)
+        if faults := dict.fromkeys(row["fault"] for log in logs if log for row in log.faults()):
+            text = f"Faults were logged, which can affect these strides: {', '.join(faults)}."
+            yield tag("p", text, class_="warning")
         began = (period.spans[0].walk.began_ns for period in own)
         if any(first > second > 0 for first, second in pairwise(began)):
             text = "The logs are taken in the order given, but their dates run the other way. "

@@ -116,6 +116,10 @@ def _scatter(rows: list[Row]) -> Html:
             own = [row for row in rows if row["terrain"] == terrain]
             x, y, names = ([row[column] for row in own] for column in ("cadence_spm", name, "recording"))
             chart.dots(x, y, terrain_colour(terrain), terrain if len(terrains) > 1 else "", names)
+        middle = [
+            np.mean([row[column] for row in rows]) + np.array([-1, 1]) for column in ("cadence_spm", name)
+        ]
+        chart.include(*middle)
         drawn.append(chart.html())
     return charts.row(drawn)
 

@@ -23,8 +23,9 @@ _FLAT_DEG, _STIFF_DEG = -25.0, 10.0  # with foot and knee within these, the toe 
 _STRAIGHT_DEG = 1.0
 _FOOT_FLAT_PCT = 20  # the foot is down by then
 _PUSH_FROM_PCT, _PUSH_DEG = 28, 0.5  # after this, a drive that points the toes this far is pushing off
-PUSH_OFF_PCT = (43, 54)  # a start within these adds to the step, and does not lift the wearer
-WEAK_PUSH_J_PER_KG = 0.05
+_SINKS_DEG = 20.0  # twice a sound ankle's dorsiflexion
+_PUSH_OFF_PCT = (43, 54)  # a start within these adds to the step, and does not lift the wearer
+_WEAK_PUSH_J_PER_KG = 0.05
 Figures = dict[str, float | bool | None]
 
 _SETTLED_STRIDES = 4
@@ -48,6 +49,7 @@ class Stride:
     push_off_j: float
     foot_slap_dps: float  # the fastest that the foot comes down after heel strike
     push_off_pct: float | None  # when the drive begins to push off; None if it does not
+    peak_dorsiflexion_deg: float  # under weight
 
 
 def slap_limit_dps(speed_kmh: float) -> float:
@@ -113,6 +115,7 @@ def measure_strides(trial: Trial, walk: Columns, buckled: bool) -> tuple[Stride,
                 push_off_j=float(walk["push_j"][end] - walk["push_j"][start]),
                 foot_slap_dps=float(-np.degrees(walk["foot_rate"][landing : foot_flat + 1]).min(initial=0)),
                 push_off_pct=_push_off_pct(walk, slice(pushing, lift)),
+                peak_dorsiflexion_deg=float(walk["ankle_angle_deg"][pushing : lift + 1].max()),
             )
         )
     return tuple(strides)
@@ -153,6 +156,7 @@ class Outcome:
             "coil_warming_k": float(self.walk["warming_k"][-1]),
             "push_off_j": fmean(stride.push_off_j for stride in strides),
             "push_off_pct": fmean(pushes) if pushes else None,
+            "peak_dorsiflexion_deg": max(stride.peak_dorsiflexion_deg for stride in strides),
             "foot_slap_dps": fmean(stride.foot_slap_dps for stride in strides),
         }
         rounded: Figures = {name: value and round(value, 2) + 0.0 for name, value in numbers.items()}
@@ -164,9 +168,11 @@ class Outcome:
         strides, trial = self._reported, self.trial
         damped = trial.leg != "ankle"
         level = damped and trial.terrain == "level"
-        below_knee, (early, late) = not damped and trial.terrain == "level", PUSH_OFF_PCT
+        below_knee, (early, late) = not damped and trial.terrain == "level", _PUSH_OFF_PCT
         checks: dict[str, Callable[[Stride], bool]] = {
-            "the knee buckles, which ends the walk": lambda s: s.buckled,
+            f"{'the knee buckles' if damped else 'the leg gives way'}, which ends the walk": lambda s: (
+                s.buckled
+            ),
             "the knee is not freed for swing": lambda s: damped and not s.released,
             "the toe catches": lambda s: s.toe_clearance_mm is not None and s.toe_clearance_mm <= 0,
             "the heel rises too high": lambda s: level and s.peak_swing_flexion_deg > 70,
@@ -174,7 +180,8 @@ class Outcome:
             "the knee lands bent": lambda s: level and s.heel_strike_flexion_deg > 5,
             "the knee slams straight": lambda s: damped and s.terminal_impact_dps > 400,
             "the foot slaps down": lambda s: below_knee and s.foot_slap_dps > slap_limit_dps(s.speed_kmh),
-            "push-off is weak": lambda s: below_knee and s.push_off_j < WEAK_PUSH_J_PER_KG * trial.mass_kg,
+            "the ankle sinks under weight": lambda s: below_knee and s.peak_dorsiflexion_deg > _SINKS_DEG,
+            "push-off is weak": lambda s: below_knee and s.push_off_j < _WEAK_PUSH_J_PER_KG * trial.mass_kg,
             "push-off comes early": lambda s: below_knee and (s.push_off_pct or early) < early,
             "push-off comes late": lambda s: below_knee and (s.push_off_pct or late) > late,
         }
@@ -190,6 +197,8 @@ class Outcome:
             "ankle_deg": walk["ankle_angle_deg"],
             "ankle_target_deg": walk["ankle_deg"],
             "damper": walk["damper"],
+            "foot_rate_dps": np.degrees(walk["foot_rate"]),
+            "toe_height_mm": 1000 * _toe_height_m(self.trial, walk),
             "norm_knee_deg": np.degrees(walk["sound_knee"]),
             "norm_ankle_deg": np.degrees(walk["sound_ankle"]),
         }

@@ -1,38 +1,23 @@
 """Searches the model leg for damping that suits one wearer at each of their speeds."""
 
-import functools
-from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
 from gaitctl.base.documents import Document
 from gaitctl.base.errors import InputError
-from gaitctl.config.profile import DAMPERS, Profile, layered, profile_from
+from gaitctl.config.profile import DAMPERS, Profile, profile_from
 from gaitctl.config.profile_curve import Curve
 from gaitctl.runtime.controller import Settings
 from gaitctl.simulation.leg.motion import cadence_spm
 from gaitctl.simulation.leg.outcome import Outcome, simulate
+from gaitctl.simulation.leg.propose_ankle import propose_ankle
+from gaitctl.simulation.leg.search import Axis, Changes, Point, Report, changed, minimise
 from gaitctl.simulation.leg.trial import Trial
 
-_STEPS = (0.08, 0.04, 0.02)
-_MAX_SWING_DAMPER = 0.3  # more would make a real knee hard to start bending
+_SWING_DAMPER = Axis(0, 0.3, 0.02)  # more would make a real knee hard to start bending
 _MAX_SPEEDS = 6
 _STRIDES = 5
-
-Changes = dict[str, Any]  # by dotted key
-Point = tuple[float, ...]
-
-
-def _nested(changes: Changes) -> Document:
-    document: Document = {}
-    for dotted, value in changes.items():
-        *tables, name = dotted.split(".")
-        table = document
-        for part in tables:
-            table = table.setdefault(part, {})
-        table[name] = value
-    return document
 
 
 def _swing(base: Profile, has_knee_sensor: bool, bending: Any, straightening: Any) -> Changes:
@@ -66,39 +51,25 @@ def _cost(outcome: Outcome, target_deg: float) -> float:
     return cost + 1e4 * settled[-1].buckled * (_STRIDES - settled[-1].number)
 
 
-def _minimise(cost: Callable[[Point], float], point: Point, report: Callable[[float], None]) -> Point:
-    """A compass search, since the cost moves in steps as events pass from one tick to the next."""
-    cost = functools.cache(cost)
-    for done, step in enumerate(_STEPS):
-        before = None
-        while point != before:
-            before = point
-            for i, value in enumerate(point):
-                report((done + 0.5) / len(_STEPS))
-                tries = (
-                    round(min(max(value + change, 0), _MAX_SWING_DAMPER), 2) for change in (0, -step, step)
-                )
-                point = min([(*point[:i], tried, *point[i + 1 :]) for tried in tries], key=cost)
-    return point
-
-
 def propose(
-    settings: Settings, trial: Trial, document: Document, report: Callable[[float], None] = lambda _: None
+    settings: Settings, trial: Trial, document: Document, report: Report = lambda _: None
 ) -> Document:
     """A profile's document, changed to suit the trial's wearer, sensors and speeds."""
     trials = [replace(trial, speed_kmh=speed) for speed in sorted(set(trial.speeds_kmh))]
-    if trial.leg == "ankle" or len(trials) > _MAX_SPEEDS:
-        remedy = f"Give a leg with a knee, and at most {_MAX_SPEEDS} speeds."
-        raise InputError("no damping can be proposed for this walk", remedy=remedy)
+    if len(trials) > _MAX_SPEEDS:
+        remedy = f"Give at most {_MAX_SPEEDS}."
+        raise InputError(f"is given {len(trials)} speeds", place="--speed-kmh", remedy=remedy)
     base = profile_from(document)
-    document = layered(document, {"wearer": {"mass_kg": trial.mass_kg, "height_m": trial.height_m}})
+    document = changed(document, {"wearer.mass_kg": trial.mass_kg, "wearer.height_m": trial.height_m})
+    if trial.leg == "ankle":
+        return propose_ankle(settings, trials, document, report)
     cadences = sorted({round(cadence_spm(one)) for one in trials})
 
     def proposal(point: Point) -> Document:
         """The point holds the damping for bending and for straightening, at each cadence in turn."""
         curves = (Curve(tuple(zip(cadences, point[i::2], strict=True)), "cadence_spm") for i in (0, 1))
         changes = _swing(base, "knee" in trial.sensors, *(curve.to_data() for curve in curves))
-        return layered(document, _nested(changes))
+        return changed(document, changes)
 
     def cost(point: Point) -> float:
         tried = replace(settings, profile=profile_from(proposal(point)))
@@ -106,7 +77,8 @@ def propose(
         return sum(_cost(outcome, base.swing.target_flexion_deg) for outcome in outcomes)
 
     start = (round(min(max((cadence - 80) / 200, 0), 0.3), 2) for cadence in cadences)
-    best = _minimise(cost, tuple(x for bending in start for x in (bending, 0.0)), report)
+    first = tuple(x for bending in start for x in (bending, 0.0))
+    best = minimise(cost, first, [_SWING_DAMPER] * len(first), report)
     # The search's walks are short. If a longer one lands bent, a harder terminal impact is the lesser evil.
     for share in (1, 0.75, 0.5, 0):
         eased = proposal(tuple(round(x * share, 2) if i % 2 else x for i, x in enumerate(best)))

@@ -42,6 +42,8 @@ class Trial:
     stumble: bool = False
     """The foot catches late in the middle stride's swing."""
     cut_supply_pct: float | None = key("When in the middle stride the damper loses its supply.", None, 0, 100)
+    name: str = ""
+    """The wearer's."""
 
     def __post_init__(self) -> None:
         check(self)
@@ -55,12 +57,18 @@ class Trial:
 
     @classmethod
     def of(cls, profiles: Sequence[Profile], **given: Any) -> Self:
-        """A mass or height that is not given is that of the first profile whose [wearer] has one."""
+        """The wearer is the first profile's. What it leaves out comes from others that name nobody else."""
+        who = next((profile.wearer.name for profile in profiles if profile.wearer.name), "")
+        first = profiles[0].wearer if profiles else None
+        if first and not first.name and (first.mass_kg or first.height_m):
+            who = ""  # A body of its own, which may be anyone's.
         named = {
             name: value
             for profile in reversed(profiles)
-            for name in ("mass_kg", "height_m")
-            if name not in given and (value := getattr(profile.wearer, name))
+            for name in ("mass_kg", "height_m", "name")
+            if name not in given
+            and profile.wearer.name in (who, "")
+            and (value := getattr(profile.wearer, name))
         }
         try:
             return cls(**named, **given)
@@ -74,7 +82,8 @@ class Trial:
     def __str__(self) -> str:
         speeds = ", ".join(f"{speed:g}" for speed, _ in groupby(self.speeds_kmh))
         joints = "knee and ankle" if self.leg == "both" else f"{self.leg} only"
-        return f"{self.mass_kg:g} kg, {self.height_m:g} m, {self.terrain} at {speeds} km/h, {joints}"
+        who = "".join(c if c.isprintable() else " " for c in f"{self.name}, " * bool(self.name))
+        return f"{who}{self.mass_kg:g} kg, {self.height_m:g} m, {self.terrain} at {speeds} km/h, {joints}"
 
     @property
     def speeds_kmh(self) -> tuple[float, ...]:
