@@ -156,6 +156,14 @@ def test_a_new_name_within_one_log(tmp_path, first, is_compared):
     assert ("against period" in analyze(tmp_path, tmp_path / "a.mcap").page.text) == is_compared
 
 
+def test_a_copy_of_a_log_adds_no_strides_to_its_period(tmp_path):
+    logged(tmp_path / "a.mcap", profile(), strides=2)
+    (tmp_path / "b.mcap").write_bytes((tmp_path / "a.mcap").read_bytes())
+    report = analyze(tmp_path, tmp_path / "a.mcap", tmp_path / "b.mcap")
+    assert report.column("periods", "strides").tolist() == [len(report.rows("strides")) / 2]
+    assert "b: repeats another" in report.errors
+
+
 def test_no_stumble_vanishes_with_its_stride(report_on):
     """One comes before the first stride, one in a whole stride, and two in a pause that is left out."""
     times = clock(30)

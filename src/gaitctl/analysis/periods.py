@@ -103,7 +103,16 @@ def runs(walks: Sequence[Walk]) -> list[list[Walk]]:
     for walk in walks:
         if walk.prosthesis:
             runs.setdefault(walk.began_ns or walk, []).append(walk)
-    return [sorted(files, key=lambda walk: walk.start_s) for files in runs.values()]
+    return [list(_without_copies(files)) for files in runs.values()]
+
+
+def _without_copies(files: Sequence[Walk]) -> Iterator[Walk]:
+    """A log that was copied twice would count each stride twice. The longer copy is kept."""
+    reached_s = -np.inf
+    for walk in sorted(files, key=lambda walk: (walk.start_s, -walk.end_s)):
+        if walk.start_s > reached_s:
+            reached_s = walk.end_s
+            yield walk
 
 
 def _spans(files: Sequence[Walk]) -> Iterator[tuple[Span, Profile | None]]:

@@ -111,6 +111,10 @@ class Study:
         self._pair()
         self.periods = split(self.walks)
         self.comparisons = list(comparisons(self.periods))
+        counted_once = {span.walk for period in self.periods for span in period.spans}
+        for walk in self.walks:
+            if walk.prosthesis and walk not in counted_once:
+                walk.warnings.append("repeats another of these logs, so it is in no period")
 
     def _pair(self) -> None:
         """Two legs are those of one file, or two files whose names differ only in left and right."""

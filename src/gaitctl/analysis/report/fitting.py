@@ -41,7 +41,7 @@ _ANKLE_METHOD = (
     "Foot slap is how fast the foot comes down after heel strike. Push-off begins when the ankle's target starts "
     "to fall in late stance, and its work is the insole's moment over the angle that the drive turns. Toe "
     "clearance is the toe's least height in mid-swing, from the shank's IMU. Slap, work and clearance are "
-    "estimates: trust a change in them more than their size. Clearance can be 15 mm out."
+    "estimates: trust a change in them more than their size. Clearance can be 12 mm out."
 )
 
 
