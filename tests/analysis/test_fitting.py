@@ -249,3 +249,13 @@ def test_the_replay_of_a_below_knee_leg_draws_no_damper(tmp_path, drawn_text):
     logged(tmp_path / "a.mcap", profile(), BELOW_KNEE, strides=2)
     done = gaitctl("replay", tmp_path / "a.mcap", "--out-dir", tmp_path, "--plot")
     assert "ankle, °" in drawn_text and not KNEE_WORDS.search(" ".join([*drawn_text, done.stdout]))
+
+
+@pytest.mark.parametrize(("board", "is_told"), [("sim", True), ("ankle-only", False)])
+def test_only_a_leg_with_a_knee_is_told_that_it_was_not_released(tmp_path, board, is_told):
+    """Load alone frees no knee while a thigh gyro shows that the leg stands still."""
+    columns = {name: walk()[name] for name in ("time_s", "fsr_heel", "fsr_mt1", "fsr_toe")}
+    still = save(tmp_path / "still.csv", columns | {"thigh_gyro_z_dps": 0 * columns["time_s"]})
+    done = gaitctl("replay", still, "--board", board, "--out-dir", tmp_path / "again")
+    report = analyze(tmp_path / "out", tmp_path / "again/still.csv", "--board", board)
+    assert ("held knee" in done.stderr, "no-release" in report.page.text) == (is_told, is_told)

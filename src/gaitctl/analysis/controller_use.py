@@ -66,7 +66,8 @@ class ControllerUse:
 
     def _add_faults(self, chunk: Chunk, seconds: Floats) -> None:
         texts = set(chunk["fault"].tolist())
-        for name in sorted({name for text in texts for name in text.split("+") if name}):
+        ignored = {""} if self.has_knee else {"", "no-release"}
+        for name in sorted({name for text in texts for name in text.split("+")} - ignored):
             present = np.isin(chunk["fault"], [text for text in texts if name in text.split("+")])
             fault = self._faults.setdefault(name, _Fault(float(chunk["time_s"][present][0])))
             fault.episodes += len(onsets(np.append(name in self._last_faults, present)))

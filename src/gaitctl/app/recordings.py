@@ -50,6 +50,11 @@ def _reported(chunks: Iterator[Result], report: Callable[[], None]) -> Iterator[
         yield chunk
 
 
+def _has_knee(recording: Recording, choices: Choices) -> bool:
+    log = None if choices.board else recording.log
+    return not is_below_knee(board_from(log.heading.board) if log else choices.settings.board)
+
+
 def replay_one(
     recording: Recording,
     choices: Choices,
@@ -74,8 +79,9 @@ def replay_one(
             replay = RecordingReplay(recording, settings)
             result = consume(_reported(replay.chunks(), lambda: report(recording.fraction_read)))
             warnings = replay.warnings
-    for warning in warnings:
-        feedback.warn(warning)
+    for warning in warnings:  # The tick knows no board, and raises no-release on any leg.
+        if not warning.startswith(f"{recording.path}: no-release ") or _has_knee(recording, choices):
+            feedback.warn(warning)
     return result
 
 
@@ -99,11 +105,8 @@ def replay(
                 recordings[done], choices, write, feedback, part_of(report, done, len(recordings))
             )
             if plot or plot_span:
-                log = None if choices.board else recordings[done].log
-                board = board_from(log.heading.board) if log else choices.settings.board
-                plot_replay(
-                    recordings[done], out, out.with_suffix(".png"), plot_span, not is_below_knee(board)
-                )
+                has_knee = _has_knee(recordings[done], choices)
+                plot_replay(recordings[done], out, out.with_suffix(".png"), plot_span, has_knee)
     return rows
 
 
