@@ -75,7 +75,7 @@ def started_with(root):
 
 
 def settings_in(root):
-    return {path.name: path.read_bytes() for path in (root / "etc/gaitctl").glob("[!.]*")}
+    return {path.name: path.read_bytes() for path in (root / "etc/gaitctl").glob("[!.]*") if path.is_file()}
 
 
 @pytest.mark.parametrize(

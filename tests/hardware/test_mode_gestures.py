@@ -83,7 +83,7 @@ def test_one_press_calibrates_as_soon_on_a_calibrated_leg_as_on_a_new_one(play):
     [
         (board(), [("stand", 10)], "not still and unloaded"),
         (board(), [("stand", 0.5), ("walk", 10)], "not still and unloaded"),
-        (board("ankle-only"), [("stand", 10)], "no knee"),
+        (board("ankle-only"), [("stand", 10)], "only an ankle"),
     ],
     ids=["standing", "walking", "ankle"],
 )

@@ -96,7 +96,7 @@ def test_standing_on_the_free_leg_ends_the_mode_with_a_message():
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"board": "ankle-only"}, "no knee"), ({"without": ["knee_load_n"]}, "no load cell")],
+    [({"board": "ankle-only"}, "only an ankle"), ({"without": ["knee_load_n"]}, "no load cell")],
 )
 def test_a_board_that_cannot_have_a_mode_says_why(options, cause):
     running = wearing(SEATED, 9, **options)

@@ -7,13 +7,15 @@ import stat
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from gaitctl.app import profile_history
 from gaitctl.app.choices import Choices
 from gaitctl.app.feedback import QUIET, Feedback, ignore, require
-from gaitctl.app.run import refuse_unused_detector, rigs_for
+from gaitctl.app.run import refuse_unused_detector, require_log_cap, rigs_for
 from gaitctl.base.documents import locate, naming
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import read_text
@@ -21,7 +23,6 @@ from gaitctl.config import board as boards
 from gaitctl.config.profile import profile_path
 from gaitctl.hardware import boot, units
 from gaitctl.hardware.bus_time import require_bus_time
-from gaitctl.hardware.calibration import SERVICE_STATE
 from gaitctl.runtime.controller import Controller
 
 HOST = Path("/")
@@ -30,12 +31,15 @@ _BEFORE_STARTING = (
     ["systemd-tmpfiles", "--create", str(boot.FOLDERS)],
 )
 _RELOAD = ["systemctl", "daemon-reload"]
-_PROFILE = units.SETTINGS / "profile.toml"
+_PROFILE = units.PROFILE
+_CAP = "--log-cap-mb"
+_FLAGS = ("--quiet", "--log-by-wearer")
 _ALWAYS_WRITTEN = {
     "--board": units.BOARD,
     "--profile": _PROFILE,
     "--last-good": units.LAST_GOOD,
-    "--log": SERVICE_STATE / "logs/walk.mcap",
+    "--log": units.LOG,
+    "--days": units.DAYS,
 }
 
 
@@ -53,18 +57,27 @@ def _installed_detector(root: Path) -> dict[str, str] | None:
     """The installed unit's --model and --detector, by option. None if the service is not installed."""
     if (words := boot.installed_options(root)) is None:
         return None
-    chosen, rest = {}, (word for word in words if word != "--quiet")
+    chosen, rest = {}, (word for word in words if word not in _FLAGS)
     for option in rest:
         value = next(rest, "")
         if (option == "--detector" and value) or (
             option == "--model" and Path(value).parent == units.SETTINGS
         ):
             chosen[option] = value
-        elif _ALWAYS_WRITTEN.get(option) != Path(value):  # A new unit would lose it.
+        elif option != _CAP and _ALWAYS_WRITTEN.get(option) != Path(value):  # A new unit would lose it.
             cause = f"has '{option} {value}', which `gaitctl install` does not write"
             remedy = "Take that out, or move the line to a drop-in with `systemctl edit gaitctl`."
             raise InputError(cause, file=boot.under(root, boot.UNIT), place="ExecStart", remedy=remedy)
     return chosen
+
+
+def _installed_cap_mb(root: Path) -> float | None:
+    """It is found even in a unit that is otherwise written afresh."""
+    with suppress(InputError, ValueError, IndexError):
+        words = boot.installed_options(root) or []
+        require_log_cap(cap_mb := float(words[words.index(_CAP) + 1]))
+        return cap_mb
+    return None
 
 
 def _refuse_what_cannot_start(choices: Choices) -> None:
@@ -100,6 +113,7 @@ def installing(
     detector: str | None,
     model: Path | None,
     programs: units.Programs | None = None,
+    log_cap_mb: float | None = None,
 ) -> list[boot.Change]:
     """The changes that install the service. Settings with which it could not start are refused.
 
@@ -113,7 +127,9 @@ def installing(
 
     def content(source: Path | None, installed: Path) -> bytes:
         kept = None if source else boot.present(root, installed)
-        return read_text(source).encode() if source else kept if isinstance(kept, bytes) else b"format = 1\n"
+        return (
+            read_text(source).encode() if source else kept if isinstance(kept, bytes) else boot.EMPTY_PROFILE
+        )
 
     sources = {
         units.BOARD: locate(board, boards.SHIPPED, "board") if board else None,
@@ -126,6 +142,12 @@ def installing(
         options += ["--model", copy]
     if choices.detector and not settings.detector.model:
         options += ["--detector", choices.detector]
+    is_node = settings.board.link and settings.board.link.send
+    if log_cap_mb is not None:
+        require(not is_node, _CAP, "a node keeps no log")
+        require_log_cap(log_cap_mb)
+    if not is_node and (cap_mb := log_cap_mb or _installed_cap_mb(root)):
+        options += [_CAP, f"{cap_mb:.12g}"]
     programs = programs or units.Programs()
     texts = {
         boot.HOLD_UNIT: units.hold_unit(programs),
@@ -145,21 +167,35 @@ def _warn_of_dropped_options(root: Path, changes: list[boot.Change], feedback: F
                 feedback.warn(f"the new unit leaves out {option.decode(errors='replace')}")
 
 
+def _warn_of_newer_version(root: Path, changes: list[boot.Change], feedback: Feedback) -> None:
+    """A wearer's file on a laptop lacks what was tuned on the leg since it was first installed."""
+    path = boot.under(root, _PROFILE)
+    for content in (change.content for change in changes if change.path == _PROFILE):
+        if isinstance(content, bytes) and (newer := profile_history.superseding(path, content)):
+            again = f"gaitctl profile restore {path} {newer.number}"
+            feedback.warn(f"this wearer has a later version than the file given. To have it, run: {again}")
+
+
 def install(
     root: Path = HOST,
     *,
     dry_run: bool = False,
     undo: bool = False,
     keep_settings: bool = False,
+    note: str | None = None,
     feedback: Feedback = QUIET,
     on_change: Callable[[boot.Change], None] = ignore,
     **settings: Any,
 ) -> bool:
     """Install with the `settings` that `installing` takes, or undo. Returns whether anything was changed."""
     require(undo or not keep_settings, "--keep-settings", "belongs to --undo", "Add --undo, or leave it out.")
+    require(
+        not note or (settings["profile"] and not undo), "--note", "belongs to a profile", "Add --profile."
+    )
     changes = boot.undoing(root, keep_settings) if undo else installing(root, **settings)
     # Only the unit names the model and the detector, and it is about to go.
     chosen = _installed_detector(root) if keep_settings else None
+    cap_mb = _installed_cap_mb(root)
     on_host = root.resolve() == HOST
     for_real = on_host and not dry_run
     if on_host and not undo:
@@ -183,11 +219,16 @@ def install(
         on_change(change)
     if not undo:
         _warn_of_dropped_options(root, changes, feedback)
+        _warn_of_newer_version(root, changes, feedback)
     if not dry_run:
-        boot.apply(root, changes)
+        if note and all(change.path != _PROFILE for change in changes):
+            changes.append(boot.Change(_PROFILE, boot.present(root, _PROFILE)))
+        boot.apply(root, changes, note or "")
     for command in [_RELOAD] * bool(changes) if undo else [*_BEFORE_STARTING, _RELOAD]:
         run(command)
     if chosen is not None:
+        if cap_mb:  # It is not in the command, which the first release would refuse.
+            feedback.tell(f"The logs' cap went with the unit. To set it again, add {_CAP} {cap_mb:.12g}.")
         # The profile is named so that an earlier release checks it, and refuses one that it could not start on.
         options = {"--board": str(units.BOARD), "--profile": str(_PROFILE), **chosen}
         again = shlex.join(word for pair in options.items() for word in pair)

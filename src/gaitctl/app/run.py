@@ -13,7 +13,8 @@ from gaitctl.app.feedback import QUIET, Feedback, ignore, require
 from gaitctl.app.start import Start
 from gaitctl.base.columns import BATTERY
 from gaitctl.base.errors import InputError
-from gaitctl.base.faults import DISK_FAULTS, PLAUSIBILITY, FaultMessages
+from gaitctl.base.faults import DISK_FAULTS, PLAUSIBILITY, FaultMessages, of_concern
+from gaitctl.base.files import require_folder
 from gaitctl.base.names import SWITCHED_OFF_STATUS
 from gaitctl.config.board import Board
 from gaitctl.config.link import PHASE_COLUMNS
@@ -28,6 +29,7 @@ from gaitctl.runtime.summary import Gatherer, Summary, Timing
 
 if TYPE_CHECKING:
     from gaitctl.runtime.charge import Charge
+    from gaitctl.runtime.days import Days
     from gaitctl.runtime.log_writer import LogPlan
 
 Faults = Sequence[tuple[str, float]]  # each name, and its seconds from the first tick
@@ -83,15 +85,22 @@ def _emulation(board: Board, folder: Path | None, source: Path | None, faults: F
     return None
 
 
-def _log_plan(path: Path | None, cap_mb: float, faults: Faults, unattended: bool) -> "LogPlan | None":
+def require_log_cap(cap_mb: float) -> None:
     require(1 <= cap_mb < 1e9, "--log-cap-mb", f"is {cap_mb:g}", "Give a number of 1 or more.")
+
+
+def _log_plan(
+    path: Path | None, cap_mb: float, faults: Faults, unattended: bool, by_wearer: bool
+) -> "LogPlan | None":
+    require_log_cap(cap_mb)
+    require(path or not by_wearer, "--log-by-wearer", "needs a log", "Add --log F.mcap.")
     own = tuple(fault for fault in faults if fault[0] in DISK_FAULTS)
     if not path:
         require(not own, "--fault", "a disk fault strikes only the log", "Add --log F.mcap.")
         return None
     from gaitctl.runtime.log_writer import LogPlan
 
-    return LogPlan(path, round(cap_mb * 1e6), own, unattended)
+    return LogPlan(path, round(cap_mb * 1e6), own, unattended, by_wearer)
 
 
 def _keep_settings(folder: Path, files: Mapping[str, bytes], board: Board) -> None:
@@ -128,12 +137,44 @@ def _gauges(session: Session, on_charge: Callable[["Charge"], None]) -> Iterator
         yield Gauge(board, session.controller.channels.of_column, tell).add
 
 
+def _introduce(session: Session) -> None:
+    """Say whose profile is in force, and what about the board does not suit."""
+    board, wearer = session.controller.settings.board, session.controller.settings.profile.wearer
+    if session.wearer:
+        from gaitctl.config.profile_text import whose
+
+        session.tell(f"The profile of {whose(session.wearer)} is in force.")
+    if shortfall := knee_shortfall(board):
+        session.tell(str(shortfall), warning=True)
+    if wearer.mass_kg or (board.knee and board.knee.damper):
+        from gaitctl.hardware.damper_fit import damper_shortfalls
+
+        for misfit in damper_shortfalls(board, wearer):
+            session.tell(str(misfit), warning=True)
+    if board.wired:
+        from gaitctl.hardware.bus_time import bus_overloads
+
+        for overload in bus_overloads(board):
+            session.tell(str(overload), warning=True)
+
+
+def _diary(folder: Path, session: Session, summary: Summary, afterwards: ExitStack) -> "Days":
+    from gaitctl.runtime.days import Days
+
+    diary = Days(folder, summary, session.wearer, session.warn)
+    afterwards.callback(session.tell_warnings)
+    afterwards.callback(diary.close)
+    return diary
+
+
 def run(
     choices: Choices,
     seconds: float = math.inf,
     *,
     log: Path | None = None,
     log_cap_mb: float = 1000,
+    log_by_wearer: bool = False,
+    days: Path | None = None,
     emulate: Path | None = None,
     source: Path | None = None,
     faults: Faults = (),
@@ -143,10 +184,16 @@ def run(
     feedback: Feedback = QUIET,
     on_rows: Callable[[Records], None] = ignore,
     on_charge: Callable[["Charge"], None] = ignore,
+    on_start: Callable[[Board], None] = ignore,
 ) -> Ending:
-    """Run the controller. `on_rows` gets each batch of ticks, and `on_charge` the battery's state."""
+    """Run the controller. `on_rows` gets each batch of ticks, and `on_charge` the battery's state.
+
+    `on_start` gets the board in force. The folder `days` gets a summary of each day.
+    """
     require(seconds > 0, "--seconds", f"is {seconds}", "Give a number above 0.")
-    plan = _log_plan(log, log_cap_mb, faults, unattended=bool(last_good))
+    plan = _log_plan(log, log_cap_mb, faults, bool(last_good), log_by_wearer)
+    if days and not last_good:
+        require_folder(days)
     reloader = Reloader(_profile_file(choices))
 
     def prepare(settings: Settings) -> Session:
@@ -165,35 +212,31 @@ def run(
         )
 
     with ExitStack() as exits:
+        afterwards = exits.enter_context(ExitStack())  # The safe state must not wait for a disk.
         start = Start(choices, last_good, prepare, _keep_settings, exits, log)
         session, board = start.session, start.board
-        summary, timing, advice = Summary(board.rate_hz), Timing(), FaultMessages()
+        knee = bool(board.knee)
+        summary, timing, advice = Summary(board.rate_hz, knee), Timing(), FaultMessages(knee)
+        advised = PLAUSIBILITY & of_concern(knee)
         gatherer, wired = Gatherer(summary.add, timing.add, *_gauges(session, on_charge)), board.wired
         from gaitctl.runtime.control import ControlServer  # Imported once the loop is ticking.
 
         server = exits.enter_context(ControlServer(session, control, reloader, log))
-        if shortfall := knee_shortfall(board):
-            session.tell(str(shortfall), warning=True)
-        if (wearer := session.controller.settings.profile.wearer).mass_kg or (
-            board.knee and board.knee.damper
-        ):
-            from gaitctl.hardware.damper_fit import damper_shortfalls
-
-            for misfit in damper_shortfalls(board, wearer):
-                session.tell(str(misfit), warning=True)
-        if wired:
-            from gaitctl.hardware.bus_time import bus_overloads
-
-            for overload in bus_overloads(board):
-                session.tell(str(overload), warning=True)
+        on_start(board)
+        _introduce(session)
+        diary = _diary(days, session, summary, afterwards) if days else None
         for rows in start.batches(_FAST_BATCH_S if fast else BATCH_S):
             reloader.poll(session, start.on_reloaded)
             if not wired:  # A real board reports its faults itself, with its LEDs.
-                seen = int(np.bitwise_or.reduce(rows["output"]["faults"])) & PLAUSIBILITY
+                seen = int(np.bitwise_or.reduce(rows["output"]["faults"])) & advised
                 for text in advice.follow(seen, rows["time_us"][-1] / 1e6):
                     session.tell(text)
             server.serve(rows)
-            gatherer.add(rows)
+            if diary and diary.wearer != session.wearer:
+                gatherer.flush()
+                diary.change_wearer(session.wearer)
+            if gatherer.add(rows) and diary:
+                diary.follow()
             on_rows(rows)
         gatherer.flush()
     lines = [str(summary), *(line for rig in session.rigs for line in rig.summary())]
@@ -203,7 +246,7 @@ def run(
         lines.append(f"Loop: {session.overruns} overruns; {timing}")
     if log:
         lines.append(
-            f"Log: {session.ticks - session.dropped} ticks written to {log}, {session.dropped} dropped"
+            f"Log: {session.ticks - session.dropped} ticks written to {session.log_path}, {session.dropped} dropped"
         )
     return _ending(session, *lines)
 

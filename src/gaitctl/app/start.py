@@ -65,6 +65,6 @@ class Start:
         if self.board.wired:
             from gaitctl.hardware.rig import BoardRig
 
-            files += [rig.host.calibration_file for rig in self.session.rigs if isinstance(rig, BoardRig)]
+            files += [rig.calibration_file for rig in self.session.rigs if isinstance(rig, BoardRig)]
         yield from {Path(os.path.realpath(file)).parent for file in files if file.suffix}
         yield from filter(None, [self._last_good])

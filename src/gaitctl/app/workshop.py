@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,12 @@ from gaitctl.base import faults
 from gaitctl.base.documents import locate, naming
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import read_text
+from gaitctl.base.names import plain_name
 from gaitctl.config import board as boards
 from gaitctl.config.force_curves import ForceCurves, is_counts
-from gaitctl.hardware import calibration
+from gaitctl.config.profile import load_profile
+from gaitctl.config.profile_text import whose
+from gaitctl.hardware import calibration, units
 from gaitctl.hardware.analog import analog_inputs
 from gaitctl.hardware.bench import Bench, Workshop
 from gaitctl.hardware.bring_up import STEPS, BoardEditor, Operator
@@ -30,6 +34,16 @@ LONGEST_JOG_S = 30.0
 _ENDS_A_JOG = faults.bits("coil-open", "coil-short", "ankle-stall", "pwm-lost", "guard-lost")
 _WEIGHING_S = 1.0
 _EMULATED_HALF_SCALE_KG = 4.0
+
+
+def wearer_of(profile: str | None, emulated: bool) -> str:
+    """Without a profile, it is the wearer for whom the installed service would start."""
+    if profile:
+        return plain_name(load_profile(profile).wearer.name)
+    for path in () if emulated else (units.PROFILE, units.LAST_GOOD / units.PROFILE.name):
+        with suppress(InputError):
+            return plain_name(load_profile(path).wearer.name)
+    return ""
 
 
 def calibrate(workshop: Workshop, stoops: bool = False, feedback: Feedback = QUIET) -> None:
@@ -46,8 +60,11 @@ def calibrate(workshop: Workshop, stoops: bool = False, feedback: Feedback = QUI
             measured = calibration.with_stoop(measured, bench.board, bench.watch(calibration.MEASURE_S))
         else:
             measured = measured.keeping_stoop(bench.rig.panel_state.calibration)
-    calibration.save(measured, bench.rig.host.calibration_file)
-    feedback.tell(f"{measured.describe(bench.board)}\nSaved in {bench.rig.host.calibration_file}")
+    calibration.save(measured, file := bench.rig.calibration_file)
+    owner = f" for {whose(workshop.wearer)}" if workshop.wearer else ""
+    feedback.tell(f"{measured.describe(bench.board)}\nSaved{owner} in {file}")
+    if not workshop.wearer and file.with_name("wearers").is_dir():
+        feedback.warn("no wearer with a name will use this calibration. Give their --profile.")
 
 
 def _editor(board: str, out: Path | None) -> BoardEditor:

@@ -7,6 +7,9 @@ _ROWS = {name.removeprefix("GC_FAULT_").lower().replace("_", "-"): row for name,
 
 FAULTS = tuple(_ROWS)  # one for each bit of a tick's `faults`, from the lowest
 ADVICE = {name: advice for name, (_, _, advice) in _ROWS.items() if advice}
+_ANKLE_ADVICE = {
+    "battery-critical": "The battery is nearly empty, and the ankle has no drive without it. Sit down now."
+}
 
 
 def raised_by(source: str) -> tuple[str, ...]:
@@ -32,10 +35,16 @@ LINK, PLAUSIBILITY = bits(*raised_by("link")), bits(*PLAUSIBILITY_FAULTS)
 GRAVE = bits(*(name for name, (_, severity, _) in _ROWS.items() if severity == "stop"))
 
 
+def of_concern(knee: bool) -> int:
+    """The faults that a leg reports."""
+    return bits(*FAULTS) & ~(0 if knee else bits("no-release"))
+
+
 class FaultMessages:
     """Gives each fault's advice as it comes, and says when it has cleared."""
 
-    def __init__(self) -> None:
+    def __init__(self, knee: bool = True) -> None:
+        self._advice = ADVICE if knee else ADVICE | _ANKLE_ADVICE
         self._seen_s: dict[str, float] = {}
 
     @property
@@ -47,7 +56,7 @@ class FaultMessages:
             return []
         present = names(seen)
         messages = [
-            f"{name}: {ADVICE[name]}" for name in present if name not in self._seen_s and name in ADVICE
+            f"{name}: {self._advice[name]}" for name in present if name not in self._seen_s and name in ADVICE
         ]
         self._seen_s |= dict.fromkeys(present, time_s)
         for name in [name for name, at_s in self._seen_s.items() if time_s - at_s > _SHOWN_S]:

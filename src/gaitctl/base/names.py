@@ -1,5 +1,7 @@
 """Names that recordings, profiles and the core share. Each tuple is in the order of its C enum."""
 
+from pathlib import Path
+
 from gaitctl.base.abi import GC, enum_names
 
 PHASES = enum_names("GC_STAND", "GC_PHASES")
@@ -25,6 +27,7 @@ FSR_SITES = {
     "toe": 0.92,
 }
 
+RESTING = ("stand", "sit")
 SWING_PHASES = PHASES[PHASES.index("initial_swing") :]
 DETECTORS = enum_names("GC_DETECTOR_AUTO", prefix="GC_DETECTOR_")
 FSR_SCHEMES = enum_names("GC_FSR_CONTACT", "GC_FSR_SCHEMES", "GC_FSR_")
@@ -34,3 +37,25 @@ HOLDS = GC.HOLDS / GC.ONE
 
 # The exit status once the wearer has switched the leg off. The service's unit then powers the Pi down.
 SWITCHED_OFF_STATUS = 80
+
+
+def plain_name(wearer: str) -> str:
+    """Names that look the same are one wearer's: spaces at the ends and the encoding of accents do not count."""
+    if wearer.isascii():
+        return wearer.strip()
+    import unicodedata
+
+    return unicodedata.normalize("NFC", wearer).strip()
+
+
+def wearers_own(path: Path, wearer: str) -> Path:
+    """Where a wearer's own file of that name is. For a wearer with no name, that is the path itself.
+
+    Stored files are found by this, so it must never change.
+    """
+    if not (name := plain_name(wearer)):
+        return path
+    words = "".join(c.lower() if c.isascii() and c.isalnum() else " " for c in name).split()
+    # The remainder by a prime tells apart names that share their letters, and needs no library at start-up.
+    checksum = int.from_bytes(b"\1" + name.encode(errors="surrogatepass")) * 0x9E3779B97F4B % 0xC2B2AE3D27E1
+    return path.parent / "wearers" / f"{'-'.join(words)[:40]}-{checksum:012x}".lstrip("-") / path.name

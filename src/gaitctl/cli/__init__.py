@@ -19,6 +19,7 @@ _MODULES = {
     "learning": ("train", "evaluate", "sweep"),
     "simulate": ("simulate",),
     "profile": ("profile",),
+    "days": ("days",),
     "battery": ("battery",),
     "scenarios": ("scenarios",),
     "tools": ("board", "check", "tune", "header", "bench"),

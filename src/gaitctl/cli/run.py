@@ -11,12 +11,12 @@ import click
 from gaitctl.app import run as app
 from gaitctl.app.choices import Choices
 from gaitctl.app.feedback import ignore
-from gaitctl.base.faults import PLAUSIBILITY, fault_names
+from gaitctl.base.faults import PLAUSIBILITY, fault_names, of_concern
 from gaitctl.base.fixed import ONE
 from gaitctl.base.names import HOLDS, MODES, PHASES, WEARER_MODES
 from gaitctl.cli.options import EMULATE, FAULTS, SECONDS, board_option, choices_options, flag, option, path
 from gaitctl.cli.terminal import LiveLine
-from gaitctl.config.board import load_board
+from gaitctl.config.board import Board, load_board
 from gaitctl.config.link import KEY_FILE
 from gaitctl.core.structs import Records
 
@@ -41,6 +41,8 @@ def _end(ending: app.Ending) -> None:
 @SECONDS
 @path("--log", "F.mcap", "Log every tick. An earlier log there gets a number.")
 @option("--log-cap-mb", "Delete the oldest numbered logs beyond this.", type=float, default=1000)
+@flag("--log-by-wearer", "Put a named wearer's logs in their own folder, beside --log.")
+@path("--days", "DIR", "Keep a summary of each day here, for `gaitctl days`.")
 @EMULATE
 @path("--source", "REC", "Play this recording to the emulated chips.")
 @FAULTS
@@ -54,7 +56,11 @@ def run(quiet: bool, **options: Any) -> None:
     Ctrl-C and SIGTERM end it in the safe state. SIGHUP and `gaitctl reload` reload the profile.
     """
 
-    left = ""
+    left, has_knee, shown_faults = "", True, 0
+
+    def begin(board: Board) -> None:
+        nonlocal has_knee, shown_faults
+        has_knee, shown_faults = bool(board.knee), of_concern(bool(board.knee))
 
     def note(charge: "Charge") -> None:
         nonlocal left
@@ -65,20 +71,21 @@ def run(quiet: bool, **options: Any) -> None:
             output = rows["output"][-1]
             damper = output["damper"] / ONE
             cadence = f"{output['cadence'] / ONE:3.0f}" if output["cadence"] else "  -"
-            knee = "held" if damper >= HOLDS else "free"
             bar = "" if left else f"{'#' * round(damper * _BAR):.<{_BAR}} "  # 80 columns have room for one
+            knee = f"knee {'held' if damper >= HOLDS else 'free'} {bar}{damper:.2f}{left and ' '}" * has_knee
             chosen = f"{WEARER_MODES[output['wearer_mode']].upper()} MODE" if output["wearer_mode"] else ""
             line.write(
-                f"{time_s:6.1f} s {PHASES[output['phase']]:<16} {cadence}/min  knee {knee} "
-                f"{bar}{damper:.2f}{left and ' '}{left}  ankle {output['ankle_deg'] / ONE:+5.1f} "
-                f"{fault_names(int(output['faults'])) or chosen or MODES[output['mode']]}"
+                f"{time_s:6.1f} s {PHASES[output['phase']]:<16} {cadence}/min  "
+                f"{knee}{left}{(knee or left) and '  '}ankle {output['ankle_deg'] / ONE:+5.1f} "
+                f"{fault_names(int(output['faults']) & shown_faults) or chosen or MODES[output['mode']]}"
             )
 
     if not gc.isenabled():  # `main` paused it for the imports, whose objects last as long as the process.
         gc.freeze()
         gc.enable()
     with closing(LiveLine(quiet)) as line:
-        ending = app.run(**options, feedback=line.feedback, on_rows=ignore if quiet else show, on_charge=note)
+        on_rows = ignore if quiet else show
+        ending = app.run(**options, feedback=line.feedback, on_rows=on_rows, on_charge=note, on_start=begin)
     _end(ending)
 
 

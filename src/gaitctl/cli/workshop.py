@@ -14,7 +14,7 @@ from gaitctl.app import workshop as app
 from gaitctl.app.feedback import require
 from gaitctl.base import faults
 from gaitctl.base.columns import COIL
-from gaitctl.cli.options import EMULATE, FAULTS, board_option, bundled, choice, flag, option, path
+from gaitctl.cli.options import EMULATE, FAULTS, board_option, bundled, choice, combined, flag, option, path
 from gaitctl.cli.terminal import TERMINAL, show_error
 from gaitctl.config.board import load_board
 from gaitctl.hardware import boot, units
@@ -27,12 +27,13 @@ _COLOURS = {OK: "green", WARNING: "yellow", FAILED: "red"}
 _JOG_LINE_S = 0.25
 
 
-def _workshop(board: str | None, emulate: Path | None, faults: Any) -> Workshop:
+def _workshop(board: str | None, emulate: Path | None, faults: Any, profile: str | None = None) -> Workshop:
     require(board, "--board", "is missing", "Name a board file, or a shipped one such as pi-zero.")
-    return Workshop(load_board(board), emulate, faults)
+    return Workshop(load_board(board), emulate, faults, wearer=app.wearer_of(profile, bool(emulate)))
 
 
-_WORKSHOP = bundled("workshop", _workshop, board_option(required=True), EMULATE, FAULTS)
+_BOARD = combined(board_option(required=True), EMULATE, FAULTS)
+_WEARER = option("--profile", "Whose calibration. The default is the installed profile.", metavar="FILE")
 
 
 class _Operator:
@@ -79,6 +80,7 @@ def _fit_and_show(table: Path, out: Path, fit: str) -> None:
 
 @click.command()
 @board_option()
+@_WEARER
 @EMULATE
 @FAULTS
 @flag("--stoop", "Stand, then stoop, to find which way each IMU faces.")
@@ -127,7 +129,7 @@ def calibrate(
 
 
 @click.command()
-@_WORKSHOP
+@bundled("workshop", _workshop, _BOARD, _WEARER)
 def doctor(workshop: Workshop) -> None:
     """Check every part of a board, and say what to do about each failure.
 
@@ -146,7 +148,7 @@ def doctor(workshop: Workshop) -> None:
 
 
 @click.command()
-@_WORKSHOP
+@bundled("workshop", _workshop, _BOARD)
 @option("--damper", "A share of full current. Repeat it for each step.", type=float, multiple=True)
 @option("--ankle-deg", "An angle. Repeat it for each step.", type=float, multiple=True)
 @flag("--sweep", "Glide from each value to the next.")
@@ -184,6 +186,8 @@ def jog(**options: Any) -> None:
 @option("--profile", "The wearer's profile. Without it, an installed one stays.", metavar="FILE")
 @option("--detector", "As for run.", metavar="NAME")
 @path("--model", "FILE", "As for run.")
+@option("--note", "Why this profile, for its history.", metavar="TEXT")
+@option("--log-cap-mb", "As for run. Later installs keep it.", type=float)
 @flag("--dry-run", "Show the changes, and make none.")
 @flag("--undo", "Remove the service again.")
 @flag("--keep-settings", "With --undo: leave all of /etc/gaitctl, to go back to an earlier release.")
@@ -211,6 +215,8 @@ def install(root: Path, dry_run: bool, undo: bool, **settings: Any) -> None:
         click.echo("Nothing was changed.")
     elif undo:
         kept = "all settings" if settings["keep_settings"] else "settings that were edited"
-        click.echo(f"Removed. The user gaitctl, its calibration and logs, and {kept} remain.")
+        click.echo(
+            f"Removed. The user gaitctl, its calibrations and logs, the profile's history, and {kept} remain."
+        )
     else:
         click.echo("Installed. Take the leg off and reboot: the knee is loose while the Pi starts.")

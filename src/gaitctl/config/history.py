@@ -4,10 +4,8 @@
 A version exists once its `.toml` does, and that file is never changed or removed.
 """
 
-import fcntl
 import os
 import re
-import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
@@ -16,6 +14,9 @@ from typing import NamedTuple
 
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import drafting, reading, remove_stale_drafts, sync_folder, write_error
+from gaitctl.base.sharing import alone_in, imitate, make_shared_folder
+
+_VERSION = re.compile(r"([0-9]{4}|[1-9][0-9]{4,8})\.toml")
 
 
 class Version(NamedTuple):
@@ -59,10 +60,8 @@ def restore(path: Path, number: int, note: str = "") -> None:
 
 def _numbers(folder: Path) -> list[int]:
     with reading(folder):
-        names = os.listdir(folder) if os.path.isdir(folder) else []
-    return sorted(
-        int(name[:-5]) for name in names if re.fullmatch(r"(\d{4}|[1-9]\d{4,8})\.toml", name, re.ASCII)
-    )
+        names = [file.name for file in folder.iterdir()] if folder.is_dir() else []
+    return sorted(int(match[1]) for name in names if (match := _VERSION.fullmatch(name)))
 
 
 def _date(seconds: float | None = None) -> str:
@@ -85,55 +84,30 @@ def _save(path: Path, content: bytes, note: str, note_if_unchanged: str) -> None
         if os.path.lexists(target) and not target.is_file():
             raise InputError("is not a plain file", file=path, remedy="Name a profile's file.")
         target.parent.mkdir(parents=True, exist_ok=True)
-        with _alone_in(target.parent), ExitStack() as exits:
+        make_shared_folder(folder)
+        with alone_in(folder), ExitStack() as exits:
+            remove_stale_drafts(folder)
             like = target.stat() if target.exists() else None
             before = target.read_bytes() if like else None
             last = next((_read(folder, number) for number in _numbers(folder)[-1:]), None)
             if last and not like:
                 like = (folder / f"{last.number:04d}.toml").stat()
             if before != content:  # The history comes first, and the rename that ends this can hardly fail.
-                _make(folder)
                 if like and before is not None and not (last and last.content == before):
                     last = _add(folder, last, _date(like.st_mtime), "", before, like)
                 exits.enter_context(_placing(target, content, like))
             if not (last and last.content == content):
-                _make(folder)
                 _add(folder, last, _date(), note, content, like)
             elif (more := note_if_unchanged.strip()) and more not in last.note.splitlines():
                 _label(folder, last._replace(note=f"{last.note}\n{more}"), like)
     except OSError as error:
-        raise write_error(folder if str(folder) in str(error.filename) else path, error) from error
-
-
-@contextmanager
-def _alone_in(folder: Path) -> Iterator[None]:
-    """Savers take turns. The lock ends with its process, and needs no file that one of them would own."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        with suppress(OSError):  # Some file systems have no locks.
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
-    finally:
-        os.close(descriptor)
-
-
-def _make(folder: Path) -> None:
-    """Whoever may replace the profile may add to its history, so this folder is made like the one around it."""
-    if folder.is_dir():
-        remove_stale_drafts(folder)
-        return
-    draft, around = folder.with_name(".history.part"), folder.parent.stat()
-    with suppress(FileNotFoundError):
-        draft.rmdir()
-    draft.mkdir()
-    if not around.st_mode & stat.S_ISVTX:  # In a folder like /tmp, only its owner may replace a file.
-        _imitate(draft, around)
-    try:
-        draft.rename(folder)
-    except OSError as error:
-        draft.rmdir()
-        raise write_error(folder, error) from error
-    sync_folder(folder.parent)
+        refused = isinstance(error, PermissionError | NotADirectoryError) and str(folder) in str(error)
+        if refused and os.access(target.parent, os.W_OK):
+            remedy = "It must be a folder with the same owner, group and mode as the one around it."
+            raise InputError(
+                f"cannot take a version: {error.strerror}", file=folder, remedy=remedy
+            ) from error
+        raise write_error(path, error) from error
 
 
 def _add(
@@ -156,19 +130,10 @@ def _placing(target: Path, content: bytes, like: os.stat_result | None) -> Itera
     """The file is whole, with its mode and owner, on entry. It takes its name on exit."""
     with drafting(target) as (draft, stream):
         if like:
-            _imitate(draft, like)
+            imitate(draft, like)
         stream.write(content)
         stream.flush()
         os.fsync(stream.fileno())
         yield
         draft.replace(target)
     sync_folder(target.parent)
-
-
-def _imitate(path: Path, like: os.stat_result) -> None:
-    """As far as is allowed: only root can give a file away, but a group's member can give it to the group."""
-    for owner, group in ((-1, like.st_gid), (like.st_uid, -1)):
-        with suppress(OSError):
-            os.chown(path, owner, group)
-    with suppress(OSError):
-        path.chmod(stat.S_IMODE(like.st_mode))

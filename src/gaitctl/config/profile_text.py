@@ -1,6 +1,7 @@
 """Profiles as text: every key's value, what differs between two, and the reference of keys."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,8 @@ from gaitctl.config.profile import Profile, load_profile
 from gaitctl.config.profile_curve import INPUTS
 
 _UNSET = "unset"
+_KNEE_KEY = re.compile(r"damper|(^|\.)(stance|sitting|standing)\.|swing\.(target_flexion|adapt|release)")
+_LONGEST_NAME, _LONGEST_VALUE, _LONGEST_CHANGES = 60, 70, 240
 # A key's unit is the first of these that ends its name. A key with none of them is a fraction.
 _UNITS = {
     "_per_deg": "1/°",
@@ -86,6 +89,37 @@ def differences(first: Profile, second: Profile) -> dict[str, tuple[str, str]]:
         if pair[0] != pair[1]
         and not (name.startswith("terrain.") and pairs.get(name.split(".", 2)[2]) == pair)
     }
+
+
+def printable(text: str) -> str:
+    """A note may come from anyone who can reach the tuning page."""
+    return "".join(c if c.isprintable() else as_toml(c)[1:-1] for c in text)
+
+
+def _cut(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 3]}..."
+
+
+def whose(name: str) -> str:
+    """A wearer's name, fit for a terminal."""
+    return as_toml(_cut(name, _LONGEST_NAME)) if name.strip() else "a wearer with no name"
+
+
+def changes_text(first: Profile, second: Profile, knee: bool = True) -> str:
+    """One short sentence, however many keys differ. Without a `knee`, its keys are only counted."""
+    every = differences(first, second)
+    keys = [key for key in every if knee or not _KNEE_KEY.search(key)]
+    parts: list[str] = []
+    for key in sorted(keys, key=lambda key: not key.startswith("wearer.")):
+        old, new = (_cut(value, _LONGEST_VALUE) for value in every[key])
+        part = f"{key} {old} -> {new}"
+        if parts and len("; ".join([*parts, part])) > _LONGEST_CHANGES:
+            parts.append(f"and {len(keys) - len(parts)} more")
+            break
+        parts.append(part)
+    if unused := len(every) - len(keys):
+        parts.append(f"{unused} setting{'s' * (unused > 1)} that this leg does not use")
+    return f"{'; '.join(parts) or 'no setting differs'}."
 
 
 def _table(head: list[str], rows: list[list[str]]) -> str:

@@ -85,6 +85,7 @@ class Workshop:
     folder: Path | None = None
     faults: Iterable[tuple[str, float]] = ()
     virtual: bool = False
+    wearer: str = ""  # whose calibration is used
 
     def __post_init__(self) -> None:
         if not self.wired.wired:
@@ -108,9 +109,11 @@ class Workshop:
         rig = BoardRig(board, emulated.host if emulated else None, worn=False, unread=unread)
         rig.command(cut_ankle=not stood_on)
         rigs: list[Rig] = [emulated, rig] if emulated else [rig]
-        with Session(
+        session = Session(
             Settings(board=board), rigs, virtual=self.virtual, detects=False, on_warning=on_warning
-        ) as session:
+        )
+        rig.wearer = self.wearer
+        with session:
             for number in (signal.SIGINT, signal.SIGTERM):  # The session's handlers would wait out a prompt.
                 signal.signal(number, signal.default_int_handler)
             yield Bench(session, rig, emulated)

@@ -11,13 +11,15 @@ from pathlib import Path
 
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import replacing
+from gaitctl.config import history
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import PWM_PINS, SPI_SELECT_PINS
 from gaitctl.hardware.calibration import SERVICE_STATE
 from gaitctl.hardware.hold_plan import hold_plan
 from gaitctl.hardware.sensors import I2C_HZ
-from gaitctl.hardware.units import BOARD, HOLD_PLAN, LAST_GOOD, SETTINGS
+from gaitctl.hardware.units import BOARD, HOLD_PLAN, LAST_GOOD, PROFILE, SETTINGS
 
+EMPTY_PROFILE = b"format = 1\n"
 _WRITTEN_BY = "# Written by `gaitctl install`. `gaitctl install --undo` removes it.\n"
 
 _RULES_TEXT = f"""{_WRITTEN_BY}\
@@ -184,7 +186,8 @@ def undoing(root: Path, keep_settings: bool = False) -> list[Change]:
     return _needed(root, contents | dict.fromkeys([] if keep_settings else [*unedited, _RECORD]))
 
 
-def apply(root: Path, changes: list[Change]) -> None:
+def apply(root: Path, changes: list[Change], note: str = "") -> None:
+    """`note` is for the profile's history."""
     _, made = _record(root)
     for change in changes:
         if not under(root, change.path).parent.resolve().is_relative_to(root.resolve()):
@@ -192,12 +195,28 @@ def apply(root: Path, changes: list[Change]) -> None:
     umask = os.umask(0o022)  # The service's user must be able to read them.
     try:
         for change in changes:
-            _make(under(root, change.path), change.content)
+            if change.path == PROFILE:
+                _make_profile(under(root, PROFILE), change.content, note)
+            else:
+                _make(under(root, change.path), change.content)
     finally:
         os.umask(umask)
     for folder in sorted(made, reverse=True) if present(root, _RECORD) is None else ():
         with suppress(OSError, ValueError):
             under(root, Path(folder)).rmdir()
+
+
+def _make_profile(file: Path, content: bytes | Path | None, note: str) -> None:
+    """Its history gets what goes and what comes. An empty profile alone starts none."""
+    if file.is_symlink():  # What it leads to stays as it is.
+        _make(file, None)
+    old = present(file.parent, Path("/", file.name))
+    kept = content if isinstance(content, bytes) else old
+    if isinstance(kept, bytes) and (note or {old, kept} - {None, EMPTY_PROFILE} or history.versions(file)):
+        history.save(file, kept, note or ("Installed." if content not in (None, old) else ""))
+        if content is not None:
+            return
+    _make(file, content)
 
 
 def _make(file: Path, content: bytes | Path | None) -> None:

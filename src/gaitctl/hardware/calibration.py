@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,11 +12,12 @@ import numpy as np
 
 from gaitctl.base.documents import check_format, naming, read_json
 from gaitctl.base.errors import InputError
-from gaitctl.base.files import replacing
+from gaitctl.base.files import replacing, write_error
+from gaitctl.base.names import wearers_own
 from gaitctl.base.schema import build, key, to_data
 from gaitctl.config.board import Board
 from gaitctl.config.wiring import axes_matrix
-from gaitctl.hardware.analog import Analog, analog_inputs
+from gaitctl.hardware.analog import LOAD, Analog, analog_inputs
 from gaitctl.hardware.report import Floats, Report, acc_slots, gyro_slots
 
 FORMAT = 1
@@ -117,7 +119,8 @@ class Calibration:
                 raise InputError(f"faces {abs(twist):.0f}° away from its axes", place=place, remedy=remedy)
 
     def describe(self, board: Board) -> str:
-        levels = [f"{column} {level:.0f}" for column, level in self.standing.items()]
+        named = {} if board.knee else {LOAD: "load cell"}
+        levels = [f"{named.get(column, column)} {level:.0f}" for column, level in self.standing.items()]
         imus = [
             f"{segment} tilt {self.tilt_deg(board, segment):.1f}°, "
             + (f"twist {self.twist_deg(board, segment):.1f}°, " if self.imu[segment].right else "")
@@ -202,7 +205,26 @@ def usual_path() -> Path:
     return (SERVICE_STATE if SERVICE_STATE.is_dir() else own) / "calibration.json"
 
 
+def file_for(path: Path, wearer: str) -> Path | None:
+    """The wearer's saved calibration, where `path` is that of a wearer with no name.
+
+    The first wearer to be named takes that one over: it is the same person, whose profile had no name before.
+    """
+    with suppress(OSError):
+        if (own := wearers_own(path, wearer)).exists():
+            return own
+        if path.exists() and not any(path.parent.glob(f"wearers/*/{path.name}")):
+            return path
+    return None
+
+
 def save(calibration: Calibration, path: Path) -> None:
+    from gaitctl.base.sharing import make_shared_folder
+
+    try:
+        make_shared_folder(path.parent)  # The service must be able to replace what `sudo` saved.
+    except OSError as error:
+        raise write_error(path, error) from error
     with replacing(path) as stream:
         stream.write(json.dumps(to_data(calibration), indent=1).encode() + b"\n")
 

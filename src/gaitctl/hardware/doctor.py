@@ -12,6 +12,7 @@ import numpy as np
 from gaitctl.base import faults
 from gaitctl.base.columns import BATTERY, COIL
 from gaitctl.base.errors import InputError, import_extra
+from gaitctl.base.names import wearers_own
 from gaitctl.config.board import Board
 from gaitctl.hardware import boot, calibration
 from gaitctl.hardware.actuators import chip_folder
@@ -19,6 +20,7 @@ from gaitctl.hardware.analog import Analog, adc_slot
 from gaitctl.hardware.bench import Bench, Workshop
 from gaitctl.hardware.bus_time import bus_loads
 from gaitctl.hardware.damper_fit import damper_shortfalls
+from gaitctl.hardware.panel import when_held
 from gaitctl.hardware.report import Report, acc_slots, gyro_slots
 from gaitctl.hardware.sensor_sets import knee_shortfall
 from gaitctl.hardware.sensors import angle_range, device_files, imu_model
@@ -85,14 +87,17 @@ def _device_findings(board: Board, root: Path) -> Iterator[Finding]:
             yield _check(name, usable, "can be used" if usable else "may not be used", remedy)
 
 
-def _file_findings(board: Board, path: Path) -> Iterator[Finding]:
+def _file_findings(board: Board, unnamed: Path, wearer: str) -> Iterator[Finding]:
+    path = calibration.file_for(unnamed, wearer) or wearers_own(unnamed, wearer)
     free_mb = shutil.disk_usage(next(folder for folder in path.parents if folder.exists())).free / 1e6
     yield _check("disk", free_mb > _LEAST_FREE_MB, f"{free_mb:,.0f} MB free", "Delete old logs.", WARNING)
     try:
         yield Finding("calibration", OK, calibration.load(path, board).describe(board))
     except InputError as error:
         detail = (
-            f"{error.place} {error.cause}".strip() if path.exists() else "there is none, so the knee holds"
+            f"{error.place} {error.cause}".strip()
+            if path.exists()
+            else f"there is none, so {when_held(board)}"
         )
         yield Finding("calibration", WARNING, detail, "Stand on the leg and press the button.")
 
@@ -213,7 +218,7 @@ def examine(workshop: Workshop) -> Iterator[Finding]:
     needs = [*_library_findings(), *_device_findings(board, root)]
     yield from needs
     yield from _file_findings(
-        board, root / "calibration.json" if workshop.folder else calibration.usual_path()
+        board, root / "calibration.json" if workshop.folder else calibration.usual_path(), workshop.wearer
     )
     yield from _blind_spots(board)
     if any(finding.verdict == FAILED for finding in needs):

@@ -46,7 +46,13 @@ _MODE_RESULTS = {"refused": "refused", "ended": "mode-ended"}
 _UNCLEAR = (
     "The presses were not understood. Give two to lock the knee or three to free it, firmly and evenly."
 )
+_UNCLEAR_ON_AN_ANKLE = "The presses were not understood. Give one to calibrate."
 _NO_SIGNAL, _BATTERY_LOW = faults.bits("no-signal"), faults.bits("battery-low")
+
+
+def when_held(board: Board) -> str:
+    """What the safe state means for its wearer."""
+    return "the ankle stays in its safe state" if board.ankle and not board.knee else "the knee holds"
 
 
 def lit(state: str, since_s: float) -> frozenset[str]:
@@ -103,10 +109,11 @@ class PanelState:
         self._measured: Report | None = None
         self._settled_s = 0.0
         self._result, self._result_until_s = "", 0.0
-        self._faults = faults.FaultMessages()
+        self._ankle_only = bool(board.ankle and not board.knee)
+        self._faults = faults.FaultMessages(knee=not self._ankle_only)
         send = board.link.send if board.link else None
         frees_a_knee = board.knee or (send and "node_release" in send.columns)
-        self._ignored = 0 if frees_a_knee else faults.bits("no-release")
+        self._of_concern = faults.of_concern(bool(frees_a_knee))
 
     def update(
         self, report: Report, pressed: bool, degraded: bool = False, modes: WearerModes | None = None
@@ -128,7 +135,7 @@ class PanelState:
             self._show_result("refused")
         elif self.button.warning:
             self._measured = None
-        messages += self._faults.follow((report.faults_seen | report.faults) & ~self._ignored, self.time_s)
+        messages += self._faults.follow((report.faults_seen | report.faults) & self._of_concern, self.time_s)
         if (state := self._choose_state(degraded, modes)) != self.state:
             self.state, self._state_from_s = state, self.time_s
         return messages
@@ -151,7 +158,7 @@ class PanelState:
             return self._begin_calibration(self._presses.released_s)
         if asked == "unclear":
             self._show_result("refused")
-            return [_UNCLEAR]
+            return [_UNCLEAR_ON_AN_ANKLE if self._ankle_only else _UNCLEAR]
         if asked:
             modes.ask(asked, "the button")
         return []

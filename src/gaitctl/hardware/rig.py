@@ -2,12 +2,13 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple
 
 from gaitctl import _drivers
 from gaitctl.base import faults
@@ -15,13 +16,14 @@ from gaitctl.base.abi import GC, pack
 from gaitctl.base.errors import InputError
 from gaitctl.base.files import replacing
 from gaitctl.base.fixed import microseconds, q12
+from gaitctl.base.names import wearers_own
 from gaitctl.base.schema import to_data
 from gaitctl.config.board import Board
 from gaitctl.hardware import calibration
 from gaitctl.hardware.actuators import Guard, actuator_setup, safe_outputs
 from gaitctl.hardware.calibration import Calibration
 from gaitctl.hardware.host import notify
-from gaitctl.hardware.panel import Panel, PanelState
+from gaitctl.hardware.panel import Panel, PanelState, when_held
 from gaitctl.hardware.report import Report
 from gaitctl.hardware.sensors import Sensors, imu_model, sensor_columns
 from gaitctl.hardware.switch_off import rest_setup
@@ -38,7 +40,7 @@ class Host:
     """Where the board is. This is all that differs under emulation."""
 
     root: Path = Path("/")
-    calibration_file: Path = field(default_factory=calibration.usual_path)
+    calibration_file: Path = field(default_factory=calibration.usual_path)  # for a wearer with no name
     preset: Calibration | None = None  # stands in for that file
     pid_file: Path | None = None
     # On a virtual clock there is no guard and no I2C thread: this is given `Drivers.poller()`.
@@ -50,6 +52,12 @@ class Jog:
     damper: float
     ankle_deg: float = 0.0
     effort: float = 1.0
+
+
+class _Found(NamedTuple):
+    calibration: Calibration | None = None
+    refusal: str = ""
+    taken_over: bool = False  # from the wearer with no name
 
 
 class BoardRig(Rig):
@@ -74,7 +82,8 @@ class BoardRig(Rig):
         self._guard: Guard | None = None
         self._guard_due_s = self._watchdog_due_s = 0.0
         self._metadata: Mapping[str, Any] | None = None  # until the calibration changes
-        self._saver: threading.Thread | None = None
+        self._disk: threading.Thread | None = None
+        self._found: deque[tuple[str, _Found]] = deque()  # for each new wearer, once the disk has answered
 
     def open(self, channel_of: Mapping[str, int]) -> object:
         board, host, exits = self.board, self.host, self._exits
@@ -84,7 +93,7 @@ class BoardRig(Rig):
         self._panel.show({"red"})
         sensors = Sensors(board, {name: channel_of[name] for name in self.columns}, exits)
         self.identities, self._metadata = sensors.identities, None
-        self.panel_state.calibration = host.preset or self._saved_calibration()
+        self._take(self._find(self.wearer))
 
         if self._worn and self._panel.pressed:  # By now the pull-up has had time to act.
             self.panel_state.button.ignore_press()
@@ -112,6 +121,10 @@ class BoardRig(Rig):
 
     def service(self) -> Sequence[str]:
         assert self._drivers
+        while self._found:
+            wearer, found = self._found.popleft()
+            if wearer == self.wearer and not self.panel_state.calibration:  # The button may have been first.
+                self._take(found)
         read = Report.of if self.panel_state.calibrating or not self._worn else Report.without_readings
         self.report, self.pressed = read(self._drivers.take_report()), self._panel.pressed
         before, started = self.panel_state.calibration, self.panel_state.time_s > 0
@@ -126,9 +139,7 @@ class BoardRig(Rig):
         if (measured := self.panel_state.calibration) is not before:
             self._metadata = None
             self._drivers.command(self._commands())
-            # On a thread, since a card may stall for seconds, and the signals and the watchdog must not.
-            self._saver = threading.Thread(target=self._save, args=(measured, self._saver), daemon=True)
-            self._saver.start()
+            self._on_disk(self._save, measured, self.calibration_file)
         self._keep_guard()
         if self.report.ticks and self.panel_state.time_s >= self._watchdog_due_s:
             self._watchdog_due_s = self.panel_state.time_s + _WATCHDOG_S
@@ -136,6 +147,16 @@ class BoardRig(Rig):
         if self._messages.empty():
             return messages
         return [*(self._messages.get() for _ in range(self._messages.qsize())), *messages]
+
+    @property
+    def calibration_file(self) -> Path:
+        return wearers_own(self.host.calibration_file, self.wearer)
+
+    def change_wearer(self, name: str) -> None:
+        self.wearer = name
+        if not self._without_a_file():
+            self._use(None)
+            self._on_disk(lambda: self._found.append((name, self._find(name))))
 
     def metadata(self) -> Mapping[str, Any]:
         if self._metadata is None:
@@ -151,8 +172,8 @@ class BoardRig(Rig):
         if self._drivers:
             notify("STOPPING=1")
         self._exits.close()
-        if self._saver:
-            self._saver.join(_SAVING_S)
+        if self._disk:
+            self._disk.join(_SAVING_S)
 
     def command(self, *, cut_ankle: bool = False, jog: Jog | None = None) -> None:
         """On the bench only. A jog ends unless it is given again within 0.3 s."""
@@ -182,24 +203,55 @@ class BoardRig(Rig):
             stream.write(b"%d\n" % os.getpid())
         self._exits.callback(path.unlink, missing_ok=True)
 
-    def _saved_calibration(self) -> Calibration | None:
+    def _without_a_file(self) -> Calibration | None:
         if self.board.link and not (self.board.fsr or self.board.imu or self.board.load_cell):
             return calibration.neutral(self.board)  # Its nodes have all that needs calibrating.
-        try:
-            if os.path.exists(self.host.calibration_file):  # noqa: PTH110 (which never raises)
-                return calibration.load(self.host.calibration_file, self.board)
-        except InputError as error:
-            self._messages.put(str(error))
-            self.panel_state.unusable = True
-        how = "stop, and run `gaitctl calibrate`" if self.board.pins.button is None else "press the button"
-        self._messages.put(f"Not calibrated, so the knee holds. Stand on the leg and {how}.")
-        return None
+        return self.host.preset
 
-    def _save(self, measured: Calibration, earlier: threading.Thread | None) -> None:
-        if earlier:
-            earlier.join()
+    def _find(self, wearer: str) -> _Found:
+        if (given := self._without_a_file()) or not (
+            file := calibration.file_for(self.host.calibration_file, wearer)
+        ):
+            return _Found(given)
         try:
-            calibration.save(measured, self.host.calibration_file)
+            taken_over = file != wearers_own(self.host.calibration_file, wearer)
+            return _Found(calibration.load(file, self.board), taken_over=taken_over)
+        except InputError as error:
+            return _Found(refusal=str(error))
+
+    def _take(self, found: _Found) -> None:
+        self._use(found.calibration)
+        self.panel_state.unusable = bool(found.refusal)
+        if found.refusal:
+            self._messages.put(found.refusal)
+        if not found.calibration:
+            how = (
+                "stop, and run `gaitctl calibrate`" if self.board.pins.button is None else "press the button"
+            )
+            self._messages.put(f"Not calibrated, so {when_held(self.board)}. Stand on the leg and {how}.")
+        elif found.taken_over and self._worn:
+            self._messages.put("The calibration that was made with no name is now this wearer's.")
+            self._on_disk(self._save, found.calibration, self.calibration_file)
+
+    def _use(self, chosen: Calibration | None) -> None:
+        self.panel_state.calibration, self._metadata = chosen, None
+        if self._drivers:
+            self._drivers.command(self._commands())
+
+    def _on_disk(self, work: Callable[..., None], *arguments: object) -> None:
+        """In turn and on a thread, since a card may stall for seconds, and the signals and the watchdog must not."""
+
+        def after(earlier: threading.Thread | None) -> None:
+            if earlier:
+                earlier.join()
+            work(*arguments)
+
+        self._disk = threading.Thread(target=after, args=(self._disk,), daemon=True)
+        self._disk.start()
+
+    def _save(self, measured: Calibration, file: Path) -> None:
+        try:
+            calibration.save(measured, file)
         except InputError as error:
             self._messages.put(f"The calibration is in force, but not saved: {error}")
 

@@ -13,6 +13,8 @@ from gaitctl.hardware.calibration import SERVICE_STATE
 
 SETTINGS = Path("/etc/gaitctl")
 BOARD = SETTINGS / "board.toml"
+PROFILE = SETTINGS / "profile.toml"
+LOG, DAYS = SERVICE_STATE / "logs/walk.mcap", SERVICE_STATE / "days"
 LAST_GOOD = SERVICE_STATE / "last-good"
 HOLD_PLAN = LAST_GOOD / hold_plan.FILE_NAME
 _DRIVER_WAIT_MS = 5000
@@ -55,7 +57,7 @@ WantedBy=multi-user.target
 def controller_unit(programs: Programs, board: Board, options: Sequence[object]) -> str:
     gaitctl = [programs.python, "-m", "gaitctl"]
     is_node = board.link and board.link.send
-    log = () if is_node else ("--log", SERVICE_STATE / "logs/walk.mcap")
+    log = () if is_node else ("--log", LOG, "--log-by-wearer", "--days", DAYS)
     run = [
         "node" if is_node else "run",
         "--board",

@@ -40,7 +40,7 @@ class Log:
         self.end_tick = 0  # The tick after the last. It is known once `messages` has run out.
         self.began_ns = 0  # The date at which its run began, by the leg's clock. The run's files share it.
         self._chunks: list[mcap.Record] = []
-        self._closed, self._damaged_entries = False, 0
+        self._closed, self.damaged_entries = False, 0
         with path.open("rb") as file:
             self.heading, self._channel, self._dtype = self._scan(file)
         self.entries.sort(key=lambda entry: entry.tick)
@@ -74,7 +74,7 @@ class Log:
                     number, _ = fields.numbers("HH")
                     channel = number if fields.text() == TOPIC else channel
             except mcap.DamageError:
-                self._damaged_entries += 1
+                self.damaged_entries += 1
             self._closed |= record.op == mcap.Op.DATA_END
         if not heading or channel is None or not definition:
             cause = "is not a gaitctl log, or its settings are cut off or damaged"
@@ -95,7 +95,7 @@ class Log:
 
     def messages(self) -> Iterator[NDArray[np.void]]:
         """The logged ticks, a few thousand at a time."""
-        damaged, count, first_tick, last = self._damaged_entries, 0, 0, None
+        damaged, count, first_tick, last = self.damaged_entries, 0, 0, None
         waiting: list[bytes] = []
         with self._path.open("rb") as file:
             for done, record in enumerate(self._chunks, 1):

@@ -8,7 +8,7 @@ import os
 import re
 import stat
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from gaitctl.base.errors import InputError
@@ -119,16 +119,37 @@ def finish(path: Path) -> None:
             os.fdatasync(file)
 
 
-class LogFiles:
-    """Any method may wait for the disk, or raise OSError and be called again."""
+def _numbered(path: Path, mark: str = "") -> dict[int, Path]:
+    """Whatever is named like walk.0001.mcap, with `mark` before the number. The oldest is first."""
+    pattern = re.compile(rf"{re.escape(path.stem)}\.{mark}([0-9]{{4,}}){re.escape(path.suffix)}")
+    found = (pattern.fullmatch(name.name) for name in path.parent.iterdir())
+    return dict(sorted((int(match[1]), path.with_name(match[0])) for match in found if match))
 
-    def __init__(self, path: Path, cap_bytes: int, sync: bool, warn: Callable[[str], None]) -> None:
+
+def _parts(path: Path) -> dict[Path, int]:
+    """The size of each numbered log that is surely gaitctl's. A damaged one may be someone else's file."""
+    with contextlib.suppress(OSError):
+        files = filter(os.path.isfile, _numbered(path).values())
+        return {part: _size(part) for part in files if _is_own(_start(part))}
+    return {}
+
+
+class LogFiles:
+    """Any method may wait for the disk, or raise OSError and be called again.
+
+    With `shared`, the cap covers that log and those of its name in the wearers' folders beside it.
+    """
+
+    def __init__(
+        self, path: Path, cap_bytes: int, sync: bool, warn: Callable[[str], None], shared: Path | None = None
+    ) -> None:
         self._path, self._cap_bytes, self._sync, self._warn = path, cap_bytes, sync, warn
+        self._shared = shared
         self._file: io.FileIO | None = None
         self._index = mcap.Index()
         self._size = 0
         self._regular = True
-        self._finisher: threading.Thread | None = None
+        self._finishers: dict[Path, threading.Thread] = {}
 
     def begins_file(self, size: int) -> bool:
         """Make room for that many bytes. True if they will be a file's first."""
@@ -138,6 +159,12 @@ class LogFiles:
             self._open()
         return not self._size
 
+    def turn_to(self, path: Path) -> None:
+        """The next write begins a file there, so that no file holds two wearers. A pipe just goes on."""
+        if self._regular or self._shared:
+            self._close_file()
+            self._path = path
+
     def write(self, data: bytes) -> None:
         """Write all of the data or, after an error, none of it."""
         self._write_through(data)
@@ -145,8 +172,8 @@ class LogFiles:
         self._size += len(data)
 
     def make_room(self) -> bool:
-        """Delete the oldest numbered log, unless it is the only one. Returns whether one was deleted."""
-        for part in list(self._parts())[:-1]:
+        """Delete the oldest numbered log, if one can be spared. Returns whether one was deleted."""
+        for part, _ in self._expendable():
             with contextlib.suppress(OSError):
                 part.unlink()
                 self._warn(f"the disk is full, so the oldest log, {part}, was deleted")
@@ -155,8 +182,8 @@ class LogFiles:
 
     def close(self) -> None:
         self._close_file()
-        if self._finisher:
-            self._finisher.join()
+        for finisher in self._finishers.values():
+            finisher.join()
 
     def _close_file(self) -> None:
         if not self._file:
@@ -215,13 +242,13 @@ class LogFiles:
         if _is_own(start):
             if start:
                 part = path.rename(self._next())
-                if not self._finisher:  # Reading a long log would hold the new one up.
-                    self._finisher = threading.Thread(target=finish, args=(part,), daemon=True)
-                    self._finisher.start()
+                if path not in self._finishers:  # Reading a long log would hold the new one up.
+                    self._finishers[path] = threading.Thread(target=finish, args=(part,), daemon=True)
+                    self._finishers[path].start()
         elif _is_mcap(path):
             kept = path.rename(self._next(_KEPT))
             what = "is another program's file" if _has_sound_header(start) else "is damaged or unreadable"
-            total_mb = sum(map(_size, self._numbered(_KEPT).values())) / 1e6
+            total_mb = sum(map(_size, _numbered(path, _KEPT).values())) / 1e6
             self._warn(
                 f"{path} {what}, so it is kept as {kept}. "
                 f"Such files are never deleted, and take {total_mb:.3g} MB there."
@@ -229,28 +256,37 @@ class LogFiles:
         else:
             raise FileExistsError(errno.EEXIST, "It is not a gaitctl log")
 
-    def _numbered(self, mark: str = "") -> dict[int, Path]:
-        """Whatever is named like walk.0001.mcap, with `mark` before the number. The oldest is first."""
-        path = self._path
-        pattern = re.compile(rf"{re.escape(path.stem)}\.{mark}([0-9]{{4,}}){re.escape(path.suffix)}")
-        found = (pattern.fullmatch(name.name) for name in path.parent.iterdir())
-        return dict(sorted((int(match[1]), path.with_name(match[0])) for match in found if match))
-
     def _next(self, mark: str = "") -> Path:
-        return self._path.with_stem(f"{self._path.stem}.{mark}{max(self._numbered(mark), default=0) + 1:04d}")
+        number = max(_numbered(self._path, mark), default=0) + 1
+        return self._path.with_stem(f"{self._path.stem}.{mark}{number:04d}")
 
-    def _parts(self) -> dict[Path, int]:
-        """The size of each numbered log that is surely gaitctl's. A damaged one may be someone else's file."""
+    def _others(self) -> list[Path]:
+        """The other wearers' newest logs."""
         with contextlib.suppress(OSError):
-            files = filter(os.path.isfile, self._numbered().values())
-            return {part: _size(part) for part in files if _is_own(_start(part))}
-        return {}
+            if shared := self._shared:
+                folders = (shared.parent, *shared.parent.glob("wearers/*"))
+                return [one / shared.name for one in folders if one.resolve() != self._path.parent.resolve()]
+        return []
+
+    def _expendable(self) -> Iterator[tuple[Path, int]]:
+        """The logs that may be deleted, in turn: always the oldest of the wearer whose logs take the most room.
+
+        With each comes the size of all logs but the open one. Each wearer's newest finished log stays.
+        """
+        held = [list(_parts(self._path).items())]
+        held += [
+            [*_parts(path).items(), *[(path, _size(path))] * bool(_size(path))] for path in self._others()
+        ]
+        sizes = [sum(size for _, size in logs) for logs in held]
+        while spare := [at for at, logs in enumerate(held) if len(logs) > 1]:
+            part, size = held[at := max(spare, key=sizes.__getitem__)].pop(0)
+            yield part, sum(sizes)
+            sizes[at] -= size - _size(part)
 
     def _keep_within_cap(self) -> None:
-        parts = self._parts()
-        excess = sum(parts.values()) - self._cap_bytes * (_PARTS - 1) / _PARTS
-        for part in list(parts)[:-1]:
-            with contextlib.suppress(OSError):
-                if excess > 0:
+        with contextlib.suppress(OSError):
+            for part, total in self._expendable():
+                if total <= self._cap_bytes * (_PARTS - 1) / _PARTS:
+                    break
+                with contextlib.suppress(OSError):
                     part.unlink()
-                    excess -= parts[part]

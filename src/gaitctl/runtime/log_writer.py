@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from gaitctl.base.faults import DISK_FAULTS, FAULTS
-from gaitctl.base.names import EVENTS, MODES, PHASES, SUPPORTS, WEARER_MODES
+from gaitctl.base.names import EVENTS, MODES, PHASES, SUPPORTS, WEARER_MODES, plain_name, wearers_own
 from gaitctl.base.schema import to_data
 from gaitctl.core.structs import LAYOUT, ROW, Records
 from gaitctl.recording import mcap
@@ -38,6 +38,10 @@ class LogPlan:
     cap_bytes: int = 10**9
     faults: tuple[tuple[str, float], ...] = ()  # of DISK_FAULTS, to emulate, each with its seconds
     unattended: bool = False  # No path is then refused, and a full disk costs the oldest numbered logs.
+    by_wearer: bool = False
+
+    def path_for(self, wearer: str) -> Path:
+        return wearers_own(self.path, wearer) if self.by_wearer else self.path
 
 
 @dataclass
@@ -66,7 +70,9 @@ class LogWriter:
     ) -> None:
         self._plan, self._controller, self._virtual = plan, controller, virtual
         self._encoder = Encoder(controller.channels.of_column, has_truth)
-        self._files = LogFiles(plan.path, plan.cap_bytes, sync=not virtual, warn=warn)
+        self._wearer = plain_name(controller.settings.profile.wearer.name)
+        shared = plan.path if plan.by_wearer else None
+        self._files = LogFiles(plan.path_for(self._wearer), plan.cap_bytes, not virtual, warn, shared)
         self._origin_ns = time.time_ns()  # Read once: the date may be set while the leg walks.
         self._opening = b""
         self._filling: _Block | None = None
@@ -190,6 +196,9 @@ class LogWriter:
         times_ns = self._origin_ns + rows["time_us"] * 1000
         tick, time_ns = int(rows["tick"][0]), int(times_ns[0])
         data = mcap.chunk(self._encoder.messages(packed), rows["tick"], times_ns)
+        if (wearer := plain_name(block.controller.settings.profile.wearer.name)) != self._wearer:
+            self._wearer = wearer
+            self._files.turn_to(self._plan.path_for(wearer))
         before = None if self._files.begins_file(len(data)) else self._written
         parts = [] if before else [self._file_opening()]
         if not before or block.controller is not before.controller:

@@ -27,6 +27,13 @@ class Rig(ABC):
     switching_off = False
     """Set by the rig once the wearer has switched the leg off. The session then ends."""
 
+    wearer = ""
+    """Set by the session before `open`, and through `change_wearer` after it: whose calibration to use."""
+
+    def change_wearer(self, name: str) -> None:
+        """Called only while the wearer stands or sits, in the normal mode."""
+        self.wearer = name
+
     @abstractmethod
     def open(self, channel_of: Mapping[str, int]) -> object:
         """Bring the devices up, and return a capsule of a gc_io (ext/loop/io.h), valid until `close`.

@@ -10,6 +10,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
@@ -18,6 +19,7 @@ import numpy as np
 from gaitctl import _loop
 from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError
+from gaitctl.base.names import PHASES, RESTING, plain_name
 from gaitctl.config.profile import Profile
 from gaitctl.core.structs import ROW, Records
 from gaitctl.runtime.controller import Controller, Settings
@@ -72,9 +74,10 @@ class Session:
         self._degraded, self._degraded_until_s = False, 0.0
         self.held = self.switched_off = False
         self._mode_command = 0
+        self.wearer = self._rigs_wearer = plain_name(settings.profile.wearer.name)  # of the profile in force
         self.modes = WearerModes(self.controller, self._command, self.tell)
         for rig in rigs:
-            rig.modes = self.modes
+            rig.modes, rig.wearer = self.modes, self.wearer
         self.charge: Charge | None = None
         self.messages: deque[str] = deque(maxlen=8)
         self.ticks = self.overruns = self.dropped = 0  # final once the session has ended
@@ -89,7 +92,7 @@ class Session:
             if self._plan and not self._plan.unattended:
                 from gaitctl.runtime.log_files import check_log_path
 
-                check_log_path(self._plan.path)
+                check_log_path(self._plan.path_for(self.wearer))
             exits.callback(self._close_log)
             for rig in self.rigs:
                 exits.callback(rig.close)
@@ -124,6 +127,8 @@ class Session:
                 self._show_warnings(rows["time_us"][-1] / 1e6)
             if self.modes.wanted != NORMAL and len(rows):
                 self.modes.follow(rows)
+            if self._rigs_wearer != self.wearer and len(rows) and not ended:
+                self._change_rigs_wearer(rows)
             if not ended:
                 self._service()
             if len(rows):
@@ -155,6 +160,11 @@ class Session:
     def pending(self) -> bool:
         """Whether a profile is waiting for a safe point."""
         return self._number < self.newest_number
+
+    @property
+    def log_path(self) -> Path | None:
+        """The file that is being written now."""
+        return self._plan.path_for(self.wearer) if self._plan else None
 
     def tell(self, text: str, *, warning: bool = False) -> None:
         """Give the user a message, and log it."""
@@ -210,11 +220,11 @@ class Session:
     def _drain(self) -> Records:
         data, marks = self._loop.drain()
         rows: Records = np.frombuffer(data, ROW)
-        start, changed = 0, False
+        start, before = 0, self.controller
         for index, number, state in marks:
             if number != self._number:
                 self._numbered = {n: kept for n, kept in self._numbered.items() if n >= number}
-                self._number, self.controller, changed = number, self._numbered[number], True
+                self._number, self.controller = number, self._numbered[number]
             if self._log:
                 self._log.add(rows[start:index])
                 self._log.begin_block(self.controller, state)
@@ -222,9 +232,26 @@ class Session:
         if self._log:
             self._log.add(rows[start:] if start else rows)
             self._log.flush()
-        if changed:
-            self.tell("The new profile is in force.")
+        if self.controller is not before:
+            self._announce(before.settings.profile, self.controller.settings)
         return rows
+
+    def _announce(self, before: Profile, now: Settings) -> None:
+        from gaitctl.config.profile_text import changes_text, whose
+
+        self.wearer = plain_name(now.profile.wearer.name)
+        owner = f" It is that of {whose(self.wearer)}." if self.wearer else ""
+        changes = changes_text(before, now.profile, knee=bool(now.board.knee))
+        self.tell(f"The new profile is in force.{owner} Changed: {changes}")
+        if self.wearer != self._rigs_wearer and now.board.wired:
+            self.tell("The wearer's name has changed, so the calibration changes once they stand or sit.")
+
+    def _change_rigs_wearer(self, rows: Records) -> None:
+        """A leg that has not stopped is still on the same person, whom a sudden hold could trip."""
+        if PHASES[rows["output"]["phase"][-1]] in RESTING and self.modes.wanted == NORMAL:
+            self._rigs_wearer = self.wearer
+            for rig in self.rigs:
+                rig.change_wearer(self.wearer)
 
     def _service(self) -> None:
         self._offer()
@@ -243,10 +270,10 @@ class Session:
             self._warn_of_log_error()
 
     def _warn_of_log_error(self) -> None:
-        assert self._log and self._plan
+        assert self._log
         before, self._log_error = self._log_error, self._log.error
         if self._log_error not in ("", before):
-            self.tell(f"{self._plan.path} cannot be written: {self._log_error}", warning=True)
+            self.tell(f"{self.log_path} cannot be written: {self._log_error}", warning=True)
 
     def _warn_if_not_real_time(self, priority_error: int, lock_error: int) -> None:
         for error, what, limit in (

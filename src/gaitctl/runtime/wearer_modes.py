@@ -42,7 +42,7 @@ class WearerModes:
         self._given_us: int | None = None
         self._asker = self.unavailable = ""
         if not controller.settings.board.knee:
-            self.unavailable = "this board has no knee"
+            self.unavailable = "a leg with only an ankle has no modes"
         elif controller.channels.lacking(LOAD):
             self.unavailable = "this board has no load cell, and no FSRs under both heel and forefoot"
 
