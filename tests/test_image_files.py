@@ -1,11 +1,14 @@
 """The parts of the card image that need no guest."""
 
+import re
 import runpy
+import subprocess
 
 import pytest
 from hardware.scenes import board
 
 from gaitctl.base.errors import InputError
+from gaitctl.config import history
 from gaitctl.config.board import SHIPPED
 from gaitctl.hardware.actuators import PWM_PINS_VARIABLE, safe_outputs
 from tools.image.__main__ import build
@@ -50,6 +53,25 @@ def test_the_key_and_the_network_are_taken_as_any_editor_saves_them(tmp_path, en
 def test_a_mistake_is_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+def test_a_profile_that_the_cards_replaces_joins_the_history(tmp_path):
+    card, settings = tmp_path / "card", tmp_path / "settings"
+    functions = "".join(re.findall(r"^\w+\(\) \{\n.*?^\}\n", (FILES / "init").read_text(), re.M | re.S))
+    script = (
+        f"sync() {{ :; }}; GAITCTL=$(id -g)\n{functions.replace('/card', str(card))}take_edits {settings}"
+    )
+    card.mkdir()
+    edits = [b"edit %d" % number for number in range(11)]
+    for edit in edits:
+        (card / "profile.toml").write_bytes(edit)
+        for _ in range(2):
+            subprocess.run(["sh", "-c", script], check=True)
+    history.save(profile := settings / "profile.toml", b"tuned")
+    (card / "profile.toml").write_bytes(b"last")
+    subprocess.run(["sh", "-c", script], check=True)
+    assert [one.content for one in history.versions(profile)] == [*edits, b"tuned"]
+    assert profile.read_bytes() == b"last"
 
 
 def test_no_image_is_made_for_wiring_that_it_lacks(tmp_path):

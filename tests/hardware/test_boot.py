@@ -1,6 +1,7 @@
 """The installer, against a scratch root."""
 
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from support import ROOT, invoke, program
 from gaitctl.base.errors import InputError
 from gaitctl.cli.run import run
 from gaitctl.cli.workshop import install
+from gaitctl.config import history
 from gaitctl.config.board import SHIPPED, load_board
 from gaitctl.hardware.boot import config_lines
 from gaitctl.hardware.doctor import OK, WARNING, host_findings
@@ -144,6 +146,47 @@ def test_undo_can_keep_the_settings_and_says_how_to_install_them_again(root):
     assert tree(root) == installed
 
 
+def test_installing_and_undoing_lose_no_version_of_the_profile(root, tmp_path):
+    installed, texts = root / "etc/gaitctl/profile.toml", {}
+    for name in "AB":
+        (tmp_path / name).write_bytes(
+            texts.setdefault(name, f'format = 1\nwearer.name = "{name}"\n'.encode())
+        )
+    do(root, "--board", "pi-zero", "--profile", tmp_path / "A", "--note", "first fitting")
+    installed.write_bytes(tuned := texts["A"] + b"phase.sit.damper = 0.1\n")
+    do(root, "--profile", tmp_path / "B")
+    do(root, "--profile", tmp_path / "B", "--note", "no change")
+    assert f"profile restore {installed} 2" in do(root, "--profile", tmp_path / "A")
+    do(root, "--undo")
+    assert not installed.exists()
+    assert [(one.content, one.note) for one in history.versions(installed)] == [
+        (texts["A"], "first fitting"),
+        (tuned, ""),
+        (texts["B"], "Installed.\nno change"),
+        (texts["A"], "Installed."),
+    ]
+
+
+def test_undo_keeps_a_profile_that_an_earlier_release_installed(root):
+    do(root, "--board", "pi-zero", "--profile", "brisk")
+    content = (installed := root / "etc/gaitctl/profile.toml").read_bytes()
+    shutil.rmtree(history.folder_of(installed))
+    do(root, "--undo")
+    assert not installed.exists() and history.version(installed, 1).content == content
+
+
+def test_the_logs_cap_stays_until_another_is_given(root):
+    do(root, "--board", "pi-zero", "--log-cap-mb", 4000)
+    for options in ([], ["--profile", "brisk"], ["--board", "knee-only"]):
+        do(root, *options)
+        assert "--log-cap-mb 4000 " in started_with(root)
+    with pytest.raises(InputError, match="--log-cap-mb: is 0"):
+        do(root, "--log-cap-mb", 0)
+    do(root, "--log-cap-mb", 2.5)
+    assert started_with(root).count("--log-cap-mb") == 1
+    assert "add --log-cap-mb 2.5" in do(root, "--undo", "--keep-settings")
+
+
 def test_the_service_is_watched_restarted_and_left_safe(root):
     do(root, "--board", "pi-zero", "--profile", "default", "--detector", "gyro")
     lines = (root / UNIT).read_text().splitlines()
@@ -157,6 +200,7 @@ def test_the_service_is_watched_restarted_and_left_safe(root):
         "run", words[words.index("run") + 1 :], help_option_names=["-h", "--help"]
     ).params
     assert options["detector"] == "gyro" and (root / options["profile"][1:]).is_file()
+    assert options["log_by_wearer"] and options["days"] == Path("/var/lib/gaitctl/days")
     assert load_board(root / options["board"][1:]) == load_board("pi-zero")
     assert str((root / "etc/systemd/system/multi-user.target.wants/gaitctl.service").readlink()) == f"/{UNIT}"
 
