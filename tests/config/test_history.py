@@ -155,21 +155,23 @@ def test_two_savers_at_once_lose_nothing(path):
 
 @pytest.mark.parametrize("users", list(itertools.permutations((0, SERVICE, MEMBER))))
 def test_whoever_may_write_the_profile_may_add_to_its_history(users):
-    if os.geteuid():
-        pytest.skip("needs root, to act as other users")
+    """Only root can act as other users. For anyone else, this checks just the mode and the group."""
+    is_root = not os.geteuid()
+    group = GROUP if is_root else os.getgid()
 
     def save_as(user):
-        os.setgroups([GROUP])
-        os.setgid(user)
-        os.setuid(user)
+        if is_root:
+            os.setgroups([group])
+            os.setgid(user)
+            os.setuid(user)
         os.umask(0o077)
         history.save(path, b"%d" % user)
 
     with tempfile.TemporaryDirectory() as folder:  # pytest's own folders are closed to other users.
         (path := Path(folder, "p.toml")).write_bytes(b"first")
         for file, mode in ((path.parent, 0o775), (path, 0o660)):
-            os.chown(file, 0, GROUP)
+            os.chown(file, -1, group)
             file.chmod(mode)
         assert [status(forked(lambda user=user: save_as(user))) for user in users] == [0, 0, 0]
         assert contents(path) == [b"first", *(b"%d" % user for user in users)]
-        assert (path.stat().st_gid, stat.S_IMODE(path.stat().st_mode)) == (GROUP, 0o660)
+        assert (path.stat().st_gid, stat.S_IMODE(path.stat().st_mode)) == (group, 0o660)

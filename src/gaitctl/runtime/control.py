@@ -166,7 +166,7 @@ class ControlServer:
             "board": to_data(controller.settings.board),
             "profile": to_data(controller.settings.profile),
             "profile_file": self._profile_file,
-            "log": self._log and str(self._log.absolute()),
+            "log": (log := self._session.log_path) and str(log.absolute()),
         }
 
     def _status(self, after: int) -> Document:
