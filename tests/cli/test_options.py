@@ -46,6 +46,10 @@ SHARED = {
     "--leg": "left or right",
     "--joints": "the controlled joints",
     "--labels-from": "the sensors that labels are made from",
+    "--log-cap-mb": "the size of all logs together",
+    "--wearer": "a wearer's name",
+    "--note": "the note for a profile's history",
+    "--log": "the log to write",
     "--control": "the controller's socket",
     "--seconds": "how long the command runs",
     "--out": "the file to write",
@@ -82,6 +86,7 @@ def test_a_shared_name_is_declared_once_or_its_meaning_is_listed():
 def test_an_old_name_is_shown_nowhere_unless_it_means_something_else():
     shown = {one.opts[0] for _, one in SHOWN}
     assert shown & {alias.opts[0] for _, alias in ALIASES.values()} == {
+        "--from",
         "--terrain",
         "--leg",
         "--plot",
