@@ -57,6 +57,7 @@ SHARED = {
     "--overwrite": "replace the file to write",
     "--plot": "draw a picture beside each output",
     "--plot-file": "the picture to write",
+    "--log": "the log to write",
     "--json": "print JSON",
     "--quiet": "print no live line",
     "--seed": "seeds the random numbers",

@@ -10,6 +10,7 @@ from gaitctl.base.files import read_text
 from gaitctl.base.schema import to_data
 from gaitctl.cli.options import FILE, flag, option
 from gaitctl.cli.simulate import compare, propose
+from gaitctl.cli.suggest import suggest
 from gaitctl.cli.terminal import TERMINAL, show_shipped
 from gaitctl.config import profile_text
 from gaitctl.config.profile import SHIPPED, load_profile, profile_path
@@ -84,3 +85,4 @@ def keys() -> None:
 
 profile.add_command(compare)
 profile.add_command(propose)
+profile.add_command(suggest)

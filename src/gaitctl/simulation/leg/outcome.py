@@ -24,7 +24,7 @@ _STRAIGHT_DEG = 1.0
 _FOOT_FLAT_PCT = 20  # the foot is down by then
 _PUSH_FROM_PCT, _PUSH_DEG = 28, 0.5  # after this, a drive that points the toes this far is pushing off
 _SINKS_DEG = 20.0  # twice a sound ankle's dorsiflexion
-_PUSH_OFF_PCT = (43, 54)  # a start within these adds to the step, and does not lift the wearer
+PUSH_OFF_PCT = (43, 54)  # a start within these adds to the step, and does not lift the wearer
 _WEAK_PUSH_J_PER_KG = 0.05
 Figures = dict[str, float | bool | None]
 
@@ -168,7 +168,7 @@ class Outcome:
         strides, trial = self._reported, self.trial
         damped = trial.leg != "ankle"
         level = damped and trial.terrain == "level"
-        below_knee, (early, late) = not damped and trial.terrain == "level", _PUSH_OFF_PCT
+        below_knee, (early, late) = not damped and trial.terrain == "level", PUSH_OFF_PCT
         checks: dict[str, Callable[[Stride], bool]] = {
             f"{'the knee buckles' if damped else 'the leg gives way'}, which ends the walk": lambda s: (
                 s.buckled

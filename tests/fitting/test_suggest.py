@@ -1,0 +1,161 @@
+"""`profile suggest`, as a user runs it."""
+
+import re
+import tomllib
+
+import numpy as np
+import pytest
+from support import gaitctl
+
+from gaitctl.config import history
+from gaitctl.config.board import load_board
+from gaitctl.config.profile import load_profile
+from gaitctl.config.profile_text import differences
+from gaitctl.recording import write_csv
+from gaitctl.runtime.controller import Settings
+from gaitctl.runtime.log_writer import LogPlan
+from gaitctl.runtime.session import Session
+from gaitctl.simulation.board import FedRig
+from gaitctl.simulation.leg import Trial, simulate
+
+LOOSE = """\
+# Fitted on a Tuesday.
+format = 1
+wearer = { name = "trial 3", mass_kg = 80, height_m = 1.8 }
+swing.adapt_range = 0
+
+[phase.initial_swing]
+flexion_damper = 0.08  # too little
+"""
+SENSORS = ("insole", "shank", "thigh", "knee")
+
+
+def walked(profile, board=None, strides=30, speed_kmh=4.2, **trial):
+    """The model leg's sensors, and its own figures."""
+    settings = Settings(profile=load_profile(profile), board=load_board(board))
+    trial = Trial.of([settings.profile], speed_kmh=speed_kmh, strides=strides, **trial)
+    outcome = simulate(settings, trial)
+    table = {name: outcome.walk[name] for name in trial.columns}
+    return {"time_s": np.arange(len(outcome.walk["damper"])) / 200} | table, outcome.figures
+
+
+def logged(path, profile, board=None, then=None, **trial):
+    """`then` is a profile that takes over half way."""
+    table, figures = walked(profile, board, **trial)
+    rig, seconds = FedRig(list(table)[1:], iter([table]), 200), table["time_s"][-1]
+    settings = Settings(profile=load_profile(profile), board=load_board(board))
+    with Session(settings, [rig], seconds=seconds, virtual=True, log=LogPlan(path)) as session:
+        for rows in session.batches(1):
+            if then and rows["time_us"][-1] > 5e5 * seconds:
+                session.retune(load_profile(then))
+                then = None
+    return figures
+
+
+@pytest.fixture
+def loose(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (path := tmp_path / "loose.toml").write_text(LOOSE)
+    return path
+
+
+def suggest(*arguments):
+    return gaitctl("profile", "suggest", *arguments, "--all-level")
+
+
+@pytest.mark.parametrize("sensors", [SENSORS, SENSORS[:3]], ids=["encoder", "two gyros"])
+def test_a_high_heel_rise_is_named_with_its_evidence_and_comes_down(loose, tmp_path, sensors):
+    loose.write_text(LOOSE if "knee" in sensors else LOOSE.replace("flexion_damper = 0.08", "damper = 0.13"))
+    before = logged(tmp_path / "walk.mcap", loose, sensors=sensors)
+    kept = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    done = suggest("walk.mcap", "--out", "next.toml")
+    assert done.returncode == 0, done.stderr
+    seen = re.search(r"heel rise (\d+)° at about (\d+) steps a minute, in \d+ strides", done.stdout)
+    assert before["peak_swing_flexion_deg"] > 67
+    assert int(seen[1]) == pytest.approx(before["peak_swing_flexion_deg"], abs=2)
+    assert int(seen[2]) == pytest.approx(before["cadence_spm"], abs=1)
+    after = walked("next.toml", sensors=sensors)[1]
+    assert abs(after["peak_swing_flexion_deg"] - 62) < 0.6 * (before["peak_swing_flexion_deg"] - 62)
+    assert all(key in done.stdout for key in differences(load_profile(loose), load_profile("next.toml")))
+    assert {p: p.read_bytes() for p in tmp_path.iterdir() if p.name != "next.toml"} == kept
+
+
+def test_what_adaptive_swing_hides_is_moved_into_the_profile(loose, tmp_path):
+    loose.write_text(LOOSE.replace("adapt_range = 0", "adapt_range = 0.1").replace("0.08", "0.1"))
+    assert logged(tmp_path / "walk.mcap", loose)["peak_swing_flexion_deg"] == pytest.approx(62, abs=2)
+    done = suggest("walk.mcap", "--out", "next.toml")
+    assert re.search(r"with \+0\.(0[789]|10) from adaptive swing", done.stdout), done.stdout
+    assert load_profile("next.toml").phase["initial_swing"].flexion_damper.points[-1][1] > 0.13
+
+
+def test_the_file_that_was_worn_keeps_its_comments_and_is_not_touched(loose, tmp_path):
+    logged(tmp_path / "walk.mcap", loose)
+    assert suggest("walk.mcap", "--profile", loose, "--out", "a.toml").returncode == 0
+    assert suggest("walk.mcap", "--out", "b.toml").returncode == 0
+    text = (tmp_path / "a.toml").read_text()
+    assert "# Fitted on a Tuesday." in text and "# too little" in text
+    assert load_profile("a.toml") == load_profile("b.toml") != load_profile(loose)
+    assert "terrain" not in tomllib.loads((tmp_path / "b.toml").read_text())
+    for out in (loose, "walk.mcap"):
+        refused = suggest("walk.mcap", "--profile", loose, "--out", out, "--overwrite")
+        assert refused.returncode == 2 and "is an input" in refused.stderr
+    assert loose.read_text() == LOOSE
+
+
+def test_only_an_earlier_suggestion_is_replaced_unasked_and_nothing_is_lost(loose, tmp_path):
+    logged(tmp_path / "walk.mcap", loose)
+    assert [suggest("walk.mcap", "--out", "next.toml").returncode for _ in range(2)] == [0, 0]
+    refused = suggest("walk.mcap", "--out", loose)
+    assert refused.returncode == 2 and "--overwrite" in refused.stderr and loose.read_text() == LOOSE
+    assert suggest("walk.mcap", "--out", loose, "--overwrite").returncode == 0
+    assert history.versions(loose)[0].content == LOOSE.encode()
+
+
+def test_too_few_strides_give_no_file_and_several_logs_add_up(loose, tmp_path):
+    logged(tmp_path / "a.mcap", loose, strides=12)
+    logged(tmp_path / "b.mcap", loose, strides=13)
+    for logs in (["a.mcap"], ["a.mcap", "./a.mcap"]):
+        done = suggest(*logs, "--out", "next.toml")
+        assert done.returncode == 2 and re.search(r"too few strides.*: 1\d steady", done.stderr)
+        assert not (tmp_path / "next.toml").exists()
+    assert suggest("a.mcap", "b.mcap").returncode == 0
+
+
+def test_strides_on_another_profile_or_of_another_wearer_are_no_evidence(loose, tmp_path):
+    (other := tmp_path / "other.toml").write_text(LOOSE.replace("trial 3", "trial 4"))
+    logged(tmp_path / "walk.mcap", loose, then=other, strides=30)
+    done = suggest("walk.mcap")
+    assert done.returncode == 2 and re.search(r"1\d on other settings", done.stderr)
+    logged(tmp_path / "long.mcap", loose, then=other, strides=60)
+    assert suggest("long.mcap", "--out", "next.toml").returncode == 0
+    assert load_profile("next.toml").wearer.name == "trial 4"
+
+
+def test_stairs_are_no_evidence(loose, tmp_path):
+    logged(tmp_path / "walk.mcap", "default", terrain="stair_descent", speed_kmh=1.8)
+    done = gaitctl("profile", "suggest", "walk.mcap")
+    assert done.returncode == 2 and "detected as ramps or stairs" in done.stderr
+
+
+def test_a_recording_of_sensors_needs_its_profile_and_then_gives_the_same(loose, tmp_path):
+    logged(tmp_path / "walk.mcap", loose)
+    write_csv(tmp_path / "walk.csv", [walked(loose)[0]])
+    refused = suggest("walk.csv")
+    assert refused.returncode == 2 and "--profile" in refused.stderr
+    assert suggest("walk.csv", "--profile", loose).stdout == suggest("walk.mcap").stdout != ""
+
+
+def test_a_leg_that_does_not_see_its_knee_says_what_it_lacks(loose, tmp_path):
+    logged(tmp_path / "walk.mcap", "default", sensors=("insole", "shank"))
+    done = suggest("walk.mcap")
+    assert done.returncode == 2 and "knee encoder" in done.stderr
+
+
+def test_a_below_knee_wearer_gets_the_ankles_own_changes(loose, tmp_path):
+    loose.write_text("format = 1\nwearer = { mass_kg = 80, height_m = 1.8 }\npush_off.onset_pct = 57\n")
+    options = {"leg": "ankle", "sensors": ("insole", "shank", "ankle")}
+    before = logged(tmp_path / "walk.mcap", loose, "ankle-only", **options)
+    done = suggest("walk.mcap", "--out", "next.toml")
+    assert re.search(r"push-off begins at 5\d%", done.stdout), done
+    assert not re.search("knee|damp", done.stdout + done.stderr + (tmp_path / "next.toml").read_text())
+    assert walked("next.toml", "ankle-only", **options)[1]["push_off_pct"] < before["push_off_pct"] - 1
