@@ -114,12 +114,13 @@ def test_a_run_counts_each_wearer_apart_and_outlives_its_logs(tmp_path, cli):
     path.write_text('format = 1\nwearer.name = "A"\n')
 
     def rename(_):
-        path.write_text('format = 1\nwearer.name = "B"\n')
+        path.write_text('format = 1\nwearer = { name = "B", mass_kg = 190 }\n')
         signal.raise_signal(signal.SIGHUP)
 
     at = {10: rename, **{second: lambda _: time.sleep(0.05) for second in range(11, 20)}}
     log = tmp_path / "a.mcap"
     run = walked(Choices("sim", str(path)), 100, at, days=days, log=log, log_cap_mb=1, log_by_wearer=True)
+    assert "too weak for a wearer of 190 kg" in run.warnings
     a, b = json.loads(cli("days", days, "--json").out)
     assert (a["wearer"], b["wearer"]) == ("A", "B") and a["steps"] and b["steps"]
     assert a["steps"] + b["steps"] == np.count_nonzero(run.outputs["event"] == EVENTS.index("heel_strike"))

@@ -137,20 +137,25 @@ def _gauges(session: Session, on_charge: Callable[["Charge"], None]) -> Iterator
         yield Gauge(board, session.controller.channels.of_column, tell).add
 
 
+def _judge_damper(session: Session) -> None:
+    board, wearer = session.controller.settings.board, session.controller.settings.profile.wearer
+    if wearer.mass_kg or (board.knee and board.knee.damper):
+        from gaitctl.hardware.damper_fit import damper_shortfalls
+
+        for misfit in damper_shortfalls(board, wearer):
+            session.tell(str(misfit), warning=True)
+
+
 def _introduce(session: Session) -> None:
     """Say whose profile is in force, and what about the board does not suit."""
-    board, wearer = session.controller.settings.board, session.controller.settings.profile.wearer
+    board = session.controller.settings.board
     if session.wearer:
         from gaitctl.config.profile_text import whose
 
         session.tell(f"The profile of {whose(session.wearer)} is in force.")
     if shortfall := knee_shortfall(board):
         session.tell(str(shortfall), warning=True)
-    if wearer.mass_kg or (board.knee and board.knee.damper):
-        from gaitctl.hardware.damper_fit import damper_shortfalls
-
-        for misfit in damper_shortfalls(board, wearer):
-            session.tell(str(misfit), warning=True)
+    _judge_damper(session)
     if board.wired:
         from gaitctl.hardware.bus_time import bus_overloads
 
@@ -225,6 +230,7 @@ def run(
         on_start(board)
         _introduce(session)
         diary = _diary(days, session, summary, afterwards) if days else None
+        wearer = session.wearer
         for rows in start.batches(_FAST_BATCH_S if fast else BATCH_S):
             reloader.poll(session, start.on_reloaded)
             if not wired:  # A real board reports its faults itself, with its LEDs.
@@ -232,9 +238,12 @@ def run(
                 for text in advice.follow(seen, rows["time_us"][-1] / 1e6):
                     session.tell(text)
             server.serve(rows)
-            if diary and diary.wearer != session.wearer:
+            if wearer != session.wearer:
+                wearer = session.wearer
+                _judge_damper(session)
                 gatherer.flush()
-                diary.change_wearer(session.wearer)
+                if diary:
+                    diary.change_wearer(wearer)
             if gatherer.add(rows) and diary:
                 diary.follow()
             on_rows(rows)

@@ -12,6 +12,7 @@ from gaitctl.config.profile import Profile, load_profile
 from gaitctl.config.profile_curve import INPUTS
 
 _UNSET = "unset"
+_JOINERS = "\u200c\u200d"  # Persian and Indic names are spelt with them.
 _KNEE_KEY = re.compile(r"damper|(^|\.)(stance|sitting|standing)\.|swing\.(target_flexion|adapt|release)")
 _LONGEST_NAME, _LONGEST_VALUE, _LONGEST_CHANGES = 60, 70, 240
 # A key's unit is the first of these that ends its name. A key with none of them is a fraction.
@@ -35,7 +36,7 @@ def as_toml(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(as_toml, value))}]"
     if isinstance(value, str):  # JSON's surrogate pairs are not TOML.
-        escaped = (c if c.isprintable() and c not in '"\\' else _escaped(c) for c in value)
+        escaped = (c if (c.isprintable() or c in _JOINERS) and c not in '"\\' else _escaped(c) for c in value)
         return f'"{"".join(escaped)}"'
     return json.dumps(value).removesuffix(".0")
 

@@ -78,7 +78,7 @@ class Days:
     """
 
     def __init__(self, folder: Path, summary: Summary, wearer: str, warn: Callable[[str], None]) -> None:
-        self._folder, self._summary, self.wearer, self._warn = folder, summary, wearer, warn
+        self._folder, self._summary, self._wearer, self._warn = folder, summary, wearer, warn
         self._taken, self._taken_s = summary.counts(), 0.0
         self._given: deque[Day] = deque()
         self._unsaved: dict[tuple[str, str], Day] = {}  # the writer's own
@@ -91,7 +91,7 @@ class Days:
 
     def change_wearer(self, name: str) -> None:
         self._take()
-        self.wearer = name
+        self._wearer = name
 
     def close(self) -> None:
         """Call this once the session has ended. It waits some seconds at most for each write."""
@@ -112,7 +112,7 @@ class Days:
             )
             steps, stumbles = new["events"]["heel_strike"], new["events"]["stumble"]
             faults = dict(new["faults"])
-            self._given.append(Day(FORMAT, today(), self.wearer, steps, stumbles, time_s, faults, fault_s))
+            self._given.append(Day(FORMAT, today(), self._wearer, steps, stumbles, time_s, faults, fault_s))
         if not (self._writer and self._writer.is_alive()):
             self._writer = threading.Thread(target=self._write, name="days", daemon=True)
             self._writer.start()
