@@ -49,7 +49,6 @@ SHARED = {
     "--log-cap-mb": "the size of all logs together",
     "--wearer": "a wearer's name",
     "--note": "the note for a profile's history",
-    "--log": "the log to write",
     "--control": "the controller's socket",
     "--seconds": "how long the command runs",
     "--out": "the file to write",
