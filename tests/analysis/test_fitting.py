@@ -153,7 +153,7 @@ def test_two_wearers_are_never_compared(tmp_path, wearers):
 @pytest.mark.parametrize(("first", "is_compared"), [("another", False), ("", True)])
 def test_a_new_name_within_one_log(tmp_path, first, is_compared):
     logged(tmp_path / "a.mcap", profile(name=first), changes={12: profile(name="second")})
-    assert ("against period" in analyze(tmp_path, tmp_path / "a.mcap").page.text) == is_compared
+    assert ("against period" in analyze(tmp_path, *sorted(tmp_path.rglob("*.mcap"))).page.text) == is_compared
 
 
 def test_a_copy_of_a_log_adds_no_strides_to_its_period(tmp_path):

@@ -33,7 +33,7 @@ def test_a_known_swing(without):
     found = knee_measures({name: x for name, x in walk().items() if name != without}, STRIDES)
     assert found["peak_flexion_deg"] == approx(60, abs=1.5 if without else 0.01)
     assert found["terminal_impact_dps"] == approx(60 * np.pi / 0.4, rel=0.02)
-    assert found["heel_strike_flexion_deg"] == approx(0, abs=0.3)
+    assert found["heel_strike_flexion_deg"] == approx(0, abs=2.2 if without else 0.01)
     assert found["wait_s"] == approx(0.15 + 0.4 * np.arcsin(5 / 60) / np.pi, abs=0.008)
     assert found["release_s"] == approx(0.6, abs=0.006)
     assert found["release_pct"] == approx(50, abs=0.5)

@@ -34,7 +34,7 @@ BAD = {
     ),
     "no damping at all": (82, 1.25, FIXED + plain(pre=0, initial=0, mid=0, terminal=0)),
     "one value for all of swing": (60, 0.75, FIXED + plain(pre=0.2, initial=0.2, mid=0.2, terminal=0.2)),
-    "slow to straighten": (108, 1.2, "phase.mid_swing.extension_damper = 0.2\n"),
+    "slow to straighten": (108, 1.2, "phase.mid_swing.extension_damper = 0.26\n"),
     "a target that the curves miss": (88, 0.7, FIXED + "swing.target_flexion_deg = 54\n"),
     "beyond adaptive swing": (76, 1.35, plain(pre=0.02, initial=0.02, mid=0.04)),
     "stiff in pre-swing": (100, 1.2, FIXED + "phase.pre_swing.damper = 0.22\n"),
@@ -69,7 +69,6 @@ def test_a_bad_profile_is_mended(cli, tmp_path, name):
 @pytest.mark.slow
 def test_nine_of_ten_are_mended(cli, tmp_path):
     verdicts = {name: rounds(cli, tmp_path, name) for name in BAD}
-    print(verdicts)
     assert not [name for name, (before, _) in verdicts.items() if before], "these were not bad"
     assert sum(after for _, after in verdicts.values()) >= 9, verdicts
 

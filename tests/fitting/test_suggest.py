@@ -121,14 +121,21 @@ def test_too_few_strides_give_no_file_and_several_logs_add_up(loose, tmp_path):
     assert suggest("a.mcap", "b.mcap").returncode == 0
 
 
-def test_strides_on_another_profile_or_of_another_wearer_are_no_evidence(loose, tmp_path):
-    (other := tmp_path / "other.toml").write_text(LOOSE.replace("trial 3", "trial 4"))
+def test_strides_from_before_a_change_of_profile_are_no_evidence(loose, tmp_path):
+    (other := tmp_path / "other.toml").write_text(LOOSE.replace("0.08", "0.09"))
     logged(tmp_path / "walk.mcap", loose, then=other, strides=30)
     done = suggest("walk.mcap")
     assert done.returncode == 2 and re.search(r"1\d on other settings", done.stderr)
     logged(tmp_path / "long.mcap", loose, then=other, strides=60)
-    assert suggest("long.mcap", "--out", "next.toml").returncode == 0
-    assert load_profile("next.toml").wearer.name == "trial 4"
+    assert "flexion_damper: 0.09 ->" in suggest("long.mcap").stdout
+
+
+def test_another_wearers_strides_are_no_evidence(loose, tmp_path):
+    (other := tmp_path / "other.toml").write_text(LOOSE.replace("trial 3", "trial 4"))
+    logged(tmp_path / "a.mcap", loose)
+    logged(tmp_path / "b.mcap", other, strides=12)
+    done = suggest("a.mcap", "b.mcap")
+    assert done.returncode == 2 and re.search(r"3\d on other settings", done.stderr)
 
 
 def test_stairs_are_no_evidence(loose, tmp_path):

@@ -55,7 +55,7 @@ def _angles(times: Floats, knee: Floats, toe_off_s: float) -> tuple[float, ...]:
         return (np.nan,) * len(_ANGLES)
     lift = int(np.searchsorted(times, toe_off_s))
     peak = lift + int(np.argmax(knee[lift:]))
-    above_stop = knee[peak:] - np.clip(knee.min(), 0, _MOST_OFFSET_DEG)
+    above_stop = knee[peak:] - np.clip(knee[peak:].min(), 0, _MOST_OFFSET_DEG)
     impact, wait = 0.0, 0.0
     if (arrived := np.flatnonzero(above_stop < _AT_STOP_DEG)).any():
         before = peak + arrived[0] - 1

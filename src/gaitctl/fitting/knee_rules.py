@@ -15,6 +15,7 @@ _LATE_SWING = SWING_PHASES[1:]
 _MISS_DEG = 2.0  # of peak flexion, which a wearer hardly feels
 # What a unit of damping takes off the peak, by cadence. These are on the high side, so that a step falls short.
 _DEG_PER_UNIT = ((80, 120), (35, 80))
+_DEG_PER_UNIT_BY_ANGLE = ((80, 120), (30, 50))  # A curve over knee angle partly undoes a change.
 _MOST_OF_RANGE, _LEAST_ADAPTED = 0.7, 0.04
 _BENT_DEG, _LEAST_WAIT_S = 3.0, 0.05
 _WAIT_S_PER_DEG, _MOST_RISE_DEG = 0.008, 8.0  # A knee that bends further takes longer to straighten.
@@ -58,9 +59,10 @@ def _heel_rise(case: Case, profile: Profile) -> Finding | None:
         return None
     late = np.array([lands_bent(pace) for pace in paces])
     cadences = np.array([pace.cadence_spm for pace in paces])
-    wanted = misses / np.interp(cadences, *_DEG_PER_UNIT) + adapted
-    wanted = np.where(late, wanted.clip(0), wanted)  # More heel rise would make a late landing later.
     early, swing = case.lever("pre_swing", "flexion"), case.lever("initial_swing", "flexion")
+    effect = _DEG_PER_UNIT_BY_ANGLE if swing.curve(profile).over == "knee_deg" else _DEG_PER_UNIT
+    wanted = misses / np.interp(cadences, *effect) + adapted
+    wanted = np.where(late, wanted.clip(0), wanted)  # More heel rise would make a late landing later.
     # A curve over knee angle moves alike at every pace, so pre-swing makes up the differences.
     in_pre_swing = early.allowed(profile, cadences, wanted / 3)
     for _ in range(10):
@@ -102,15 +104,17 @@ def _late_landing(case: Case, profile: Profile) -> Finding | None:
         changes.append(-min(less, MOST_STEP) if bent or lacking_s > 0 else 0.0)
     if not evidence:
         return None
-    # Without an encoder, initial swing's damper is for flexion.
-    phases = SWING_PHASES if case.has_encoder else _LATE_SWING
-    if (changed := _moved_in_extension(case, profile, phases, changes)) != profile:
-        return Finding(
-            evidence, "Damp extension less, so that the knee is straight before it lands.", changed
+    changed = _moved_in_extension(case, profile, _LATE_SWING, changes)
+    if (
+        case.has_encoder
+    ):  # Initial swing has little of the extension, so it takes a whole step to gain any time.
+        changed = _moved_in_extension(
+            case, changed, SWING_PHASES[:1], [-MOST_STEP * bool(x) for x in changes]
         )
-    return Finding(
-        evidence, "Extension has no damping to spare. Check heel rise, and the damper's drag.", profile
-    )
+    if changed == profile:
+        remedy = "Extension has no damping to spare. Check heel rise, and the damper's drag."
+        return Finding(evidence, remedy, profile)
+    return Finding(evidence, "Damp extension less, so that the knee is straight before it lands.", changed)
 
 
 def _terminal_impact(case: Case, profile: Profile) -> Finding | None:

@@ -75,7 +75,7 @@ class Lever:
         lowest, highest = (limit - _at(curve, inputs) for limit in self._limits(curve, inputs))
         if _by_cadence(curve):
             return np.clip(wanted, lowest, highest)
-        return np.full(len(cadences), np.clip(wanted.mean(), lowest.mean(), highest.mean()))
+        return np.full(len(cadences), np.clip(wanted.mean(), lowest.min(), highest.max()))
 
     def moved(self, profile: Profile, cadences: Floats, changes: Floats) -> Profile:
         """A curve over cadence gets each change at its own. Any other curve is shifted by their mean."""
@@ -97,12 +97,15 @@ class Lever:
         return self._set(profile, Curve(kept, over) if len(kept) > 1 else Curve(kept))
 
     def _shifts(self, old: Curve, cadences: Floats, changes: Floats) -> tuple[Floats, Floats]:
-        """Less damping carries over to slower paces, and more against flexion to faster. Other changes fade out."""
+        """Beyond the paces that were walked, a change fades out unless it errs on the safe side there.
+
+        That is less damping at a slower pace, and at a faster one more against flexion or less against extension.
+        """
         knots = (cadences / _KNOT_SPM).round() * _KNOT_SPM
         knots = (cadences.round() if len(set(knots)) < len(knots) else knots).clip(30, 220)
         if self.phase not in WEIGHT_BEARING:
             knots = np.array([knots[0] - _FADES_SPM, *knots, knots[-1] + _FADES_SPM])
-            changes = np.array([min(changes[0], 0), *changes, max(changes[-1], 0) * self._bends])
+            changes = np.array([min(changes[0], 0), *changes, (max if self._bends else min)(changes[-1], 0)])
         own = [at for curve in (old, self._floor()) if len(curve.points) > 1 for at, _ in curve.points]
         inputs = np.union1d(own, knots).clip(INPUTS[_BY_CADENCE].low, INPUTS[_BY_CADENCE].high)
         if len(inputs) > GC.CURVE_POINTS:

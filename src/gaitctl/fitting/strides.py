@@ -22,7 +22,7 @@ from gaitctl.fitting.adaptation import adaptation
 LEAST_STRIDES, LEAST_AT_A_PACE = 20, 8
 _BLOCK_S = 180.0
 _SETTLING_STRIDES = 2  # after a start, a pause or a change of profile
-_STEADY = 0.1  # the most by which a stride's time differs from that of the one before
+_STEADY = 0.2  # the most by which a stride's time differs from that of the one before
 _PACES, _PACE_WIDTH_SPM = 3, 6.0
 _KEPT = (
     "time_s",
@@ -123,18 +123,18 @@ class Evidence:
         self.stumbles += int(np.count_nonzero(stumbling & level & _within(spans, times, times)))
         self.level_strides += int(np.count_nonzero(own & ~has(~level)))
         measures = {"cadence_spm": 120 / length} | self._measures(block, strides)
-        # A stride with a stumble counts. A knee that lands bent looks like one, and is the one to mend.
-        ordinary = own & whole
-        settled = np.abs(length / np.append(np.nan, length[:-1]) - 1) < _STEADY
-        for back in range(_SETTLING_STRIDES + 1):
-            settled &= np.append(np.zeros(back, bool), ordinary)[: len(ordinary)]
+        # Strides that stumble or limp count too, since the worst pace is the one to mend.
+        walking = own & ~has(np.isin(block["phase"], ("stand", "sit")))
+        settled = whole & (np.abs(length / np.append(np.nan, length[:-1]) - 1) < _STEADY)
+        for back in range(1, _SETTLING_STRIDES + 1):
+            settled &= np.append(np.zeros(back, bool), walking)[: len(walking)]
         modes = block.get("wearer_mode", np.full(len(times), WEARER_MODES[0]))
         reasons = {
             "on other settings": ~own,
             "detected as ramps or stairs": has(~level),
             "with a fault": has(_faulty(block["fault"])),
             "in a mode of the wearer's": has(modes != WEARER_MODES[0]),
-            "in starting, stopping or changing pace": ~settled,
+            "first, last or irregular": ~settled,
             "with the knee held": np.isnan(measures.get("release_s", length)),
             "with a reading missing": np.isnan(measures.get("peak_flexion_deg", length)),
         }
