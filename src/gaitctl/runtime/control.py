@@ -1,6 +1,7 @@
 """The socket through which `tune` and `reload` reach a controller: one line of JSON each way, then it closes.
 
 It is served between batches and never waits. The loop's thread knows nothing of it.
+A hold is answered in the batch in which it arrives, however many others have called.
 """
 
 import binascii
@@ -11,9 +12,11 @@ import select
 import socket
 import time
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from gaitctl.base.documents import Document
 from gaitctl.base.errors import InputError
@@ -25,7 +28,9 @@ from gaitctl.runtime.control_socket import RELOAD_S, is_listening, is_private, o
 from gaitctl.runtime.reloader import Reloader
 from gaitctl.runtime.session import Session
 
-_CLIENTS = 16
+_CLIENTS = 64
+_BACKLOG = 1024
+_ANSWERING_S = 0.02  # of each batch, after which only a hold is answered
 _TIMEOUT_S = 2.0
 _LONGEST_REQUEST = 1 << 18
 _KEPT_BATCHES = 40
@@ -35,12 +40,29 @@ _KEPT_BATCHES = 40
 class _Client:
     link: socket.socket
     since_s: float = field(default_factory=time.monotonic)
-    request: bytes = b""
+    received: bytes = b""
+    request: Any = None  # once it is whole
     reply: bytes | None = None
     awaits_verdict: bool = False
 
     def answer(self, reply: Document) -> None:
         self.reply, self.since_s = json.dumps(reply).encode() + b"\n", time.monotonic()
+
+    def read(self) -> None:
+        while self.request is None:
+            data = self.link.recv(_LONGEST_REQUEST)
+            self.received += data
+            if not data or len(self.received) > _LONGEST_REQUEST:
+                raise ConnectionError
+            if data.endswith(b"\n"):
+                try:
+                    self.request = json.loads(self.received) or {}
+                except (ValueError, RecursionError):
+                    self.request = {}
+
+    @property
+    def is_urgent(self) -> bool:
+        return isinstance(self.request, dict) and self.request.get("do") == "hold"
 
 
 class ControlServer:
@@ -60,7 +82,7 @@ class ControlServer:
             self._path = self._free_path()
             os.fchmod(listener.fileno(), 0o660)  # Linux gives the socket's file this mode, less the umask.
             listener.bind(os.fspath(self._path))
-            listener.listen(_CLIENTS)
+            listener.listen(_BACKLOG)
             listener.setblocking(False)
             self._callers.register(listener, select.POLLIN)
             self._listener = listener
@@ -95,28 +117,41 @@ class ControlServer:
         self._recent.append(rows)
         if not (self._clients or self._callers.poll(0)):
             return
+        waiting, self._clients = self._clients, []
+        for client in chain(waiting, self._accepted()):
+            self._serve_client(client, may_answer=False)
+        waiting, self._clients = self._clients, []
+        deadline_s = time.monotonic() + _ANSWERING_S
+        for client in waiting:
+            self._serve_client(client, may_answer=time.monotonic() < deadline_s)
+
+    def _accepted(self) -> Iterator[_Client]:
+        assert self._listener
         with contextlib.suppress(OSError):
-            while len(self._clients) < _CLIENTS:
+            for _ in range(_BACKLOG):
                 link = self._listener.accept()[0]
                 link.setblocking(False)
-                self._clients.append(_Client(link))
-        for client in list(self._clients):
-            if not self._serve_client(client):
-                self._clients.remove(client)
-                client.link.close()
+                yield _Client(link)
 
-    def _serve_client(self, client: _Client) -> bool:
-        """Returns whether the connection stays open."""
+    def _serve_client(self, client: _Client, *, may_answer: bool) -> None:
+        """Keeps the client if it needs more. When there is no room, the one that has been silent longest goes."""
+        if not self._stays(client, may_answer):
+            client.link.close()
+            return
+        self._clients.append(client)
+        if len(self._clients) > _CLIENTS:
+            idlest = min(self._clients, key=lambda one: (one.request is not None, one.awaits_verdict))
+            self._clients.remove(idlest)
+            idlest.link.close()
+
+    def _stays(self, client: _Client, may_answer: bool) -> bool:
         try:
-            while client.reply is None:
-                if client.awaits_verdict:
-                    return time.monotonic() - client.since_s < RELOAD_S
-                data = client.link.recv(_LONGEST_REQUEST)
-                client.request += data
-                if not data or len(client.request) > _LONGEST_REQUEST:
-                    return False
-                if data.endswith(b"\n") and (reply := self._reply(client)) is not None:
-                    client.answer(reply)
+            client.read()
+            due = client.reply is None and not client.awaits_verdict and (may_answer or client.is_urgent)
+            if due and (reply := self._reply(client)) is not None:
+                client.answer(reply)
+            if client.reply is None:
+                return time.monotonic() - client.since_s < RELOAD_S
             while client.reply:
                 client.reply = client.reply[client.link.send(client.reply) :]
         except BlockingIOError:
@@ -128,7 +163,7 @@ class ControlServer:
     def _reply(self, client: _Client) -> Document | None:
         """None if the answer comes later."""
         try:
-            match json.loads(client.request):
+            match client.request:
                 case {"do": "reload"}:
                     client.awaits_verdict, accepted = True, {"profile_file": self._profile_file}
                     self._reloader.ask(lambda no: client.answer({"error": str(no)} if no else accepted))
@@ -142,7 +177,8 @@ class ControlServer:
                     return self._identity()
                 case {"do": "hold", "held": bool(held)}:
                     self._session.hold(held)
-                    self._session.tell(f"The tuning page {'holds' if held else 'has let go of'} the knee.")
+                    joint = "knee" if self._session.controller.settings.board.knee else "ankle"
+                    self._session.tell(f"The tuning page {'holds' if held else 'has let go of'} the {joint}.")
                     return {}
                 case {"do": "mode", "mode": str(mode)} if mode in WEARER_MODES:
                     self._session.modes.ask(mode, "the tuning page")
@@ -162,6 +198,7 @@ class ControlServer:
         controller = self._session.newest
         return self._identity() | {
             "core": LAYOUT,
+            "detector": controller.settings.detector.name,
             "channels": controller.channels.of_column,
             "board": to_data(controller.settings.board),
             "profile": to_data(controller.settings.profile),

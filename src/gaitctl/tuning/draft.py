@@ -121,19 +121,28 @@ def edited(text: str, edits: Mapping[str, str]) -> str:
     return text
 
 
+def values_of(profile: Profile) -> dict[str, Any]:
+    """The value of each dotted key that has one, inherited or not."""
+    return dict(leaves(to_data(profile)))
+
+
 def edited_to_give(text: str, profile: Profile) -> str:
     """The text, changed as little as possible so that it gives that profile."""
-    wanted = dict(leaves(to_data(profile)))
+    return edited_to_have(text, values_of(profile))
+
+
+def edited_to_have(text: str, wanted: Mapping[str, Any]) -> str:
+    """`wanted` is as `values_of` gives it."""
     # A change can alter what other keys inherit, so level ground is corrected before the terrains.
     for _ in range(8):
-        have = dict(leaves(to_data(profile_of(text))))
-        wrong = [key for key in have | wanted if have.get(key) != wanted.get(key)]
+        have = values_of(profile_of(text))
+        wrong = [key for key in {**have, **wanted} if have.get(key) != wanted.get(key)]
         edits = {}
         for key in [key for key in wrong if not key.startswith("terrain.")] or wrong:
             edits[key] = as_toml(wanted[key]) if key in wanted else ""
-            if key not in wanted:  # Only a `damper` beside it stops a direction from being inherited.
-                both = f"{key.rpartition('.')[0]}.{DAMPERS[0]}"
-                edits[both] = as_toml(wanted[both])
+            table, _, name = key.rpartition(".")
+            if key not in wanted and name in DAMPERS:  # Only a `damper` beside it stops it being inherited.
+                edits[f"{table}.{DAMPERS[0]}"] = as_toml(wanted[f"{table}.{DAMPERS[0]}"])
         if not edits:
             return text
         text = edited(text, edits)

@@ -17,6 +17,7 @@ from gaitctl.core.structs import LAYOUT
 from gaitctl.runtime.control_socket import UnreachableError, ask, is_listening, listening_in
 
 _PR_SET_PDEATHSIG = 1
+_HOLD_RETRIES = 20
 
 
 class Link:
@@ -36,6 +37,18 @@ class Link:
             if is_listening(self._path) or not self._find_successor():
                 raise
             return ask(self._path, {"do": do, **details})
+
+    def hold(self, held: bool) -> Document:
+        """A crowded controller may turn a caller away before it has spoken, and asking twice does no harm."""
+        for _ in range(_HOLD_RETRIES):
+            began_s = time.monotonic()
+            try:
+                return self.ask("hold", held=held)
+            except UnreachableError:
+                if time.monotonic() - began_s > 1:  # It is stuck, not crowded.
+                    raise
+                time.sleep(0.01)
+        return self.ask("hold", held=held)
 
     def _find_successor(self) -> bool:
         same = ("core", "board", "channels", "profile_file")

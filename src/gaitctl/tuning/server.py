@@ -1,79 +1,55 @@
-"""The page's routes, and who may use them."""
+"""The page's routes."""
 
 import functools
-import hmac
-import ipaddress
 import math
-import socket
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 from flask import Flask, Response, abort, jsonify, render_template, request, send_file, send_from_directory
 from werkzeug.exceptions import HTTPException
 
+from gaitctl.base.abi import GC
 from gaitctl.base.documents import Document
 from gaitctl.base.errors import InputError
 from gaitctl.base.names import MODES, PHASES, WEARER_MODES
 from gaitctl.base.schema import Rule, convert
-from gaitctl.config.board import board_from
 from gaitctl.runtime.control_socket import UnreachableError
 from gaitctl.simulation.leg import Trial
-from gaitctl.tuning import views
-from gaitctl.tuning.draft import edited, profile_of
+from gaitctl.tuning import changes, common, views
+from gaitctl.tuning.access import restrict
+from gaitctl.tuning.draft import profile_of, values_of
+from gaitctl.tuning.leg import Leg
 from gaitctl.tuning.link import Link
 from gaitctl.tuning.plotly_script import plotly_script
-from gaitctl.tuning.workbench import Workbench
+from gaitctl.tuning.risks import Falls, Judge, UnconfirmedError
+from gaitctl.tuning.strides import LastStrides
+from gaitctl.tuning.workbench import Guard, Workbench
 
 PAGE = Path(__file__).with_name("page")
-_HEADERS = {
-    # Plotly styles its elements inline.
-    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
-    "Referrer-Policy": "same-origin",
-    "X-Content-Type-Options": "nosniff",
-}
+_STEPS = Rule("", -1000, 1000)
 
 
-def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
-    try:
-        return ipaddress.ip_address(name)
-    except ValueError:
-        return None
+def _given(name: str, kind: Any, default: Any = None) -> Any:
+    """A field of the request. One with a default may be left out, and so may the whole body."""
+    body = request.get_json() if default is None or request.data else {}
+    if isinstance(body, dict) and name in body:
+        return convert(body[name], kind, Rule(""), name)
+    if default is None:
+        abort(400, f"The request lacks `{name}`.")
+    return default
 
 
-def is_loopback(name: str) -> bool:
-    return address.is_loopback if (address := _address(name)) else name == "localhost"
+def _trial(leg: Leg, text: str, given: dict[str, Any]) -> Trial:
+    names = ("speed_kmh", "mass_kg", "height_m")
+    numbers = {name: given[name] for name in names if given.get(name) is not None}
+    return leg.trial(profile_of(text), terrain=str(given.get("terrain", MODES[0])), **numbers)
 
 
-def is_own_host(header: str, listening_on: str) -> bool:
-    """Guards against DNS rebinding, in which another site's name is pointed at this machine."""
-    try:
-        name = urlsplit(f"//{header}").hostname or ""
-    except ValueError:
-        return False
-    if is_loopback(name) or name == listening_on.lower():
-        return True
-    own = socket.gethostname().lower()
-    return not is_loopback(listening_on) and (bool(_address(name)) or name in (own, f"{own}.local"))
-
-
-def _guard(app: Flask, token: str, host: str) -> None:
-    @app.before_request
-    def authorise() -> None:
-        given = request.headers.get("X-Token") or request.args.get("token", "")
-        if not hmac.compare_digest(given.encode(errors="replace"), token.encode()):
-            abort(403, "Open the address that `gaitctl tune` printed, with its token.")
-        named = request.headers.get("Host", "")
-        own_origin = f"http://{named}"
-        if not is_own_host(named, host) or request.headers.get("Origin", own_origin) != own_origin:
-            abort(403, "This page answers only to its own address.")
-
-    @app.after_request
-    def add_headers(response: Response) -> Response:
-        response.headers.update(_HEADERS)
-        response.headers["Cache-Control"] = "private" if request.endpoint == "plotly" else "no-store"
-        return response
+def _add_errors(app: Flask) -> None:
+    @app.errorhandler(UnconfirmedError)
+    def unconfirmed(error: UnconfirmedError) -> tuple[Response, int]:
+        return jsonify(error=str(error), risks=error.risks, confirm=error.confirm), 409
 
     @app.errorhandler(InputError)
     def input_error(error: InputError) -> tuple[Response, int]:
@@ -85,39 +61,16 @@ def _guard(app: Flask, token: str, host: str) -> None:
         return jsonify(error=error.description), error.code or 500
 
 
-def _given(name: str, kind: Any) -> Any:
-    body = request.get_json()
-    if not isinstance(body, dict) or name not in body:
-        abort(400, f"The request lacks `{name}`.")
-    return convert(body[name], kind, Rule(""), name)
-
-
-def _trial(profile_text: str) -> Trial:
-    given = _given("trial", dict[str, Any])
-    numbers = {
-        name: given[name] for name in ("speed_kmh", "mass_kg", "height_m") if given.get(name) is not None
-    }
-    return Trial.of([profile_of(profile_text)], terrain=str(given.get("terrain", MODES[0])), **numbers)
-
-
-def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, host: str) -> Flask:
-    app = Flask(__name__, static_folder=None, template_folder=PAGE)
-    app.config["MAX_CONTENT_LENGTH"] = 1 << 16
-    _guard(app, token, host)
+def _add_page(app: Flask, leg: Leg, token: str) -> None:
     script = plotly_script()
-    board, channels = board_from(link.description["board"]), link.description["channels"]
-    stride = functools.lru_cache(8)(lambda text, trial: views.stride(text, board, trial))
-
-    def log_names() -> list[str]:
-        return sorted((path.name for path in logs.glob("*.mcap")), reverse=True) if logs else []
 
     @app.get("/")
     def index() -> str:
-        return render_template("index.html", token=token, modes=MODES, simulated=bool(board.simulation))
+        return render_template("index.html", token=token, modes=MODES, board=leg.board, hold=leg.hold_label)
 
-    @app.get("/page/<any('page.css', 'plots.js', 'page.js'):name>")
+    @app.get("/page/<name>")
     def asset(name: str) -> Response:
-        return send_from_directory(PAGE, name)
+        return send_from_directory(PAGE, name) if name.endswith((".css", ".js")) else abort(404)
 
     @app.get("/page/plotly.js")
     def plotly() -> Response:
@@ -125,26 +78,42 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
 
     @app.get("/api/layout")
     def layout() -> Document:
-        return {"groups": views.groups(board), "panels": views.panels(channels), "phases": PHASES}
+        return {
+            "groups": views.groups(leg.board),
+            "panels": views.panels(leg.channels, leg.board),
+            "phases": PHASES,
+            "knee": bool(leg.board.knee),
+            "ankle": bool(leg.board.ankle),
+            "encoder": leg.has_encoder,
+            "most_points": GC.CURVE_POINTS,
+        }
+
+
+def _add_controller(app: Flask, leg: Leg, link: Link, workbench: Workbench) -> None:
+    strides = LastStrides(leg)
 
     @app.get("/api/live")
     def live() -> Document:
-        same_run = request.args.get("process", type=int)
-        status = link.ask("status", after=request.args.get("after", -1, int))
-        if same_run != status["process"]:
+        after = request.args.get("after", -1, int)
+        status = link.ask("status", after=after)
+        if after >= 0 and request.args.get("process", type=int) != status["process"]:
             status = link.ask("status", after=-1)
         workbench.notice(status)
+        if not status["pending"]:
+            strides.add(views.rows_of(status), (status["process"], workbench.text))
         forwarded = {name: status[name] for name in ("process", "held", "pending", "news")}
         return forwarded | {
             "battery": status.get("battery", ""),
             "wearer_mode": status.get("wearer_mode"),
             "revision": workbench.revision,
-            "now": views.live(status, channels, board.rate_hz),
+            "now": views.live(status, leg.channels, leg.board.rate_hz),
+            "strides": None if request.args.get("strides", type=int) == strides.revision else strides.shown(),
         }
 
     @app.post("/api/hold")
     def hold() -> Document:
-        return link.ask("hold", held=_given("held", bool))
+        """When served, this runs in the front's process, so it may use nothing but the link."""
+        return link.hold(_given("held", bool))
 
     @app.post("/api/mode")
     def wearer_mode() -> Document:
@@ -152,38 +121,115 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
             raise InputError(f"is {mode!r:.60}", place="mode", remedy=f"Use {', '.join(WEARER_MODES)}.")
         return link.ask("mode", mode=mode)
 
+
+def _editor(leg: Leg) -> Callable[[str], str]:
+    """Gives a text with the request's `edits`, and then each of its `moves` in turn."""
+
+    @functools.lru_cache(256)  # The page sends all its moves again with each new one.
+    def moved(text: str, name: str, amount: str | int) -> str:
+        if isinstance(amount, str):
+            return changes.changed(text, {name: amount})
+        return changes.changed(text, common.stepped(leg, values_of(profile_of(text)), name, amount))
+
+    def edit(text: str) -> str:
+        text = changes.changed(text, _given("edits", dict[str, str]))
+        for move in _given("moves", tuple[dict[str, Any], ...], ()):
+            match move:
+                case {"key": str(key), "text": str(typed)}:
+                    text = moved(text, key, typed)
+                case {"setting": str(name), "steps": steps}:
+                    text = moved(text, name, convert(steps, int, _STEPS, "steps"))
+                case _:
+                    remedy = "Give each a `key` and its `text`, or a `setting` and its `steps`."
+                    raise InputError(f"has {move!r:.60}", place="moves", remedy=remedy)
+        return text
+
+    return edit
+
+
+def _add_profile(app: Flask, leg: Leg, workbench: Workbench, judge: Judge) -> None:
+    stride = functools.lru_cache(8)(lambda text, trial: views.stride(text, leg.board, trial))
+    edit = _editor(leg)
+
+    def controls(text: str) -> Document:
+        values = values_of(profile_of(text))
+        return {
+            "values": views.values(text),
+            "common": [s.shown(values) for s in common.settings(leg, values)],
+        }
+
+    def guard() -> Guard:
+        """What was seen to buckle in the preview counts too."""
+        seen = _trial(leg, workbench.text, _given("trial", dict[str, Any], {}))
+        also = [(seen.terrain, seen.speeds_kmh[0])]
+        return functools.partial(judge.require, confirm=_given("confirm", str, ""), also=also)
+
     @app.get("/api/profile")
     def profile() -> Document:
-        return {
-            "revision": workbench.revision,
-            "text": workbench.text,
-            "values": views.values(workbench.text),
+        revision, text = workbench.revision, workbench.text
+        return controls(text) | {
+            "revision": revision,
+            "text": text,
             "file": workbench.path and str(workbench.path),
             "saved": workbench.saved,
             "can_undo": workbench.can_undo,
+            "undo_changes": changes.listed(text, workbench.previous, leg.board),
         }
 
     @app.post("/api/preview")
     def preview() -> Document:
-        in_force = workbench.text
-        text = edited(in_force, _given("edits", dict[str, str]))
-        trial = _trial(text)
-        return {
+        text = edit(in_force := workbench.text)
+        trial = _trial(leg, text, _given("trial", dict[str, Any]))
+        return controls(text) | {
             "wearer": {"mass_kg": trial.mass_kg, "height_m": trial.height_m},
-            "values": views.values(text),
+            "changes": changes.listed(in_force, text, leg.board),
             "edited": stride(text, trial),
             "in_force": stride(in_force, trial),
         }
 
     @app.post("/api/apply")
     def apply() -> Document:
-        workbench.apply(_given("edits", dict[str, str]))
+        before = workbench.text
+        workbench.apply(edit, guard())
+        return profile() | {"changes": changes.listed(before, workbench.text, leg.board)}
+
+    @app.post("/api/<any(undo, load):action>")
+    def act(action: str) -> Document:
+        getattr(workbench, action)(guard())
         return profile()
 
-    @app.post("/api/<any(undo, save, load):action>")
-    def act(action: str) -> Document:
-        getattr(workbench, action)()
+    @app.post("/api/save")
+    def save() -> Document:
+        workbench.save(_given("note", str, ""))
         return profile()
+
+    @app.post("/api/restore")
+    def restore() -> Document:
+        kept = workbench.restore(_given("number", int), _given("note", str, ""), guard())
+        return profile() | {"unsaved_kept_as": kept}
+
+    @app.get("/api/history")
+    def history() -> Document:
+        versions = workbench.versions()
+        return {"versions": [{"number": v.number, "saved": v.saved, "note": v.note} for v in versions]}
+
+    @app.get("/api/compare")
+    def compare() -> Document:
+        """`from` and `to` are versions' numbers. One that is left out is the profile in force."""
+
+        def text(end: str) -> str:
+            if (given := request.args.get(end)) is None:
+                return workbench.text
+            if not (given.isascii() and given.isdigit() and len(given) < 10):
+                raise InputError(f"is {given!r:.60}", place=end, remedy="Give a version's number.")
+            return workbench.version_text(int(given))
+
+        return {"changes": changes.listed(text("from"), text("to"), leg.board)}
+
+
+def _add_logs(app: Flask, leg: Leg, logs: Path | None) -> None:
+    def log_names() -> list[str]:
+        return sorted((path.name for path in logs.glob("*.mcap")), reverse=True) if logs else []
 
     @app.get("/api/logs")
     def list_logs() -> Document:
@@ -194,6 +240,20 @@ def create_app(link: Link, workbench: Workbench, logs: Path | None, token: str, 
         if not logs or (name := request.args.get("name", "")) not in log_names():
             abort(404, "There is no such log.")
         span = request.args.get("from", -math.inf, float), request.args.get("to", math.inf, float)
-        return views.logged(logs / name, *span)
+        return views.logged(logs / name, *span, leg.board)
 
+
+def create_app(
+    link: Link, workbench: Workbench, logs: Path | None, token: str, host: str, falls: Falls | None = None
+) -> Flask:
+    """Without `falls`, a profile is tried on the model leg alone."""
+    app = Flask(__name__, static_folder=None, template_folder=PAGE)
+    app.config["MAX_CONTENT_LENGTH"] = 1 << 16
+    leg = Leg.described(link.description)
+    restrict(app, token, host)
+    _add_errors(app)
+    _add_page(app, leg, token)
+    _add_controller(app, leg, link, workbench)
+    _add_profile(app, leg, workbench, Judge(leg, falls))
+    _add_logs(app, leg, logs)
     return app

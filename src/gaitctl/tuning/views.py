@@ -3,7 +3,7 @@
 import base64
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +14,17 @@ from gaitctl.base.documents import Document
 from gaitctl.base.errors import InputError
 from gaitctl.base.faults import fault_names
 from gaitctl.base.names import EVENTS, HOLDS, MODES, PHASES
-from gaitctl.base.schema import reference, to_data
+from gaitctl.base.schema import reference
 from gaitctl.config.board import Board
-from gaitctl.config.profile import Profile, Terrain
-from gaitctl.config.profile_text import as_toml, leaves
-from gaitctl.core.structs import ROW
+from gaitctl.config.profile import DAMPERS, WEIGHT_BEARING, Profile, Terrain
+from gaitctl.config.profile_text import as_toml
+from gaitctl.core.structs import ROW, Records
 from gaitctl.recording import open_recording
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.log_rows import real
 from gaitctl.simulation.leg import Trial, simulate
-from gaitctl.tuning.draft import profile_of, written
+from gaitctl.tuning.draft import profile_of, values_of, written
+from gaitctl.tuning.leg import has_key
 
 _STEPS = (0.0005, 0.02, 1, 5)
 _LIVE_HZ = 50
@@ -36,18 +37,20 @@ def groups(board: Board) -> list[Document]:
     found: dict[str, list[Document]] = {}
     for dotted, rule, _ in reference(Profile):
         table, _, name = dotted.rpartition(".")
-        of_ankle = name.startswith(("ankle", "toe")) or table in ("push_off", "shoe")
-        joint = board.ankle if of_ankle else board.knee
-        if not table or table.startswith("terrain") or not (joint or name == "blend_s" or table == "wearer"):
+        if not table or table.startswith("terrain") or not has_key(board, dotted):
             continue
+        control: Document = {"name": name, "help": rule.help.replace("`", "")}
         if name == "name":
-            found.setdefault(table, []).append({"name": name, "help": rule.help, "is_text": True})
+            found.setdefault(table, []).append(control | {"is_text": True})
             continue
         step = max(step for step in _STEPS if step == _STEPS[0] or step * 19 <= rule.high - rule.low)
-        control = {"name": name, "help": rule.help, "low": rule.low, "high": rule.high, "step": step}
+        control |= {"low": rule.low, "high": rule.high, "is_curve": name in (*DAMPERS, "ankle_deg")}
         control["step"] = min(step, 1) if name.endswith(("_deg", "_kg")) else step
-        for place in [table.replace("<name>", phase) for phase in PHASES] if "<name>" in table else [table]:
-            found.setdefault(place, []).append(control)
+        if name == "mass_kg" and not board.knee:
+            control["help"] = "Body mass, for the simulators."
+        for phase in PHASES if "<name>" in table else [""]:
+            least = {"low": HOLDS} if name in DAMPERS and phase in WEIGHT_BEARING else {}
+            found.setdefault(table.replace("<name>", phase), []).append(control | least)
     by_terrain = {one.name for one in fields(Terrain)}
     return [
         {"table": table, "controls": controls, "by_terrain": table.partition(".")[0] in by_terrain}
@@ -56,32 +59,31 @@ def groups(board: Board) -> list[Document]:
 
 
 def values(text: str) -> dict[str, Document]:
-    """Each key's value as the file spells it, or else as it is inherited."""
+    """Each key's value, and its text as the file spells it or else as it is inherited."""
     own = written(text)
     found: dict[str, Document] = {}
-    for key, value in leaves(to_data(profile_of(text))):
-        found[key] = {"text": as_toml(value)}
+    for key, value in values_of(profile_of(text)).items():
+        found[key] = {"value": value, "text": as_toml(value)}
         if key in own:
-            found[key] = {"text": own[key][0], "own": True, "comment": own[key][1]}
+            found[key] |= {"text": own[key][0], "own": True, "comment": own[key][1]}
         if isinstance(value, str):
             found[key]["plain"] = value
     return found
 
 
 def stride(text: str, board: Board, trial: Trial) -> dict[str, Any]:
-    leg = "both" if board.knee and board.ankle else "knee" if board.knee else "ankle"
-    outcome = simulate(Settings(profile=profile_of(text), board=board), replace(trial, leg=leg))
-    return {"figures": outcome.figures, "curves": outcome.curves}
+    outcome = simulate(Settings(profile=profile_of(text), board=board), trial)
+    return {"figures": outcome.figures, "curves": outcome.curves, "concerns": outcome.concerns}
 
 
-def panels(sensors: Iterable[str]) -> list[Document]:
-    """Which columns share a plot."""
-    names = list(sensors)
+def panels(sensors: Iterable[str], board: Board | None = None) -> list[Document]:
+    """Which columns share a plot. The output to a joint that the board lacks is left out."""
+    names, knee, ankle = list(sensors), not board or board.knee, not board or board.ankle
     found = {
         "load": [name for name in names if name.startswith("fsr_") or name == "knee_load_n"],
         "gyro, °/s": [name for name in names if name.endswith("_gyro_z_dps")],
-        "angle, °": [*(name for name in names if name.endswith("_angle_deg")), "ankle_deg"],
-        "damper": ["damper"],
+        "angle, °": [name for name in names if name.endswith("_angle_deg")] + ["ankle_deg"] * bool(ankle),
+        "damper": ["damper"] * bool(knee),
         "phase": ["phase"],
     }
     return [{"title": title, "columns": columns} for title, columns in found.items() if columns]
@@ -91,8 +93,12 @@ def _listed(values: NDArray[Any]) -> list[float | None]:
     return [None if math.isnan(value) else value for value in np.round(values, 3).tolist()]
 
 
+def rows_of(status: Document) -> Records:
+    return np.frombuffer(base64.b64decode(status["rows"]), ROW)
+
+
 def live(status: Document, channel_of: Mapping[str, int], rate_hz: float) -> Document:
-    rows = np.frombuffer(base64.b64decode(status["rows"]), ROW)
+    rows = rows_of(status)
     if not len(rows):
         return {}
     last, shown = rows["output"][-1], rows[rows["tick"] % round(rate_hz / _LIVE_HZ) == 0]
@@ -120,11 +126,11 @@ def _decimated(values: NDArray[Any], size: int) -> NDArray[Any]:
     return np.column_stack((np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts))).ravel()
 
 
-def logged(path: Path, from_s: float, to_s: float) -> Document:
+def logged(path: Path, from_s: float, to_s: float, board: Board | None = None) -> Document:
     log = open_recording(path).log
     if not log:
         raise InputError("is not a gaitctl log", file=path.name)
-    plots = panels(log.heading.sensors)
+    plots = panels(log.heading.sensors, board)
     names = ["time_s", *(name for panel in plots for name in panel["columns"])]
     kept: dict[str, list[NDArray[Any]]] = {name: [] for name in names}
     printed = [entry.data for entry in log.entries if entry.kind == "news"]

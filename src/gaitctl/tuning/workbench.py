@@ -1,17 +1,30 @@
-"""The profile being tuned: the text of the active one, the history for undo, and the file that it is saved to."""
+"""The profile being tuned: the text of the active one, those before it for undo, and the file that it is saved to."""
 
-import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from gaitctl.base.documents import Document, naming, parse_toml
 from gaitctl.base.errors import InputError
-from gaitctl.base.files import read_text, replacing
+from gaitctl.base.files import read_text
+from gaitctl.config import history
 from gaitctl.config.profile import SHIPPED, profile_from
-from gaitctl.tuning.draft import EMPTY, edited, edited_to_give, profile_of
+from gaitctl.tuning.draft import EMPTY, edited_to_give, profile_of
 from gaitctl.tuning.link import Link
+
+# Takes the text in force and the one that is to replace it, and raises to refuse.
+Guard = Callable[[str, str], None]
+
+
+def text_of(path: Path, version: history.Version) -> str:
+    try:
+        text = version.content.decode("utf-8-sig").replace("\r\n", "\n")
+        profile_of(text)
+    except (InputError, UnicodeError) as error:
+        cause = f"version {version.number} is not a valid profile: {str(error).rstrip('.')}"
+        raise InputError(cause, file=path, remedy="Choose another version.") from None
+    return text
 
 
 class Workbench:
@@ -37,6 +50,11 @@ class Workbench:
         return self._texts[-1]
 
     @property
+    def previous(self) -> str:
+        """What Undo would put in force."""
+        return self._texts[-2:][0]
+
+    @property
     def can_undo(self) -> bool:
         return len(self._texts) > 1
 
@@ -53,46 +71,79 @@ class Workbench:
             finally:
                 self._lock.release()
 
-    def apply(self, edits: Mapping[str, str]) -> None:
+    def apply(self, change: Callable[[str], str], guard: Guard) -> None:
         with self._lock:
             self._sync()
-            self._activate(edited(self.text, edits))
+            guard(self.text, text := change(self.text))
+            self._activate(text)
 
-    def load(self) -> None:
+    def load(self, guard: Guard) -> None:
         """Read the file again, and make it the active profile."""
-        with self._lock, naming(self._file()):
-            text = read_text(self._file())
+        with self._lock:
+            self._sync()
+            with naming(self._file()):
+                profile_of(text := read_text(self._file()))
+            guard(self.text, text)
             self._activate(text)
             self._on_disk = text
 
-    def undo(self) -> None:
+    def undo(self, guard: Guard) -> None:
         with self._lock:
             self._sync()
             if not self.can_undo:
                 raise InputError("there is nothing to undo")
-            self._send(self._texts[-2])
+            guard(self.text, self.previous)
+            self._send(self.previous)
             self._texts.pop()
 
-    def save(self) -> None:
+    def save(self, note: str = "") -> None:
         with self._lock:
             path = self._file()
             self._sync()
             if self._read_file() not in (None, self._on_disk, self.text):
                 remedy = "Download your version to keep it, then load the file."
                 raise InputError("was changed by someone else", file=path, remedy=remedy)
-            before = path.stat() if path.is_file() else None
-            from_windows = before and b"\r\n" in path.read_bytes()
-            with replacing(path) as file:
-                file.write((self.text.replace("\n", "\r\n") if from_windows else self.text).encode())
-            if before:
-                with suppress(OSError):  # Only root can change a file's owner.
-                    path.chmod(before.st_mode)
-                    os.chown(path, before.st_uid, before.st_gid)
-            self._on_disk = self.text
-            self.revision += 1
-            if str(path) == self._link.description["profile_file"]:
-                with suppress(InputError):  # The reload makes the saved file the last good one.
-                    self._link.ask("reload")
+            self._write(note)
+            self._reload()
+
+    def versions(self) -> list[history.Version]:
+        return history.versions(self.path) if self.path else []
+
+    def version_text(self, number: int) -> str:
+        return text_of(self._file(), history.version(self._file(), number))
+
+    def restore(self, number: int, note: str, guard: Guard) -> int | None:
+        """Put a version in force and in the file. Unsaved work is saved first, as the version returned."""
+        with self._lock:
+            self._sync()
+            guard(self.text, text := self.version_text(number))
+            kept = None
+            if self.text not in (text, self._on_disk):
+                self._write(f"In force but unsaved when version {number} was put back.")
+                kept = self.versions()[-1].number
+            before = list(self._texts)
+            self._activate(text)  # first, since the controller may refuse it
+            try:
+                history.restore(self._file(), number, note)
+            except InputError:
+                self._send(before[-1])
+                self._texts = before
+                raise
+            self._on_disk = text
+            self._reload()
+            return kept
+
+    def _write(self, note: str) -> None:
+        path = self._file()
+        from_windows = path.is_file() and b"\r\n" in path.read_bytes()
+        history.save(path, (self.text.replace("\n", "\r\n") if from_windows else self.text).encode(), note)
+        self._on_disk = self.text
+
+    def _reload(self) -> None:
+        self.revision += 1
+        if str(self.path) == self._link.description["profile_file"]:
+            with suppress(InputError):  # The reload makes the saved file the last good one.
+                self._link.ask("reload")
 
     def _file(self) -> Path:
         if not self.path:

@@ -1,4 +1,4 @@
-// The page's plots. Each does nothing until Plotly has loaded.
+// Plots of live and logged signals. They draw nothing until Plotly has loaded.
 "use strict";
 
 const plots = (() => {
@@ -52,7 +52,7 @@ const plots = (() => {
     const shares = panels.map(({ title }) => (title === "phase" ? 1.4 : 1));
     const layout = stacked(captions, shares, element.clientHeight, { title: { text: "s", standoff: 0 }, fixedrange: !zoomable });
     if (zoomable) layout.dragmode = "zoom";
-    Object.assign(layout[`yaxis${panels.length - 1}`], { range: [-0.05, 1.05] });
+    if (panels.at(-2)?.title === "damper") layout[`yaxis${panels.length - 1}`].range = [-0.05, 1.05];
     Object.assign(layout[`yaxis${panels.length}`], {
       range: [-0.5, phases.length - 0.5], tickvals: phases.map((_, i) => i), ticktext: phases.map((name) => ABBREVIATIONS[name] ?? escaped(name)),
     });
@@ -64,24 +64,11 @@ const plots = (() => {
     return Plotly.react(element, traces, layout, { ...CONFIG, staticPlot: !zoomable, doubleClick: "autosize" });
   }
 
-  function stride(element, active, edited, phase) {
-    if (!window.Plotly) return;
-    const key = [["sound leg", "#8a96a3"], ["in force", COLOURS[0]], ["edited", COLOURS[1]]];
-    const legend = key.slice(0, edited ? 3 : 2).map((entry) => coloured(...entry)).join("  ");
-    const captions = [`<b>knee, °</b>  ${legend}`, "<b>damper</b>", "<b>ankle, °</b>"];
-    const layout = stacked(captions, [2.4, 1, 1], element.clientHeight, { title: { text: "% of the stride", standoff: 0 }, range: [0, 100] });
-    layout.yaxis2.range = [-0.05, 1.05];
-    layout.shapes = (edited ?? active).phase.flatMap((name, at) => (name !== phase ? [] : [{
-      type: "rect", x0: at - 0.5, x1: at + 0.5, yref: "paper", y0: 0, y1: 1, layer: "below",
-      fillcolor: "#e6effa", line: { width: 1, color: "#e6effa" },
-    }]));
-    const traces = ["knee_deg", "damper", "ankle_deg"].flatMap((name, row) =>
-      [active[`norm_${name}`], active[name], edited?.[name]].map((y, index) => ({
-        x: active.stride_pct, y, yaxis: axis(row), mode: "lines",
-        line: { color: key[index][1], width: 2, dash: index ? "solid" : "dot" },
-      }))).filter((trace) => trace.y);
-    Plotly.react(element, traces, layout, { ...CONFIG, staticPlot: true });
-  }
+  // Parsing Plotly stalls a phone for a second or more, so it waits until a plot is wanted.
+  let loading;
+  const load = () => (loading ??= new Promise((onload, onerror) => {
+    document.head.append(make("script", { src: `page/plotly.js?token=${token}`, onload, onerror }));
+  }).catch(() => (loading = null)));
 
-  return { signals, stride };
+  return { load, signals };
 })();

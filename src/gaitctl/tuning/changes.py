@@ -1,0 +1,94 @@
+"""Edits that change the keys that they name and no others, and a list of what has changed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gaitctl.base.documents import Document, parse_toml
+from gaitctl.base.names import MODES
+from gaitctl.config.board import Board
+from gaitctl.config.profile import DAMPERS, layered, profile_path
+from gaitctl.config.profile_text import differences, leaves
+from gaitctl.tuning.draft import edited, edited_to_have, profile_of, values_of
+from gaitctl.tuning.leg import has_key
+
+LEVEL_ONLY = "terrain.level."  # before a key, so that no terrain follows it
+_DEFAULT = parse_toml(profile_path().read_text("utf-8"))
+_AT = {"progress_pct": "%", "knee_deg": "°", "cadence_spm": " steps/min"}
+
+
+def _damper_beside(key: str) -> list[str]:
+    """The key that, if a file gives it, stops this one from being inherited."""
+    table, _, name = key.rpartition(".")
+    return [f"{table}.{DAMPERS[0]}"] if name in DAMPERS[1:] else []
+
+
+def _followers(text: str, key: str, values: Mapping[str, Any]) -> list[str]:
+    """The terrains' keys that take their value from this one."""
+    given = dict(leaves(layered(_DEFAULT, parse_toml(text))))
+    return [
+        inner
+        for inner in (f"terrain.{mode}.{key}" for mode in MODES[1:])
+        if not given.keys() & {inner, *_damper_beside(inner)}
+        and values.keys() & {inner, *_damper_beside(inner)}
+    ]
+
+
+def _with_one(text: str, key: str, typed: str) -> str:
+    level_only, key = key.startswith(LEVEL_ONLY), key.removeprefix(LEVEL_ONLY)
+    wanted, result = values_of(profile_of(text)), edited(text, {key: typed})
+    source = result if typed.strip() else edited(result, dict.fromkeys(_damper_beside(key), ""))
+    value = values_of(profile_of(source)).get(key)
+    for moved in [key] + ([] if level_only else _followers(text, key, wanted)):
+        wanted[moved] = value
+    return edited_to_have(result, {name: value for name, value in wanted.items() if value is not None})
+
+
+def changed(text: str, edits: Mapping[str, str]) -> str:
+    """As `edited`, but whatever else would move is written into the text with the value that it had.
+
+    A terrain that gives no value for a key still follows level ground, since that is the same key.
+    An empty edit gives the key the value that it inherits.
+    """
+    profile_of(edited(text, {key.removeprefix(LEVEL_ONLY): typed for key, typed in edits.items()}))
+    for key in sorted(edits, key=lambda key: key.startswith("terrain.")):
+        text = _with_one(text, key, edits[key])
+    return text
+
+
+def in_words(value: Any) -> str:
+    if value is None or value == "":
+        return "not set"
+    if isinstance(value, list):
+        value = {"progress_pct": value}
+    if isinstance(value, dict):
+        ((over, points),) = value.items()
+        return (
+            f"{', '.join(f'{y:g}' for _, y in points)} at {', '.join(f'{x:g}' for x, _ in points)}{_AT[over]}"
+        )
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _consequence(key: str, old: Any, new: Any, board: Board) -> str:
+    """What else the controller does with this key."""
+    if key == "wearer.mass_kg" and board.knee:
+        return "Stance support scales with it."
+    if key.endswith(DAMPERS[1]) and None in (old, new):
+        return (
+            f"This turns the rate of yield and adaptive swing {'on' if old is None else 'off'} in this phase."
+        )
+    return ""
+
+
+def listed(before: str, after: str, board: Board) -> list[Document]:
+    """Each key of this board that differs, with the terrains that follow it."""
+    profiles = profile_of(before), profile_of(after)
+    old, new = map(values_of, profiles)
+    found = []
+    for key in differences(*profiles):
+        pair = old.get(key), new.get(key)
+        inner = {mode: f"terrain.{mode}.{key}" for mode in MODES[1:]}
+        change = {"key": key, "before": in_words(pair[0]), "after": in_words(pair[1])}
+        also = [mode for mode, name in inner.items() if (old.get(name), new.get(name)) == pair]
+        if has_key(board, key):
+            found.append(change | {"also_on": also, "note": _consequence(key, *pair, board)})
+    return found
