@@ -8,6 +8,7 @@ import pytest
 from loop_support import line_with, started, until
 from postures import SITS
 from runtime.test_mode_requests import wearing
+from tuning.page_support import previewed
 
 from gaitctl.base.errors import InputError
 from gaitctl.config.board import load_board
@@ -64,6 +65,8 @@ def test_in_a_browser_choose_a_mode_and_describe_the_wearer(seated, phone):
     page.on("pageerror", lambda error: errors.append(error))
     with started("tune", "--port", 0, "--control", seated.socket) as tune:
         page.goto(line_with(tune, "Open ").split()[1])
+        previewed(page)
+        page.click("#tabs [name=leg]")
         page.once("dialog", lambda dialog: dialog.dismiss())
         page.click("#modes [name=free]")
         page.click("#modes [name=locked]")
@@ -79,11 +82,13 @@ def test_in_a_browser_choose_a_mode_and_describe_the_wearer(seated, phone):
         page.click("#modes [name=locked]")
         expect(page.locator("#outcome")).to_contain_text("The locked mode is refused: the knee is held")
 
-        page.select_option("#terrain", "stair_descent")  # The wearer is the same on every terrain.
+        page.click("#tabs [name=fit]")
+        page.click("#groups [name=stance]")
+        page.select_option("#scope", "stair_descent")  # The wearer is the same on every terrain.
         page.click("#groups [name=wearer]")
         mass, name = (page.locator(f'[id="wearer.{key}"]') for key in ("mass_kg", "name"))
         expect(mass).to_have_attribute("placeholder", "not set")
-        expect(page.locator("#mass_kg")).to_have_attribute("placeholder", "72")
+        expect(page.locator("#modelled")).to_contain_text("for 72 kg")
         name.fill('Leg #2, "spare"')
         page.get_by_label("Raise mass kg").click()
         page.click("#apply")

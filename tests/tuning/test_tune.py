@@ -3,85 +3,21 @@ import os
 import signal
 import socket
 import urllib.request
-from contextlib import contextmanager
-from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 from loop_support import SIM, line_with, play, session, started, until
 from support import gaitctl
+from tuning.page_support import MARKUP, PROFILE, apply, client_of, controller, damper_reaches, previewed
 
 from gaitctl.config.profile import profile_from
 from gaitctl.recording import open_recording
-from gaitctl.runtime.control_socket import is_listening
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.log_replay import LogReplay
 from gaitctl.tuning import views
+from gaitctl.tuning.access import is_own_host
 from gaitctl.tuning.link import Link
-from gaitctl.tuning.server import create_app, is_own_host
-from gaitctl.tuning.workbench import Workbench
-
-MARKUP = "<img src=x onerror=alert(1)>"
-PROFILE = f"# Second fitting\nformat = 1\n\n[phase.stand]\ndamper = 0.60  # {MARKUP}\n"
-STANDING = """format = 1
-[knee]
-[ankle]
-[simulation]
-sensors = ["fsr_heel", "fsr_toe", "shank_gyro_z_dps", "knee_angle_deg"]
-stand_s = 900
-"""
-
-
-@contextmanager
-def controller(folder, *options):
-    """A wearer who stands, so that the damper is the profile's `stand`."""
-    arguments = [
-        "--board",
-        folder / "board.toml",
-        "--profile",
-        folder / "<i>p.toml",
-        "--log",
-        folder / "a.mcap",
-    ]
-    with started("run", *arguments, "--quiet", *options) as process:
-        path = folder / f"gaitctl-{os.getuid()}" / f"controller-{process.pid}.sock"
-        until(lambda: is_listening(path) or process.poll() is not None)
-        yield SimpleNamespace(process=process, socket=path, folder=folder, file=folder / "<i>p.toml")
-
-
-@pytest.fixture
-def folder(tmp_path_factory, monkeypatch):
-    path = tmp_path_factory.mktemp("t")  # A socket's name must be short.
-    monkeypatch.setenv("XDG_RUNTIME_DIR", str(path))
-    monkeypatch.delenv("RUNTIME_DIRECTORY", raising=False)
-    (path / "board.toml").write_text(STANDING)
-    (path / "<i>p.toml").write_text(PROFILE)
-    return path
-
-
-@pytest.fixture
-def leg(folder):
-    with controller(folder) as running:
-        yield running
-
-
-def client_of(leg):
-    link = Link(leg.socket)
-    client = create_app(link, Workbench(link), leg.folder, "secret", "127.0.0.1").test_client()
-    client.environ_base["HTTP_X_TOKEN"] = "secret"
-    return client
-
-
-def damper_reaches(leg, value):
-    link = Link(leg.socket)
-    until(
-        lambda: views.live(link.ask("status", after=-1), {}, 200)["damper"] == pytest.approx(value, abs=1e-3)
-    )
-
-
-def apply(client, damper):
-    return client.post("/api/apply", json={"edits": {"phase.stand.damper": damper}})
 
 
 def test_every_route_needs_the_token_and_its_own_origin_and_host(leg):
@@ -251,24 +187,30 @@ def test_in_a_browser_edit_apply_undo_hold_and_save(leg, phone):
         page.click("#apply")
         damper_reaches(leg, 0.72)
         page.click("#undo")
+        expect(page.locator("#reasons")).to_contain_text("0.72 → 0.7")
+        page.click("#yes")
         damper_reaches(leg, 0.7)
         assert leg.file.read_text() == PROFILE
         page.click("#save")
+        page.click("#yes")
         expect(page.locator("#message")).to_have_text("In force, and saved.")
         assert leg.file.read_text() == PROFILE.replace("0.60", "0.700")
 
         page.get_by_role("button", name="initial swing").click()
-        page.locator('[id="phase.initial_swing.damper"]').fill("1")
-        expect(page.locator("#figures td").nth(2)).not_to_be_empty()
-        expect(page.locator("#model")).to_have_attribute("aria-busy", "false")
-        in_force, stiff = map(float, page.locator("#figures td").all_inner_texts()[1:3])
+        for point in page.get_by_label("flexion damper, point").all():
+            point.click()
+            page.locator('[id="phase.initial_swing.flexion_damper"]').fill("1")
+        expect(page.locator("#figures td").nth(3)).not_to_be_empty()
+        previewed(page)
+        in_force, stiff = (float(text[:-1]) for text in page.locator("#figures td").all_inner_texts()[2:4])
         assert stiff < in_force - 10
-        expect(page.locator("#stride .trace")).to_have_count(8)
+        expect(page.locator("#stride .trace")).to_have_count(5)  # A phone shows the knee and the damper.
 
         page.click("#hold")
         damper_reaches(leg, 0.8)
+        page.click("#tabs [name=leg]")
         page.click("#show")
-        expect(page.locator("#events")).to_contain_text("The new profile is in force.")
+        expect(page.locator("#events")).to_contain_text("profile is in force")
         expect(page.locator("#log .trace")).to_have_count(7)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         tune.kill()

@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from gaitctl.base.documents import Document, parse_toml
+from gaitctl.base.errors import InputError
 from gaitctl.base.names import MODES
+from gaitctl.base.schema import reference
 from gaitctl.config.board import Board
-from gaitctl.config.profile import DAMPERS, layered, profile_path
+from gaitctl.config.profile import DAMPERS, Profile, layered, profile_path
 from gaitctl.config.profile_text import differences, leaves
 from gaitctl.tuning.draft import edited, edited_to_have, profile_of, values_of
 from gaitctl.tuning.leg import has_key
 
 LEVEL_ONLY = "terrain.level."  # before a key, so that no terrain follows it
 _DEFAULT = parse_toml(profile_path().read_text("utf-8"))
+_OPTIONAL = {key for key, _, default in reference(Profile) if default is None}
 _AT = {"progress_pct": "%", "knee_deg": "°", "cadence_spm": " steps/min"}
 
 
@@ -36,6 +39,8 @@ def _followers(text: str, key: str, values: Mapping[str, Any]) -> list[str]:
 def _with_one(text: str, key: str, typed: str) -> str:
     level_only, key = key.startswith(LEVEL_ONLY), key.removeprefix(LEVEL_ONLY)
     wanted, result = values_of(profile_of(text)), edited(text, {key: typed})
+    if key not in wanted and key not in _OPTIONAL and not wanted.keys() & _damper_beside(key):
+        raise InputError("is not a known key", place=key, remedy="`gaitctl profile keys` lists them.")
     source = result if typed.strip() else edited(result, dict.fromkeys(_damper_beside(key), ""))
     value = values_of(profile_of(source)).get(key)
     for moved in [key] + ([] if level_only else _followers(text, key, wanted)):
@@ -55,17 +60,22 @@ def changed(text: str, edits: Mapping[str, str]) -> str:
     return text
 
 
-def in_words(value: Any) -> str:
-    if value is None or value == "":
-        return "not set"
+def _points(value: Any) -> list[str]:
     if isinstance(value, list):
         value = {"progress_pct": value}
     if isinstance(value, dict):
         ((over, points),) = value.items()
-        return (
-            f"{', '.join(f'{y:g}' for _, y in points)} at {', '.join(f'{x:g}' for x, _ in points)}{_AT[over]}"
-        )
-    return value if isinstance(value, str) else f"{value:g}"
+        return [f"{y:g} at {x:g}{_AT[over]}" for x, y in points]
+    return ["not set" if value in (None, "") else value if isinstance(value, str) else f"{value:g}"]
+
+
+def _in_words(old: Any, new: Any) -> Document:
+    """Where points have only moved, those that have not are left out."""
+    before, after = _points(old), _points(new)
+    moved = [pair for pair in zip(before, after, strict=False) if pair[0] != pair[1]]
+    if len(before) == len(after) and moved:
+        before, after = map(list, zip(*moved, strict=True))
+    return {"before": ", ".join(before), "after": ", ".join(after)}
 
 
 def _consequence(key: str, old: Any, new: Any, board: Board) -> str:
@@ -87,7 +97,7 @@ def listed(before: str, after: str, board: Board) -> list[Document]:
     for key in differences(*profiles):
         pair = old.get(key), new.get(key)
         inner = {mode: f"terrain.{mode}.{key}" for mode in MODES[1:]}
-        change = {"key": key, "before": in_words(pair[0]), "after": in_words(pair[1])}
+        change = {"key": key} | _in_words(*pair)
         also = [mode for mode, name in inner.items() if (old.get(name), new.get(name)) == pair]
         if has_key(board, key):
             found.append(change | {"also_on": also, "note": _consequence(key, *pair, board)})

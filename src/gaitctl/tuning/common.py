@@ -52,7 +52,9 @@ class Setting:
         words = {name: getattr(self, name) for name in ("name", "title", "down", "up", "help", "terrain")}
         first: Any = values[self.moves[0].key] if self.moves else None
         points = next(iter(first.values())) if isinstance(first, dict) else first
-        ends: list[Any] = [one for _, one in points] if isinstance(points, list) else [first] * bool(self.moves)
+        ends: list[Any] = (
+            [one for _, one in points] if isinstance(points, list) else [first] * bool(self.moves)
+        )
         reading = " to ".join(f"{one:g}" for one in sorted({min(ends), max(ends)})) if ends else ""
         return words | {
             "keys": [move.key for move in self.moves],

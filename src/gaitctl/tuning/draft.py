@@ -1,5 +1,6 @@
 """Changing a profile's text, with its comments, its layout and the digits that were typed kept."""
 
+import functools
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -20,6 +21,7 @@ _QUOTED = re.compile(r'"([^"\\\n\r]|\\.)*"')
 _LOOSE_NUMBER = re.compile(r"([+-]?)([0-9]*)[.,]([0-9]+)")
 
 
+@functools.lru_cache(16)  # One request reads the same few texts many times.
 def profile_of(text: str) -> Profile:
     return profile_from(parse_toml(text))
 

@@ -12,7 +12,6 @@ import os
 import signal
 import socket
 import sys
-import tempfile
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -122,7 +121,7 @@ class _Caller:
 
 
 class _Front:
-    def __init__(self, app: Flask, behind: str) -> None:
+    def __init__(self, app: Flask, behind: bytes) -> None:
         self._app, self._behind = app, behind
         self._callers: dict[_Caller, asyncio.Task[None]] = {}  # oldest first
         self._turns = asyncio.Semaphore(_PASSED_ON)
@@ -196,8 +195,8 @@ def front_of(app: Flask, listener: socket.socket) -> Iterator[socket.socket]:
 
     It forks, which spares a Pi a second start of Python, so call it before any thread has started.
     """
-    with tempfile.TemporaryDirectory(prefix="gaitctl-") as folder, socket.socket(socket.AF_UNIX) as behind:
-        behind.bind(f"{folder}/page.sock")
+    with socket.socket(socket.AF_UNIX) as behind:
+        behind.bind("")  # Linux picks a name that is no file, so a kill leaves nothing behind.
         behind.listen(CONNECTIONS)
         process = multiprocessing.get_context("fork").Process(target=_run, args=(app, listener, behind))
         process.start()

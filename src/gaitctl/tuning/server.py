@@ -85,6 +85,7 @@ def _add_page(app: Flask, leg: Leg, token: str) -> None:
             "knee": bool(leg.board.knee),
             "ankle": bool(leg.board.ankle),
             "encoder": leg.has_encoder,
+            "ankle_encoder": "ankle_angle_deg" in leg.channels,
             "most_points": GC.CURVE_POINTS,
         }
 
@@ -100,7 +101,7 @@ def _add_controller(app: Flask, leg: Leg, link: Link, workbench: Workbench) -> N
             status = link.ask("status", after=-1)
         workbench.notice(status)
         if not status["pending"]:
-            strides.add(views.rows_of(status), (status["process"], workbench.text))
+            strides.add(views.rows_of(status), status["process"], workbench.text)
         forwarded = {name: status[name] for name in ("process", "held", "pending", "news")}
         return forwarded | {
             "battery": status.get("battery", ""),

@@ -22,7 +22,10 @@ function shifted(text, by, { low, high }) {
 
 // Why a damper's key does not do here what its help says.
 function caveat(key) {
-  if (/(flexion|extension)_damper$/.test(key)) return layout.encoder ? "" : "This leg has no knee encoder, so it does not use this.";
+  if (/(flexion|extension)_damper$/.test(key)) {
+    if (!layout.encoder) return "This leg has no knee encoder, so it does not use this.";
+    return entryOf(key) ? "" : "While it is not set, damper applies. A change starts from that value.";
+  }
   if (!/phase\.\w+\.damper$/.test(key) || !layout.encoder) return "";
   const own = ["flexion", "extension"].filter((way) => entryOf(key.replace(/damper$/, `${way}_damper`)));
   return ["", `While the encoder works, ${own[0]} has its own value.`, "Used only if the knee's encoder fails."][own.length];
@@ -66,7 +69,7 @@ function numberControl(key, input, rule) {
   const row = make("div", { className: "row" }, button("−", `Lower ${name}`, () => shift(-1)), input, button("+", `Raise ${name}`, () => shift(1)), reset);
   const describe = (entry) => {
     reset.disabled = !entry?.own;
-    return [entry?.text ?? "", entry || !isDirection ? UNSET : "as damper"];
+    return [entry?.text ?? "", UNSET];
   };
   if (!rule.is_curve) return [[row], describe];
 
@@ -105,7 +108,7 @@ function numberControl(key, input, rule) {
     plot.show(curve(), inForce && curveOf(inForce.value), chosen);
     add.disabled = points.length >= layout.most_points;
     for (const one of forChosen) one.disabled = chosen < 0;
-    return [chosen < 0 ? "" : String(points[chosen][1]), entry ? "whole curve" : "as damper"];
+    return [chosen < 0 ? "" : String(points[chosen][1]), entry ? "whole curve" : UNSET];
   }];
 }
 
@@ -158,9 +161,11 @@ function commonSetting({ name, title, down, up, terrain }) {
 
 function showCommonFigures() {
   for (const { dataset: { name, terrain }, children } of $("common").children) {
-    const texts = FIGURE_OF[name] && terrain === $("terrain").value ? figureTexts(FIGURE_OF[name]) : [];
+    if (!FIGURE_OF[name]) continue;
+    const texts = terrain === $("terrain").value ? figureTexts(FIGURE_OF[name]) : [];
     const spans = texts.flatMap((text, i) => (text ? [make("span", { className: ["wearer", "in-force", "edited"][i] }, `${["wearer", "model", "edited"][i]} ${text}`), " "] : []));
-    children[3].replaceChildren(...spans);
+    const label = `${FIGURES[FIGURE_OF[name]][1]}, ${spaced(terrain)}`;
+    children[3].replaceChildren(label, make("br"), ...spans);
   }
 }
 

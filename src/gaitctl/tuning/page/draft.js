@@ -28,7 +28,6 @@ function moved() {
 
 // An empty text gives the key the value that it inherits.
 function edit(key, text, value) {
-  if (busy) return;
   moves = moves.filter((move) => move.key !== key);
   const alone = !moves.some((move) => move.setting || plainKey(move.key) === plainKey(key));
   const same = text && value !== undefined && JSON.stringify(value) === JSON.stringify(entryIn(profile, key)?.value);
@@ -38,14 +37,13 @@ function edit(key, text, value) {
 
 // Steps in a row are added up, so that one down and one up give back exactly what was there.
 function step(setting, steps) {
-  if (busy) return;
   if (moves.at(-1)?.setting === setting) steps += moves.pop().steps;
   if (steps) moves.push({ setting, steps });
   moved();
 }
 
 const UNITS = { deg: "°", dps: "°/s", pct: "%", mm: "mm", kg: "kg", m: "m", s: "s" };
-const nameInWords = (name) => spaced(name.replace(/(?<!per)_(deg|dps|pct|mm|kg|m|s)$/, (_, unit) => `, ${UNITS[unit]}`));
+const nameInWords = (name) => spaced(name.replace(/(_per)?_(deg|dps|pct|mm|kg|m|s)$/, (_, per, unit) => `${per ?? ","} ${UNITS[unit]}`));
 
 function keyInWords(key) {
   const parts = key.split(".").filter((part) => part !== "terrain" && part !== "phase"), name = parts.pop();
@@ -54,8 +52,8 @@ function keyInWords(key) {
 
 const changeItems = (changes) => changes.map(({ key, before, after, also_on: also, note }) => {
   const terrains = also.length === $("terrain").length - 1 ? "On every terrain." : `Also on ${also.map(spaced).join(", ")}.`;
-  return make("li", { title: key }, make("b", {}, keyInWords(key)), ` ${before} → `, make("b", {}, after), " ",
-    make("small", {}, `${also.length ? terrains : ""} ${note}`));
+  return make("li", { title: key }, `${keyInWords(key)} `, make("small", {}, `${also.length ? terrains : ""} ${note}`),
+    make("div", {}, `${before} → `, make("b", {}, after)));
 });
 
 function stateInWords() {
@@ -75,6 +73,7 @@ function showState() {
   $("undo").textContent = isEdited() ? "Discard" : "Undo";
   $("save").disabled = Boolean(busy) || isEdited() || profile.saved;
   $("load").disabled = Boolean(busy) || !profile.file;
+  $("fit").inert = $("versions").inert = Boolean(busy); // What is being judged or asked about must stay as it is.
   $("message").className = shownError ? "bad" : "";
   $("message").textContent = shownError?.message ?? (busy || stateInWords());
   $("changes").replaceChildren(...changeItems(isEdited() && !shownError?.fromPreview ? preview?.changes ?? [] : []));

@@ -41,8 +41,9 @@ function drawStride() {
   const style = getComputedStyle($("stride")), size = (name) => Number(style.getPropertyValue(name));
   const left = 26, right = $("stride").clientWidth - parseFloat(style.paddingLeft) * 2 - 4;
   const toX = (share) => left + share * (right - left);
-  const panels = [["knee_deg", "knee, °", 0, 70], ["damper", "damper", 0, 1], ["ankle_deg", "ankle, °", -10, 10]]
-    .filter(([name]) => (name === "ankle_deg" ? layout.ankle : layout.knee));
+  // Without an encoder at the ankle, only its target is known of the wearer.
+  const ankle = layout.ankle_encoder ? ["ankle_deg", "ankle, °"] : ["ankle_target_deg", "ankle target, °"];
+  const panels = [...(layout.knee ? [["knee_deg", "knee, °", 0, 70], ["damper", "damper", 0, 1]] : []), ...(layout.ankle ? [[...ankle, -10, 10]] : [])];
   // A phone has room for the knee and one more: the ankle while one of its settings is being changed.
   if (panels.length > 2 && size("--main") < 100) panels.splice(/ankle|toe|push|shoe|slap|heel_height/.test(moves.at(-1)?.key ?? moves.at(-1)?.setting) ? 1 : 2, 1);
   const parts = [];
@@ -54,13 +55,13 @@ function drawStride() {
     const toY = (value) => bottom - ((value - low) / (high - low)) * height;
     parts.push(...gridLines(ticks(low, high, Math.max(height / 22, 2)), toY, left, right));
     parts.push(...lines.map(([kind, values]) => trace(kind, values.map((y, i) => [toX(i / (values.length - 1)), toY(y)]))));
-    parts.push(drawn("text", { x: toX(0.3), y: row ? bottom - 2 : top + 10 }, caption));
+    parts.push(drawn("text", { x: toX(0.2), y: name === "knee_deg" ? top + 18 : bottom - 2 }, caption));
     top = bottom + 12;
   });
   const marks = [[0, "heel strike", "start"], [0.6, "60%", "middle"], [1, "heel strike", "end"]];
   parts.push(...marks.map(([at, text, anchor]) => drawn("text", { x: toX(at), y: top + 1, "text-anchor": anchor }, text)));
   const count = wearersStrides()?.curves.length;
-  const key = [["wearer", count ? `wearer's last ${count}` : "no strides yet"], ["in-force", "model"], ["edited", isEdited() && "edited"], ["sound", "sound leg"]];
+  const key = [["wearer", count ? `wearer's last ${count}` : "no strides yet"], ["in-force", "model"], ["edited", isEdited() && "edited"], ["sound", (layout.knee || layout.ankle_encoder) && "sound leg"]];
   $("stride").replaceChildren(
     make("figcaption", {}, make("b", {}, capitalised(spaced($("terrain").value))),
       ...key.filter(([, text]) => text).map(([className, text]) => make("span", { className }, text))),

@@ -1,0 +1,132 @@
+"""A hold is answered while everyone else is still waiting."""
+
+import json
+import os
+import signal
+import socket
+from contextlib import ExitStack, closing, contextmanager
+from http.client import HTTPConnection
+from types import SimpleNamespace
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from loop_support import line_with, session, started, until
+from tuning.page_support import damper_reaches, opened
+
+from gaitctl.runtime.control import ControlServer
+from gaitctl.runtime.reloader import Reloader
+from gaitctl.tuning.front import CONNECTIONS
+
+HOLD = json.dumps({"held": True})
+
+
+@contextmanager
+def stalled(tune):
+    """None of the server's threads runs, which is the worst that previews or a slow card can do."""
+    tune.send_signal(signal.SIGSTOP)
+    os.waitpid(tune.pid, os.WUNTRACED)
+    try:
+        yield
+    finally:
+        tune.send_signal(signal.SIGCONT)
+
+
+@pytest.fixture
+def served(leg):
+    with started("tune", "--port", 0) as tune, ExitStack() as exits:
+        url = urlsplit(line_with(tune, "Open ").split()[1])
+        token = parse_qs(url.query)["token"][0]
+
+        def call(sent=""):
+            caller = exits.enter_context(socket.create_connection((url.hostname, url.port), 60))
+            caller.sendall(sent.encode())
+            return caller
+
+        def hold(body=HOLD, **headers):
+            with closing(HTTPConnection(url.netloc, timeout=20)) as connection:
+                usual = {"X-Token": token, "Content-Type": "application/json"}
+                connection.request("POST", "/api/hold", body, usual | headers)
+                return connection.getresponse().status
+
+        head = f"HTTP/1.1\r\nHost: {url.netloc}\r\nX-Token: {token}\r\n"
+        yield SimpleNamespace(call=call, hold=hold, head=head, tune=tune, address=(url.hostname, url.port))
+
+
+def is_waiting(caller):
+    caller.setblocking(False)
+    try:
+        caller.recv(1, socket.MSG_PEEK)
+    except BlockingIOError:
+        return True
+    except OSError:
+        pass
+    return False
+
+
+def test_behind_hundreds_of_idle_and_half_sent_connections(leg, served):
+    halves = ["", "GET / HT", f"POST /api/hold {served.head}Content-Length: 14\r\n\r\n{{"]
+    callers = [served.call(halves[number % 3]) for number in range(3 * CONNECTIONS)]
+    assert served.hold() == 200 and all(map(is_waiting, callers[-100:]))
+    damper_reaches(leg, 0.8)
+    assert b" 200 " in served.call(f"GET /api/profile {served.head}\r\n").recv(20)
+
+
+def test_while_every_thread_is_stuck_and_more_requests_queue(leg, served):
+    with stalled(served.tune):
+        callers = [served.call(f"GET /api/logs {served.head}\r\n") for _ in range(CONNECTIONS + 50)]
+        assert served.hold() == 200 and all(map(is_waiting, callers[-100:]))
+        damper_reaches(leg, 0.8)
+    callers[-1].settimeout(60)
+    assert callers[-1].recv(12) == b"HTTP/1.1 200"
+
+
+def test_the_front_keeps_the_guards_and_ends_with_the_server(leg, served):
+    assert {
+        served.hold(**bad) for bad in ({"X-Token": "x"}, {"Origin": "null"}, {"Host": "other.example"})
+    } == {403}
+    assert served.hold("{}") == served.hold("held") == 400
+    for sent, status in (
+        ("hello\r\n\r\n", 400),
+        (f"POST /api/hold {served.head}Content-Length: 99999\r\n\r\n", 413),
+    ):
+        assert served.call(sent).recv(12) == b"HTTP/1.1 %d" % status
+    damper_reaches(leg, 0.6)
+    assert served.hold(iter([b'{"held"', b": true}"])) == 200  # in chunks
+    served.tune.kill()
+
+    def refuses():
+        with socket.socket() as probe:
+            return probe.connect_ex(served.address)
+
+    until(refuses)
+
+
+def test_the_controller_takes_it_in_the_next_batch_whoever_called_first(folder):
+    running = session()
+    with (
+        running,
+        ControlServer(running, folder / "c.sock", Reloader(None), None) as server,
+        ExitStack() as exits,
+    ):
+        first = [b"", b'{"do": "sta', b'{"do": "describe"}\n', b'{"do": "reload"}\n'] * 100
+        for sent in (*first, b'{"do": "hold", "held": true}\n'):
+            caller = exits.enter_context(socket.socket(socket.AF_UNIX))
+            caller.settimeout(10)
+            caller.connect(str(folder / "c.sock"))
+            caller.sendall(sent)
+        server.serve(next(running.batches()))
+        assert running.held and caller.recv(9) == b"{}\n"
+
+
+def test_in_a_browser_whose_six_connections_are_taken(leg, phone):
+    page, expect = phone
+    with opened(page) as tune, stalled(tune):
+        page.evaluate("""() => {  // as other tabs would
+          window.answers = 0;
+          for (let i = 0; i < 12; i++) fetch(`api/logs?token=${token}&n=${i}`).then(() => window.answers++);
+        }""")
+        expect(page.locator("#fault")).to_contain_text("No contact")
+        page.click("#hold")
+        expect(page.locator("#hold")).to_have_text("Held. Let go")
+        damper_reaches(leg, 0.8)
+        assert page.evaluate("window.answers") == 0
