@@ -148,7 +148,8 @@ def test_a_tap_on_any_control_changes_its_own_key_alone(leg, phone):
           for (const tab of $("groups").children) {
             tab.click();
             for (const control of $("controls").children) {
-              for (const stepper of [...control.querySelectorAll("[aria-label^=Raise], [aria-label^=Lower]")].reverse()) {
+              const steppers = control.querySelectorAll("[aria-label^=Raise], [aria-label^=Lower]");
+              for (const stepper of [...steppers].reverse()) {
                 if (results.at(-1)?.[1].includes(control.dataset.key)) continue;  // One way has moved it.
                 stepper.click();
                 const made = moves;

@@ -30,6 +30,7 @@ REQUESTS = (
     "GET /api/history",
     "GET /api/compare?from=1&to=2",
     'POST /api/restore {"number": 1}',
+    'POST /api/mode {"mode": "normal"}',
     'POST /api/hold {"held": true}',
     "GET /api/logs",
     "GET /api/log?name=simulated.mcap&from=1&to=3",
