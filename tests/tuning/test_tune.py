@@ -210,7 +210,7 @@ def test_in_a_browser_edit_apply_undo_hold_and_save(leg, phone):
         damper_reaches(leg, 0.8)
         page.click("#tabs [name=leg]")
         page.click("#show")
-        expect(page.locator("#events")).to_contain_text("profile is in force")
+        expect(page.locator("#events")).to_contain_text("The new profile is in force.")
         expect(page.locator("#log .trace")).to_have_count(7)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         tune.kill()
