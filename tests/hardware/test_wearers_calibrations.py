@@ -5,7 +5,7 @@ import re
 import pytest
 from hardware import scenes
 from hardware.scenes import board
-from hardware.wearer_scenes import calibrate, forget, store, two_bouts
+from hardware.wearer_scenes import calibrate, forget, sit_and_rise, store, two_bouts
 from support import ROOT, gaitctl
 
 from gaitctl.app.workshop import wearer_of
@@ -55,6 +55,34 @@ def test_a_new_name_takes_its_calibration_once_the_wearer_has_stopped(play, stor
     good = stored == RELEASED.read_bytes()
     assert used == (calibration.load(RELEASED, BOARD) if good else None) and run.frees_knee(12) == good
     assert any("Not calibrated" in text for text in run.news) != good and not run.unsafe_s
+
+
+@pytest.mark.parametrize("at_s", [1.5, 7, 10.5], ids=["sitting down", "seated", "rising"])
+def test_a_new_name_does_not_lock_a_bent_knee(play, at_s):
+    play(calibrate, BOARD, "A")
+    unchanged, _ = play(sit_and_rise, BOARD, "A", {})
+    run, used = play(sit_and_rise, BOARD, "A", {at_s: "B"})
+    bent = run["knee_angle_deg"] > 15
+    assert run.damper[bent].min() == 0 and (run.damper == unchanged.damper)[bent].all()
+    assert used is None and any(run.seen["buzzer"]) and not any(unchanged.seen["buzzer"])
+
+
+def test_a_seated_wearer_gets_the_knee_back_with_the_right_name(play):
+    own = play(calibrate, BOARD, "A")
+    run, used = play(sit_and_rise, BOARD, "a slip", {6: "A"})
+    assert used == own and run.damper[run.time_s < 6].min() >= 0.5 and run.frees_knee(7, 10)
+
+
+def test_a_calibration_that_ends_just_after_a_change_of_name_is_the_new_wearers(play):
+    own = play(calibrate, BOARD, "A")
+    run, used = play(sit_and_rise, BOARD, "A", {15.2: "B"}, 13)
+    assert used not in (own, None) and not any("Not calibrated" in text for text in run.news)
+    assert [play(two_bouts, BOARD, name)[1] for name in "AB"] == [own, used]
+
+
+def test_without_a_button_a_named_wearer_is_told_to_give_the_profile(play):
+    run, _ = play(two_bouts, board(pins={"button": None}), "A")
+    assert "`gaitctl calibrate` with this --profile" in run.news[0]
 
 
 def test_the_button_calibrates_for_the_profiles_wearer(play):

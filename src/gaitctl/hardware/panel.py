@@ -129,10 +129,10 @@ class PanelState:
             messages += self._begin_calibration(self.time_s)
         if modes and modes.changes != self._mode_changes:
             self._mode_changes = modes.changes
-            self._show_result(_MODE_RESULTS.get(modes.outcome, ""))
+            self.show_result(_MODE_RESULTS.get(modes.outcome, ""))
             self._measured = self._measured if modes.wanted == NORMAL else None
         if press == "refused":
-            self._show_result("refused")
+            self.show_result("refused")
         elif self.button.warning:
             self._measured = None
         messages += self._faults.follow((report.faults_seen | report.faults) & self._of_concern, self.time_s)
@@ -157,13 +157,13 @@ class PanelState:
         if asked == "single":
             return self._begin_calibration(self._presses.released_s)
         if asked == "unclear":
-            self._show_result("refused")
+            self.show_result("refused")
             return [_UNCLEAR_ON_AN_ANKLE if self._ankle_only else _UNCLEAR]
         if asked:
             modes.ask(asked, "the button")
         return []
 
-    def _show_result(self, result: str) -> None:
+    def show_result(self, result: str) -> None:
         """Its pattern starts afresh, even if it is showing. An empty one clears the result before."""
         self._result, self._result_until_s = result, self.time_s + _RESULT_S * bool(result)
         if self.state == result:

@@ -82,6 +82,7 @@ class BoardRig(Rig):
         self._guard: Guard | None = None
         self._guard_due_s = self._watchdog_due_s = 0.0
         self._metadata: Mapping[str, Any] | None = None  # until the calibration changes
+        self._owner = ""  # of the calibration in force, which lags behind a change of `wearer`
         self._disk: threading.Thread | None = None
         self._found: deque[tuple[str, _Found]] = deque()  # for each new wearer, once the disk has answered
 
@@ -93,6 +94,7 @@ class BoardRig(Rig):
         self._panel.show({"red"})
         sensors = Sensors(board, {name: channel_of[name] for name in self.columns}, exits)
         self.identities, self._metadata = sensors.identities, None
+        self._owner = self.wearer
         self._take(self._find(self.wearer))
 
         if self._worn and self._panel.pressed:  # By now the pull-up has had time to act.
@@ -123,8 +125,12 @@ class BoardRig(Rig):
         assert self._drivers
         while self._found:
             wearer, found = self._found.popleft()
-            if wearer == self.wearer and not self.panel_state.calibration:  # The button may have been first.
+            if wearer == self._owner and not self.panel_state.calibration:  # The button may have been first.
                 self._take(found)
+                if (
+                    not found.calibration
+                ):  # A red light alone would not tell a wearer that the knee now holds.
+                    self.panel_state.show_result("refused")
         read = Report.of if self.panel_state.calibrating or not self._worn else Report.without_readings
         self.report, self.pressed = read(self._drivers.take_report()), self._panel.pressed
         before, started = self.panel_state.calibration, self.panel_state.time_s > 0
@@ -137,7 +143,7 @@ class BoardRig(Rig):
             self._drivers.command(self._commands())
         self._panel.show(self.panel_state.signals if self._worn else {"orange"})
         if (measured := self.panel_state.calibration) is not before:
-            self._metadata = None
+            self._owner, self._metadata = self.wearer, None
             self._drivers.command(self._commands())
             self._on_disk(self._save, measured, self.calibration_file)
         self._keep_guard()
@@ -150,13 +156,16 @@ class BoardRig(Rig):
 
     @property
     def calibration_file(self) -> Path:
-        return wearers_own(self.host.calibration_file, self.wearer)
+        return wearers_own(self.host.calibration_file, self._owner)
 
-    def change_wearer(self, name: str) -> None:
-        self.wearer = name
-        if not self._without_a_file():
+    def follow_wearer(self, upright: bool) -> bool:
+        if self._owner != (name := self.wearer) and not self._without_a_file():
+            if self.panel_state.calibration and not upright:  # Without one, the knee holds already.
+                return False
+            self._owner = name
             self._use(None)
             self._on_disk(lambda: self._found.append((name, self._find(name))))
+        return True
 
     def metadata(self) -> Mapping[str, Any]:
         if self._metadata is None:
@@ -225,9 +234,8 @@ class BoardRig(Rig):
         if found.refusal:
             self._messages.put(found.refusal)
         if not found.calibration:
-            how = (
-                "stop, and run `gaitctl calibrate`" if self.board.pins.button is None else "press the button"
-            )
+            command = "stop, and run `gaitctl calibrate`" + " with this --profile" * bool(self._owner)
+            how = command if self.board.pins.button is None else "press the button"
             self._messages.put(f"Not calibrated, so {when_held(self.board)}. Stand on the leg and {how}.")
         elif found.taken_over and self._worn:
             self._messages.put("The calibration that was made with no name is now this wearer's.")

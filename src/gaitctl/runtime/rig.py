@@ -28,11 +28,14 @@ class Rig(ABC):
     """Set by the rig once the wearer has switched the leg off. The session then ends."""
 
     wearer = ""
-    """Set by the session before `open`, and through `change_wearer` after it: whose calibration to use."""
+    """Set by the session, before `open` and at each change: the name in the profile in force."""
 
-    def change_wearer(self, name: str) -> None:
-        """Called only while the wearer stands or sits, in the normal mode."""
-        self.wearer = name
+    def follow_wearer(self, upright: bool) -> bool:
+        """Take up that wearer's calibration, if it is safe. Returns whether that is done.
+
+        After a change, it is called while they stand or sit in the normal mode, until it is done.
+        """
+        return True
 
     @abstractmethod
     def open(self, channel_of: Mapping[str, int]) -> object:

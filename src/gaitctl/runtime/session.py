@@ -19,7 +19,7 @@ import numpy as np
 from gaitctl import _loop
 from gaitctl.base.abi import GC
 from gaitctl.base.errors import InputError
-from gaitctl.base.names import PHASES, RESTING, plain_name
+from gaitctl.base.names import PHASES, RESTING, SUPPORTS, plain_name
 from gaitctl.config.profile import Profile
 from gaitctl.core.structs import ROW, Records
 from gaitctl.runtime.controller import Controller, Settings
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 BATCH_S = 0.05
 LONGEST_BATCH_S = 3.0  # within GC_LOOP_SLACK_NS
 BRIEF_WARNING_S = 30.0
+_UPRIGHT_US = 1_000_000  # longer than the pauses between sitting down, being seated and rising
 _ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT, signal.SIGHUP)
 
 
@@ -74,7 +75,8 @@ class Session:
         self._degraded, self._degraded_until_s = False, 0.0
         self.held = self.switched_off = False
         self._mode_command = 0
-        self.wearer = self._rigs_wearer = plain_name(settings.profile.wearer.name)  # of the profile in force
+        self.wearer = plain_name(settings.profile.wearer.name)  # of the profile in force
+        self._moved_us: int | None = None  # while the rigs have yet to follow a change of wearer
         self.modes = WearerModes(self.controller, self._command, self.tell)
         for rig in rigs:
             rig.modes, rig.wearer = self.modes, self.wearer
@@ -127,8 +129,8 @@ class Session:
                 self._show_warnings(rows["time_us"][-1] / 1e6)
             if self.modes.wanted != NORMAL and len(rows):
                 self.modes.follow(rows)
-            if self._rigs_wearer != self.wearer and len(rows) and not ended:
-                self._change_rigs_wearer(rows)
+            if self._moved_us is not None and len(rows) and not ended:
+                self._moved_us = self._follow_wearer(rows, self._moved_us)
             if not ended:
                 self._service()
             if len(rows):
@@ -233,25 +235,36 @@ class Session:
             self._log.add(rows[start:] if start else rows)
             self._log.flush()
         if self.controller is not before:
-            self._announce(before.settings.profile, self.controller.settings)
+            self._announce(before.settings.profile, self.controller.settings, rows)
         return rows
 
-    def _announce(self, before: Profile, now: Settings) -> None:
+    def _announce(self, before: Profile, now: Settings, rows: Records) -> None:
         from gaitctl.config.profile_text import changes_text, whose
 
-        self.wearer = plain_name(now.profile.wearer.name)
+        earlier, self.wearer = self.wearer, plain_name(now.profile.wearer.name)
         owner = f" It is that of {whose(self.wearer)}." if self.wearer else ""
         changes = changes_text(before, now.profile, knee=bool(now.board.knee))
         self.tell(f"The new profile is in force.{owner} Changed: {changes}")
-        if self.wearer != self._rigs_wearer and now.board.wired:
-            self.tell("The wearer's name has changed, so the calibration changes once they stand or sit.")
-
-    def _change_rigs_wearer(self, rows: Records) -> None:
-        """A leg that has not stopped is still on the same person, whom a sudden hold could trip."""
-        if PHASES[rows["output"]["phase"][-1]] in RESTING and self.modes.wanted == NORMAL:
-            self._rigs_wearer = self.wearer
+        if self.wearer != earlier:
+            self._moved_us = int(rows["time_us"].max(initial=0))
             for rig in self.rigs:
-                rig.change_wearer(self.wearer)
+                rig.wearer = self.wearer
+            if now.board.wired:
+                self.tell("The wearer's name has changed, so the calibration changes once they stand still.")
+
+    def _follow_wearer(self, rows: Records, moved_us: int) -> int | None:
+        """A sudden hold could trip a walker, or lock a bent knee. Returns None once the rigs have followed."""
+        outputs = rows["output"]
+        # Sitting down, rising and standing on a bent knee are all in the phase `stand`.
+        moving = (outputs["phase"] != PHASES.index("stand")) | (
+            outputs["support"] != SUPPORTS.index("by_phase")
+        )
+        moved_us = int(rows["time_us"][moving].max(initial=moved_us))
+        if PHASES[outputs["phase"][-1]] not in RESTING or self.modes.wanted != NORMAL:
+            return moved_us
+        upright = int(rows["time_us"][-1]) - moved_us >= _UPRIGHT_US
+        waiting = [rig for rig in self.rigs if not rig.follow_wearer(upright)]
+        return moved_us if waiting else None
 
     def _service(self) -> None:
         self._offer()
