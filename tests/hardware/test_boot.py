@@ -175,6 +175,26 @@ def test_undo_keeps_a_profile_that_an_earlier_release_installed(root):
     assert not installed.exists() and history.version(installed, 1).content == content
 
 
+def test_the_service_can_read_a_profile_that_replaces_a_private_one(root):
+    do(root, "--board", "pi-zero")
+    (installed := root / "etc/gaitctl/profile.toml").chmod(0o600)
+    do(root, "--profile", "brisk")
+    assert installed.stat().st_mode & 0o777 == 0o644
+
+
+@pytest.mark.parametrize("linked", [False, True])
+def test_a_history_that_takes_no_version_leaves_the_settings_as_they_were(root, linked):
+    do(root, "--board", "pi-zero")
+    installed = root / "etc/gaitctl/profile.toml"
+    if linked:
+        installed.symlink_to(installed.rename(root / "etc/own.toml"))
+    installed.with_suffix(".toml.history").write_text("in the way")
+    before = settings_in(root)
+    with pytest.raises(InputError, match="cannot take a version"):
+        do(root, "--board", "knee-only", "--profile", "brisk")
+    assert settings_in(root) == before
+
+
 def test_the_logs_cap_stays_until_another_is_given(root):
     do(root, "--board", "pi-zero", "--log-cap-mb", 4000)
     for options in ([], ["--profile", "brisk"], ["--board", "knee-only"]):

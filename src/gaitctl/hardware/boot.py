@@ -192,6 +192,9 @@ def apply(root: Path, changes: list[Change], note: str = "") -> None:
     for change in changes:
         if not under(root, change.path).parent.resolve().is_relative_to(root.resolve()):
             raise InputError("leads out of the root", file=under(root, change.path), remedy="Check --root.")
+    if any(change.path == PROFILE and change.content is not None for change in changes):
+        # Its history may refuse it, which must not leave a new board file with the old wiring's set-up.
+        changes = sorted(changes, key=lambda one: not (one.path == _RECORD or one.path.match("profile.*")))
     umask = os.umask(0o022)  # The service's user must be able to read them.
     try:
         for change in changes:
@@ -208,15 +211,23 @@ def apply(root: Path, changes: list[Change], note: str = "") -> None:
 
 def _make_profile(file: Path, content: bytes | Path | None, note: str) -> None:
     """Its history gets what goes and what comes. An empty profile alone starts none."""
-    if file.is_symlink():  # What it leads to stays as it is.
-        _make(file, None)
     old = present(file.parent, Path("/", file.name))
+    if file.is_symlink():  # What it leads to stays as it is.
+        _make(file, old)
     kept = content if isinstance(content, bytes) else old
     if isinstance(kept, bytes) and (note or {old, kept} - {None, EMPTY_PROFILE} or history.versions(file)):
+        _let_all_read(file)  # A save keeps the mode, and gives it to the new versions.
         history.save(file, kept, note or ("Installed." if content not in (None, old) else ""))
+        _let_all_read(file)
         if content is not None:
             return
     _make(file, content)
+
+
+def _let_all_read(file: Path) -> None:
+    """A profile that the service cannot read would give way to the last good one, perhaps another wearer's."""
+    with suppress(OSError):
+        file.chmod(file.stat().st_mode | 0o044)
 
 
 def _make(file: Path, content: bytes | Path | None) -> None:
