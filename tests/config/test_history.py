@@ -96,6 +96,15 @@ def test_without_a_history_to_write_in_the_file_stays(path):
     assert path.read_bytes() == b"first\r\n"
 
 
+def test_a_link_in_place_of_the_folders_draft_gives_nothing_away(path):
+    (private := path.with_name("private")).mkdir(0o700)
+    path.parent.chmod(0o775)
+    path.with_name(f".folder-{os.geteuid()}.part").symlink_to(private)
+    history.save(path, b"second")
+    assert stat.S_IMODE(private.stat().st_mode) == 0o700 and not any(private.iterdir())
+    assert contents(path) == [b"first\r\n", b"second"]
+
+
 def killed_at(step, work):
     """Sends the process SIGKILL before its `step`th call into the operating system or a file."""
     steps = itertools.count()

@@ -22,13 +22,16 @@ def alone_in(folder: Path) -> Iterator[None]:
         os.close(descriptor)
 
 
-def imitate(path: Path, like: os.stat_result) -> None:
-    """Give it that mode, group and owner, as far as is allowed: only root can give a file away."""
+def imitate(descriptor: int, like: os.stat_result) -> None:
+    """Give it that mode, group and owner, as far as is allowed: only root can give a file away.
+
+    It takes no path, since whoever else writes in the folder could make that a link to any file.
+    """
     for owner, group in ((-1, like.st_gid), (like.st_uid, -1)):
         with suppress(OSError):
-            os.chown(path, owner, group)
+            os.fchown(descriptor, owner, group)
     with suppress(OSError):
-        path.chmod(stat.S_IMODE(like.st_mode))
+        os.fchmod(descriptor, stat.S_IMODE(like.st_mode))
 
 
 def make_shared_folder(folder: Path) -> None:
@@ -41,9 +44,13 @@ def make_shared_folder(folder: Path) -> None:
             return
         # It is made under another name, so that a kill cannot leave it with the wrong owner.
         draft, around = folder.with_name(f".folder-{os.geteuid()}.part"), folder.parent.stat()
+        if draft.is_symlink():
+            draft.unlink()
         draft.mkdir(exist_ok=True)
         if not around.st_mode & stat.S_ISVTX:  # A folder like /tmp shares nothing between its users.
-            imitate(draft, around)
+            descriptor = os.open(draft, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+            imitate(descriptor, around)
+            os.close(descriptor)
         try:
             draft.rename(folder)
         except OSError:

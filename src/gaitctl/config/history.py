@@ -130,7 +130,7 @@ def _placing(target: Path, content: bytes, like: os.stat_result | None) -> Itera
     """The file is whole, with its mode and owner, on entry. It takes its name on exit."""
     with drafting(target) as (draft, stream):
         if like:
-            imitate(draft, like)
+            imitate(stream.fileno(), like)
         stream.write(content)
         stream.flush()
         os.fsync(stream.fileno())
