@@ -92,6 +92,11 @@ def differences(first: Profile, second: Profile) -> dict[str, tuple[str, str]]:
     }
 
 
+def needs_a_knee(key: str) -> bool:
+    """Whether a dotted key has no effect on a leg that has only an ankle."""
+    return bool(_KNEE_KEY.search(key))
+
+
 def printable(text: str) -> str:
     """A note may come from anyone who can reach the tuning page."""
     return "".join(c if c.isprintable() else as_toml(c)[1:-1] for c in text)
@@ -109,7 +114,7 @@ def whose(name: str) -> str:
 def changes_text(first: Profile, second: Profile, knee: bool = True) -> str:
     """One short sentence, however many keys differ. Without a `knee`, its keys are only counted."""
     every = differences(first, second)
-    keys = [key for key in every if knee or not _KNEE_KEY.search(key)]
+    keys = [key for key in every if knee or not needs_a_knee(key)]
     parts: list[str] = []
     for key in sorted(keys, key=lambda key: not key.startswith("wearer.")):
         old, new = (_cut(value, _LONGEST_VALUE) for value in every[key])
