@@ -1,5 +1,7 @@
 """Two wearers' logs, and what a change of profile says."""
 
+import subprocess
+import sys
 import unicodedata
 from pathlib import Path
 
@@ -86,6 +88,50 @@ def test_the_cap_is_shared_evenly_and_spares_whoever_has_little(tmp_path):
     assert size("") == unnamed and len(list(tmp_path.glob("*.mcap"))) == 2
     assert unnamed + size("A") + size("B") <= cap and alone > 0.6 * cap
     assert min(size("A"), size("B")) > 0.25 * cap and names_in(wearers_own(log, "A")) == ["A"]
+
+
+def test_the_cap_spares_a_renamed_folder_and_a_broken_link_stops_no_log(tmp_path):
+    log, cap = tmp_path / "walk.mcap", 1_000_000
+    walk_as("A", log, 20, by_wearer=True, cap_bytes=cap)
+    folder = wearers_own(log, "A").parent
+    kept = folder.rename(folder.with_name(f"{folder.name} first visit"))
+    before = sorted(kept.iterdir())
+    folder.symlink_to(folder)
+    walk_as("B", log, 20, by_wearer=True, cap_bytes=cap)
+    assert sorted(kept.iterdir()) == before and names_in(wearers_own(log, "B")) == ["B"]
+
+
+_RENAMING = """
+import os, signal, sys, threading
+from pathlib import Path
+from gaitctl.app.choices import Choices
+from gaitctl.app.feedback import Feedback
+from gaitctl.app.run import run
+
+path, said, opened = Path("p.toml"), [], []
+path.write_text("format = 1")
+
+def watch(event, arguments):
+    if event in ("open", "import") and threading.current_thread() is threading.main_thread():
+        opened.append(arguments[0])
+
+def follow(rows):
+    if not rows["tick"][0]:
+        path.write_text('format = 1\\nwearer = { name = "\\\\u00e9", mass_kg = 90 }')
+        sys.addaudithook(watch)
+        signal.raise_signal(signal.SIGHUP)
+    elif any("new profile" in text for text in said):
+        print(opened, flush=True)
+        os._exit(0)
+
+run(Choices("sim", "p.toml"), 60, control=Path("c.sock"), feedback=Feedback(tell=said.append), on_rows=follow)
+"""
+
+
+def test_a_new_wearer_makes_the_main_thread_read_no_file(tmp_path):
+    """A card may stall, and that thread serves the panel and the page's hold."""
+    done = subprocess.run([sys.executable, "-c", _RENAMING], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "[]\n", done.stderr
 
 
 def message(new):

@@ -1,5 +1,6 @@
 """Running the loop as the leg's controller or as a sensor node, and holding the safe state after it."""
 
+import importlib
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
 
 Faults = Sequence[tuple[str, float]]  # each name, and its seconds from the first tick
 _FAST_BATCH_S = 1.0
+# A change of profile needs these. Read then, they would keep the panel and the page waiting for the card.
+_FOR_A_NEW_PROFILE = ("gaitctl.config.profile_text", "gaitctl.hardware.damper_fit", "unicodedata")
 
 
 class Ending(NamedTuple):
@@ -227,6 +230,8 @@ def run(
         from gaitctl.runtime.control import ControlServer  # Imported once the loop is ticking.
 
         server = exits.enter_context(ControlServer(session, control, reloader, log))
+        for module in _FOR_A_NEW_PROFILE:
+            importlib.import_module(module)
         on_start(board)
         _introduce(session)
         diary = _diary(days, session, summary, afterwards) if days else None

@@ -18,6 +18,7 @@ from gaitctl.recording.log_format import LIBRARY
 
 _PARTS = 8
 _KEPT = "kept-"
+_WEARERS = "wearers/*" + "[0-9a-f]" * 12  # A folder that does not end in a checksum is the user's.
 _OWN_START = mcap.opening(LIBRARY, "", "", "").partition(LIBRARY.encode())[0] + LIBRARY.encode()
 # Only a bad path is refused. A disk that is full or broken must not keep the leg from starting.
 _BAD_PATH = (PermissionError, NotADirectoryError, IsADirectoryError, FileExistsError, FileNotFoundError)
@@ -264,8 +265,9 @@ class LogFiles:
         """The other wearers' newest logs."""
         with contextlib.suppress(OSError):
             if shared := self._shared:
-                folders = (shared.parent, *shared.parent.glob("wearers/*"))
-                return [one / shared.name for one in folders if one.resolve() != self._path.parent.resolve()]
+                folders = (shared.parent, *shared.parent.glob(_WEARERS))
+                own = os.path.realpath(self._path.parent)  # `resolve` would raise at a loop of links.
+                return [one / shared.name for one in folders if os.path.realpath(one) != own]
         return []
 
     def _expendable(self) -> Iterator[tuple[Path, int]]:
