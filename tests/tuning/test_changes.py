@@ -103,3 +103,12 @@ def test_edits_together_give_what_each_asks_in_any_order():
 def test_what_is_not_a_key_is_refused(key, typed):
     with pytest.raises(InputError):
         changed(FITTED, {key: typed})
+
+
+def test_a_name_is_kept_as_typed_and_the_list_says_what_a_new_one_does():
+    name = "trial \N{MINUS SIGN} 2"
+    named = changed(EMPTY, {"wearer.name": f'"{name}"'})
+    (change,) = listed(EMPTY, named, SIM)
+    assert change["after"] == name and "until it is calibrated" in change["note"]
+    (change,) = listed(named, changed(named, {"wearer.name": f'"{name} "'}), SIM)
+    assert not change["note"]  # It is the same wearer.

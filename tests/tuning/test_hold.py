@@ -105,7 +105,7 @@ def test_the_controller_takes_it_in_the_next_batch_whoever_called_first(folder):
     running = session()
     with (
         running,
-        ControlServer(running, folder / "c.sock", Reloader(None), None) as server,
+        ControlServer(running, folder / "c.sock", Reloader(None)) as server,
         ExitStack() as exits,
     ):
         first = [b"", b'{"do": "sta', b'{"do": "describe"}\n', b'{"do": "reload"}\n'] * 100

@@ -27,7 +27,7 @@ def seated(tmp_path_factory):
     leg = SimpleNamespace(session=session, socket=tmp_path_factory.mktemp("t") / "c.sock", ready=False)
 
     def serve():
-        with session, ControlServer(session, leg.socket, Reloader(None), None) as server:
+        with session, ControlServer(session, leg.socket, Reloader(None)) as server:
             for rows in session.batches():
                 server.serve(rows)
                 leg.ready = rows["time_us"][-1] > 8e6

@@ -229,7 +229,7 @@ def run(
         gatherer, wired = Gatherer(summary.add, timing.add, *_gauges(session, on_charge)), board.wired
         from gaitctl.runtime.control import ControlServer  # Imported once the loop is ticking.
 
-        server = exits.enter_context(ControlServer(session, control, reloader, log))
+        server = exits.enter_context(ControlServer(session, control, reloader))
         for module in _FOR_A_NEW_PROFILE:
             importlib.import_module(module)
         on_start(board)

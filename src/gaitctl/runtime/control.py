@@ -68,8 +68,8 @@ class _Client:
 class ControlServer:
     """A context manager. If it cannot listen, it warns, and the controller continues without it."""
 
-    def __init__(self, session: Session, path: Path | None, reloader: Reloader, log: Path | None) -> None:
-        self._session, self._path, self._reloader, self._log = session, path, reloader, log
+    def __init__(self, session: Session, path: Path | None, reloader: Reloader) -> None:
+        self._session, self._path, self._reloader = session, path, reloader
         self._profile_file = reloader.path and str(reloader.path)
         self._listener: socket.socket | None = None
         self._callers = select.poll()  # far cheaper than an accept that fails

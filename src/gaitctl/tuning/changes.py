@@ -5,12 +5,13 @@ from typing import Any
 
 from gaitctl.base.documents import Document, parse_toml
 from gaitctl.base.errors import InputError
-from gaitctl.base.names import MODES
+from gaitctl.base.names import MODES, plain_name
 from gaitctl.base.schema import reference
 from gaitctl.config.board import Board
-from gaitctl.config.profile import DAMPERS, Profile, layered, profile_path
+from gaitctl.config.profile import DAMPERS, Profile, layered, profile_from, profile_path
+from gaitctl.config.profile_document import nested
 from gaitctl.config.profile_text import differences, leaves
-from gaitctl.tuning.draft import edited, edited_to_have, profile_of, values_of
+from gaitctl.tuning.draft import edited, edited_to_give, profile_of, values_of
 from gaitctl.tuning.leg import has_key
 
 LEVEL_ONLY = "terrain.level."  # before a key, so that no terrain follows it
@@ -45,7 +46,8 @@ def _with_one(text: str, key: str, typed: str) -> str:
     value = values_of(profile_of(source)).get(key)
     for moved in [key] + ([] if level_only else _followers(text, key, wanted)):
         wanted[moved] = value
-    return edited_to_have(result, {name: value for name, value in wanted.items() if value is not None})
+    given = {name: value for name, value in wanted.items() if value is not None}
+    return edited_to_give(result, profile_from(nested(given)))
 
 
 def changed(text: str, edits: Mapping[str, str]) -> str:
@@ -80,6 +82,8 @@ def _in_words(old: Any, new: Any) -> Document:
 
 def _consequence(key: str, old: Any, new: Any, board: Board) -> str:
     """What else the controller does with this key."""
+    if key == "wearer.name" and plain_name(old) != plain_name(new):
+        return "Each name has its own calibration and logs. With a new one, the leg may hold until it is calibrated."
     if key == "wearer.mass_kg" and board.knee:
         return "Stance support scales with it."
     if key.endswith(DAMPERS[1]) and None in (old, new):

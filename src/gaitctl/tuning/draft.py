@@ -12,7 +12,8 @@ from tomlkit.exceptions import TOMLKitError
 from gaitctl.base.documents import Document, parse_toml
 from gaitctl.base.errors import InputError
 from gaitctl.base.schema import to_data
-from gaitctl.config.profile import DAMPERS, Profile, profile_from
+from gaitctl.config.profile import Profile, profile_from
+from gaitctl.config.profile_document import next_edits
 from gaitctl.config.profile_text import as_toml, leaves
 
 EMPTY = "format = 1\n"
@@ -39,7 +40,8 @@ def written(text: str) -> dict[str, tuple[str, str]]:
 
 def _normalised(key: str, typed: str) -> str:
     """Phones type a decimal comma, or a typographic minus."""
-    typed = typed.strip().replace("\N{MINUS SIGN}", "-")
+    if not _QUOTED.fullmatch(typed := typed.strip()):
+        typed = typed.replace("\N{MINUS SIGN}", "-")
     if match := _LOOSE_NUMBER.fullmatch(typed):
         typed = f"{match[1]}{match[2] or 0}.{match[3]}"
     try:
@@ -130,22 +132,8 @@ def values_of(profile: Profile) -> dict[str, Any]:
 
 def edited_to_give(text: str, profile: Profile) -> str:
     """The text, changed as little as possible so that it gives that profile."""
-    return edited_to_have(text, values_of(profile))
-
-
-def edited_to_have(text: str, wanted: Mapping[str, Any]) -> str:
-    """`wanted` is as `values_of` gives it."""
-    # A change can alter what other keys inherit, so level ground is corrected before the terrains.
     for _ in range(8):
-        have = values_of(profile_of(text))
-        wrong = [key for key in {**have, **wanted} if have.get(key) != wanted.get(key)]
-        edits = {}
-        for key in [key for key in wrong if not key.startswith("terrain.")] or wrong:
-            edits[key] = as_toml(wanted[key]) if key in wanted else ""
-            table, _, name = key.rpartition(".")
-            if key not in wanted and name in DAMPERS:  # Only a `damper` beside it stops it being inherited.
-                edits[f"{table}.{DAMPERS[0]}"] = as_toml(wanted[f"{table}.{DAMPERS[0]}"])
-        if not edits:
+        if not (edits := next_edits(profile_of(text), profile)):
             return text
-        text = edited(text, edits)
+        text = edited(text, {key: "" if value is None else as_toml(value) for key, value in edits.items()})
     raise InputError("cannot be brought to the profile in force", remedy="Send the controller SIGHUP.")
