@@ -44,7 +44,7 @@ def controller(folder, *options):
 
 def client_of(leg, falls=None):
     link = Link(leg.socket)
-    client = create_app(link, Workbench(link), leg.folder, "secret", "127.0.0.1", falls).test_client()
+    client = create_app(link, Workbench(link), None, "secret", "127.0.0.1", falls).test_client()
     client.environ_base["HTTP_X_TOKEN"] = "secret"
     return client
 

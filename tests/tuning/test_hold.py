@@ -4,8 +4,11 @@ import json
 import os
 import signal
 import socket
+import subprocess
+import sys
 from contextlib import ExitStack, closing, contextmanager
 from http.client import HTTPConnection
+from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
@@ -130,3 +133,45 @@ def test_in_a_browser_whose_six_connections_are_taken(leg, phone):
         expect(page.locator("#hold")).to_have_text("Held. Let go")
         damper_reaches(leg, 0.8)
         assert page.evaluate("window.answers") == 0
+
+
+def answer_to(caller):
+    with caller.makefile("rb") as stream:
+        head, _, body = stream.read().partition(b"\r\n\r\n")
+    return int(head.split()[1]), body
+
+
+def test_a_request_that_is_too_long_is_told_why(served):
+    for rest, status, remedy in (
+        ("Content-Length: 300000\r\n\r\n" + " " * 300_000, 413, "fewer edits"),
+        (f"Cookie: {'a' * 300_000}\r\n\r\n", 431, "cookies"),
+    ):
+        answer = answer_to(served.call(f"POST /api/apply {served.head}{rest}"))
+        assert answer[0] == status and remedy in json.loads(answer[1])["error"]
+
+
+def test_the_front_reads_headers_as_the_server_does(served):
+    own = f"Origin: http://{served.address[0]}:{served.address[1]}\r\n"
+    for head in (served.head.replace("X-Token", "X_Token"), f"{served.head}Origin: null\r\n{own}"):
+        statuses = [answer_to(served.call(f"POST /api/{route} {head}\r\n"))[0] for route in ("hold", "mode")]
+        assert statuses == [403, 403]
+
+
+def test_if_the_front_is_killed_the_command_ends_and_says_why(served):
+    assert served.hold() == 200
+    pid = served.tune.pid
+    os.kill(int(Path(f"/proc/{pid}/task/{pid}/children").read_text()), signal.SIGKILL)
+    assert "start `gaitctl tune` again" in served.tune.communicate(timeout=60)[0] and served.tune.returncode
+
+
+def test_the_first_hold_pays_for_no_start_and_no_collection_of_the_servers_objects():
+    script = """if True:
+        import gc, itertools, socket, urllib.request, flask
+        from gaitctl.tuning.front import front_of
+        app, calls = flask.Flask("app"), itertools.count()
+        app.post("/api/hold")(lambda: f"{next(calls)} {gc.get_freeze_count() > len(gc.get_objects())}")
+        with socket.create_server(("127.0.0.1", 0)) as listener, front_of(app, listener):
+            url = f"http://127.0.0.1:{listener.getsockname()[1]}/api/hold"
+            print(urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, b"").read().decode())
+    """
+    assert subprocess.check_output([sys.executable, "-c", script], text=True, timeout=120) == "1 True\n"

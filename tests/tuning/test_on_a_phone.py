@@ -4,7 +4,16 @@ import re
 import tomllib
 
 import pytest
-from tuning.page_support import MARKUP, STANDING, controller, damper_reaches, in_force, opened, previewed
+from tuning.page_support import (
+    MARKUP,
+    PROFILE,
+    STANDING,
+    controller,
+    damper_reaches,
+    in_force,
+    opened,
+    previewed,
+)
 
 from gaitctl.config import history
 
@@ -196,6 +205,24 @@ def test_a_common_setting_shows_its_keys_and_a_risk_needs_a_second_tap(leg, phon
         page.tap("#yes")
         expect(page.locator("#save")).to_be_enabled()
         assert in_force(leg).phase["mid_swing"].extension_damper.least == 0.4
+
+
+def test_a_double_tap_on_a_question_accepts_no_risk(leg, phone):
+    page, expect = phone
+    history.save(leg.file, f'{PROFILE}[wearer]\nname = "{MARKUP}"\n'.encode())
+    buckling = "".join(f"[phase.{name}_swing]\nextension_damper = 0.45\n" for name in ("mid", "terminal"))
+    before = in_force(leg)
+    with opened(page):
+        leg.file.write_text(PROFILE + buckling)
+        page.tap("#tabs [name=history]")
+        expect(page.locator(".version summary")).to_contain_text([MARKUP, "unnamed wearer"])
+        page.tap("#load")
+        place = middle(page.locator("#yes"))
+        page.touchscreen.tap(*place)
+        expect(page.locator("#reasons")).to_contain_text("buckles")
+        page.touchscreen.tap(*place)
+        expect(page.locator("#load")).to_be_enabled()
+        assert in_force(leg) == before
 
 
 def test_an_ankles_page_shows_the_wearers_strides_and_says_nothing_of_a_knee(folder, phone):

@@ -76,7 +76,6 @@ def tune(
             control = exits.enter_context(simulated_controller(options))
         link = Link(control or find_controller())
         workbench, token = Workbench(link, out), secrets.token_urlsafe(16)
-        logs = logs or (Path(log).parent if (log := link.description["log"]) else None)
         falls = _falls if importlib.util.find_spec("mujoco") else None
         page = create_app(link, workbench, logs, token, host, falls)
         behind = exits.enter_context(front_of(page, listener))

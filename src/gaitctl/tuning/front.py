@@ -6,7 +6,9 @@ thread, interpreter lock or connection limit with previews, logs or idle callers
 
 import asyncio
 import contextlib
+import gc
 import io
+import json
 import multiprocessing
 import os
 import signal
@@ -20,12 +22,19 @@ from urllib.parse import unquote
 
 from flask import Flask, Response
 
+from gaitctl.base.errors import InputError
+
 CONNECTIONS = 256  # Each takes two descriptors at most, and a process may have only 1024.
 _PASSED_ON = 64  # within waitress's limit of connections
 _LONGEST_HEAD, _LONGEST_BODY = 1 << 14, 1 << 16
-_SILENCE_S = 30.0
+_SILENCE_S, _LINGER_S = 30.0, 2.0
 _CHUNK = 1 << 16
 _NOT_PASSED_ON = ("connection", "content-length", "expect", "keep-alive", "transfer-encoding")
+_REFUSALS = {
+    400: "The request is not valid HTTP. Send it with an HTTP client, such as curl.",
+    413: f"The request is over {_LONGEST_BODY} bytes long. Send fewer edits at a time.",
+    431: f"The headers are over {_LONGEST_HEAD} bytes long. Clear the browser's cookies for this address.",
+}
 
 
 @dataclass(frozen=True)
@@ -48,7 +57,11 @@ class _Request:
 
     def answered_by(self, app: Flask) -> bytes:
         path, _, query = self.target.partition("?")
-        environ = {f"HTTP_{name.upper().replace('-', '_')}": value for name, value in self.headers}
+        environ: dict[str, str] = {}
+        for name, value in self.headers:
+            if "_" not in name:  # As in waitress, so that the app's guard sees the same in both.
+                key = f"HTTP_{name.upper().replace('-', '_')}"
+                environ[key] = f"{environ[key]}, {value}" if key in environ else value
         environ |= {"REQUEST_METHOD": self.method, "PATH_INFO": unquote(path), "QUERY_STRING": query}
         environ |= {
             "CONTENT_TYPE": environ.get("HTTP_CONTENT_TYPE", ""),
@@ -63,6 +76,11 @@ class _Request:
 def _head(status: int, *headers: str) -> bytes:
     lines = [f"HTTP/1.1 {status} {HTTPStatus(status).phrase}", *headers, "Connection: close", "", ""]
     return "\r\n".join(lines).encode("latin-1")
+
+
+def _refusal(status: int) -> bytes:
+    body = json.dumps({"error": _REFUSALS[status]}).encode()
+    return _head(status, "Content-Type: application/json", f"Content-Length: {len(body)}") + body
 
 
 class _RefusedError(Exception):
@@ -96,6 +114,15 @@ class _Caller:
         kept = [header for header in headers if header[0].lower() not in _NOT_PASSED_ON]
         self.request = _Request(method, target, version, kept, body)
         return self.request
+
+    async def linger(self) -> None:
+        """To close with bytes unread would reset the connection, and the caller could lose the answer."""
+        self.request = None
+        self.link.shutdown(socket.SHUT_WR)
+        async with asyncio.timeout(_LINGER_S):
+            while True:
+                self._unread = b""
+                await self._more()
 
     async def _more(self) -> None:
         await asyncio.sleep(0)  # A fast sender must not keep the others waiting.
@@ -131,6 +158,8 @@ class _Front:
         loop = asyncio.get_running_loop()
         loop.add_reader(parent, os._exit, 0)
         listener.setblocking(False)
+        # The first request takes seven times as long as the rest. This one has no token, so it is refused.
+        await asyncio.to_thread(_Request("POST", "/api/hold", "HTTP/1.1", [], b"").answered_by, self._app)
         while True:
             try:
                 caller = _Caller((await loop.sock_accept(listener))[0])
@@ -156,18 +185,23 @@ class _Front:
         with caller.link, contextlib.suppress(OSError):
             try:
                 caller.link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                async with asyncio.timeout(_SILENCE_S):
-                    request = await caller.read_request()
-                if request.is_hold:
-                    await caller.send(await asyncio.to_thread(request.answered_by, self._app))
-                else:
-                    await self._pass_on(request, caller)
-            except _RefusedError as error:
-                await caller.send(_head(error.args[0], "Content-Length: 0"))
-            except ValueError:
-                await caller.send(_head(HTTPStatus.BAD_REQUEST, "Content-Length: 0"))
+                await self._answer(caller)
+                await caller.linger()
             finally:
                 self._callers.pop(caller, None)
+
+    async def _answer(self, caller: _Caller) -> None:
+        try:
+            async with asyncio.timeout(_SILENCE_S):
+                request = await caller.read_request()
+            if request.is_hold:
+                await caller.send(await asyncio.to_thread(request.answered_by, self._app))
+            else:
+                await self._pass_on(request, caller)
+        except _RefusedError as error:
+            await caller.send(_refusal(error.args[0]))
+        except ValueError:
+            await caller.send(_refusal(HTTPStatus.BAD_REQUEST))
 
     async def _pass_on(self, request: _Request, caller: _Caller) -> None:
         loop = asyncio.get_running_loop()
@@ -199,6 +233,7 @@ def front_of(app: Flask, listener: socket.socket) -> Iterator[socket.socket]:
         behind.bind("")  # Linux picks a name that is no file, so a kill leaves nothing behind.
         behind.listen(CONNECTIONS)
         process = multiprocessing.get_context("fork").Process(target=_run, args=(app, listener, behind))
+        gc.freeze()  # Collecting these objects would stall a hold, and copy the memory that both processes share.
         process.start()
         ending = threading.Event()
 
@@ -214,3 +249,8 @@ def front_of(app: Flask, listener: socket.socket) -> Iterator[socket.socket]:
             ending.set()
             process.terminate()
             watcher.join()
+            if process.exitcode != -signal.SIGTERM:
+                cause = f"the process that answers a hold ended with status {process.exitcode}, so the page has closed"
+                raise InputError(
+                    cause, remedy="Check that memory has not run out, and start `gaitctl tune` again."
+                )

@@ -50,21 +50,14 @@ class Judge:
         self._leg, self._count_falls, self._secret = leg, falls, secrets.token_bytes(16)
         self._buckles = functools.lru_cache(512)(self._walk)
         self._falls = functools.lru_cache(512)(self._try)
+        self._found: dict[str, list[str]] = {}  # the risks of each text when it was last judged
 
     def risks(self, in_force: str, text: str, also: Sequence[Walk] = ()) -> list[str]:
         """How the profile in `text` fails its own wearer on the models, in sentences."""
         if not self._leg.board.knee:  # The wearer's own knee holds.
             return []
-        profile, speeds = profile_of(text), dict[str, list[str]]()
-        walks = (self._leg.trial(profile, terrain=terrain, speed_kmh=kmh) for terrain, kmh in (*WALKS, *also))
-        for trial in dict.fromkeys(replace(one, speed_kmh=one.speeds_kmh[0]) for one in walks):
-            if self._buckles(text, trial):
-                speeds.setdefault(trial.terrain, []).append(f"{trial.speed_kmh:g}")
-        if speeds:
-            places = (f"{_WHERE[terrain]} at {', '.join(kmh)} km/h" for terrain, kmh in speeds.items())
-            return [f"The model's knee buckles {'; '.join(places)}."]
         # Some simulated wearers fall whatever the settings, and a question at every Apply would go unread.
-        return [
+        return self._buckling(text, also) or [
             f"A simulated wearer falls {where}."
             for name, where in SCENARIOS.items()
             if (falls := self._falls(text, name))
@@ -73,11 +66,40 @@ class Judge:
 
     def require(self, in_force: str, text: str, confirm: str, also: Sequence[Walk] = ()) -> None:
         """`confirm` cannot be guessed, and serves only the profile for which it was given out."""
-        expected = hmac.new(self._secret, text.encode(), "sha256").hexdigest()
-        if confirm == expected or profile_of(text) == profile_of(in_force):
-            return
-        if risks := self.risks(in_force, text, also):
-            raise UnconfirmedError(risks, expected)
+        if self._needs_judging(in_force, text, confirm):
+            self._known(in_force)  # now, so that an Undo need not wait for it
+            self._found[text] = self.risks(in_force, text, also)
+            self._refuse_if_risky(text)
+
+    def require_to_go_back(self, in_force: str, text: str, confirm: str) -> None:
+        """The wearer may be struggling, so this goes by what is known already."""
+        if self._needs_judging(in_force, text, confirm):
+            self._refuse_if_risky(text)
+
+    def _confirm(self, text: str) -> str:
+        return hmac.new(self._secret, text.encode(), "sha256").hexdigest()
+
+    def _needs_judging(self, in_force: str, text: str, confirm: str) -> bool:
+        return confirm != self._confirm(text) and profile_of(text) != profile_of(in_force)
+
+    def _refuse_if_risky(self, text: str) -> None:
+        if risks := self._known(text):
+            raise UnconfirmedError(risks, self._confirm(text))
+
+    def _known(self, text: str) -> list[str]:
+        """A profile that did not come through the page is tried on the model leg alone, which is quick."""
+        if text not in self._found:
+            self._found[text] = self._buckling(text) if self._leg.board.knee else []
+        return self._found[text]
+
+    def _buckling(self, text: str, also: Sequence[Walk] = ()) -> list[str]:
+        profile, speeds = profile_of(text), dict[str, list[str]]()
+        walks = (self._leg.trial(profile, terrain=terrain, speed_kmh=kmh) for terrain, kmh in (*WALKS, *also))
+        for trial in dict.fromkeys(replace(one, speed_kmh=one.speeds_kmh[0]) for one in walks):
+            if self._buckles(text, trial):
+                speeds.setdefault(trial.terrain, []).append(f"{trial.speed_kmh:g}")
+        places = (f"{_WHERE[terrain]} at {', '.join(kmh)} km/h" for terrain, kmh in speeds.items())
+        return [f"The model's knee buckles {'; '.join(places)}."] if speeds else []
 
     def _walk(self, text: str, trial: Trial) -> bool:
         return simulate(Settings(profile=profile_of(text), board=self._leg.board), trial).strides[-1].buckled

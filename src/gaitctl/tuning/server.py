@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ from gaitctl.tuning.link import Link
 from gaitctl.tuning.plotly_script import plotly_script
 from gaitctl.tuning.risks import Falls, Judge, UnconfirmedError
 from gaitctl.tuning.strides import LastStrides
-from gaitctl.tuning.workbench import Guard, Workbench
+from gaitctl.tuning.workbench import Workbench, wearer_of
 
 PAGE = Path(__file__).with_name("page")
 _STEPS = Rule("", -1000, 1000)
@@ -32,7 +33,10 @@ _STEPS = Rule("", -1000, 1000)
 
 def _given(name: str, kind: Any, default: Any = None) -> Any:
     """A field of the request. One with a default may be left out, and so may the whole body."""
-    body = request.get_json() if default is None or request.data else {}
+    if default is None:
+        body = request.get_json()
+    else:  # Programs send these routes anything, under any type.
+        body = request.get_data() and request.get_json(force=True, silent=not request.is_json)
     if isinstance(body, dict) and name in body:
         return convert(body[name], kind, Rule(""), name)
     if default is None:
@@ -159,11 +163,17 @@ def _add_profile(app: Flask, leg: Leg, workbench: Workbench, judge: Judge) -> No
             "common": [s.shown(values) for s in common.settings(leg, values)],
         }
 
-    def guard() -> Guard:
+    def guard(in_force: str, text: str, going_back: bool = False) -> None:
         """What was seen to buckle in the preview counts too."""
-        seen = _trial(leg, workbench.text, _given("trial", dict[str, Any], {}))
-        also = [(seen.terrain, seen.speeds_kmh[0])]
-        return functools.partial(judge.require, confirm=_given("confirm", str, ""), also=also)
+        if _given("revision", int, workbench.revision) != workbench.revision:
+            cause = "nothing was done, because the profile in force was changed from elsewhere"
+            raise InputError(cause, remedy="Look at the settings as they are now, and try again.")
+        confirm = _given("confirm", str, "")
+        if going_back:
+            judge.require_to_go_back(in_force, text, confirm)
+        else:
+            seen = _trial(leg, in_force, _given("trial", dict[str, Any], {}))
+            judge.require(in_force, text, confirm, [(seen.terrain, seen.speeds_kmh[0])])
 
     @app.get("/api/profile")
     def profile() -> Document:
@@ -191,12 +201,12 @@ def _add_profile(app: Flask, leg: Leg, workbench: Workbench, judge: Judge) -> No
     @app.post("/api/apply")
     def apply() -> Document:
         before = workbench.text
-        workbench.apply(edit, guard())
+        workbench.apply(edit, guard)
         return profile() | {"changes": changes.listed(before, workbench.text, leg.board)}
 
     @app.post("/api/<any(undo, load):action>")
     def act(action: str) -> Document:
-        getattr(workbench, action)(guard())
+        getattr(workbench, action)(functools.partial(guard, going_back=action == "undo"))
         return profile()
 
     @app.post("/api/save")
@@ -206,13 +216,17 @@ def _add_profile(app: Flask, leg: Leg, workbench: Workbench, judge: Judge) -> No
 
     @app.post("/api/restore")
     def restore() -> Document:
-        kept = workbench.restore(_given("number", int), _given("note", str, ""), guard())
+        kept = workbench.restore(_given("number", int), _given("note", str, ""), guard)
         return profile() | {"unsaved_kept_as": kept}
 
     @app.get("/api/history")
     def history() -> Document:
-        versions = workbench.versions()
-        return {"versions": [{"number": v.number, "saved": v.saved, "note": v.note} for v in versions]}
+        return {
+            "versions": [
+                {"number": v.number, "saved": v.saved, "note": v.note, "wearer": wearer_of(v)}
+                for v in workbench.versions()
+            ]
+        }
 
     @app.get("/api/compare")
     def compare() -> Document:
@@ -228,26 +242,34 @@ def _add_profile(app: Flask, leg: Leg, workbench: Workbench, judge: Judge) -> No
         return {"changes": changes.listed(text("from"), text("to"), leg.board)}
 
 
-def _add_logs(app: Flask, leg: Leg, logs: Path | None) -> None:
-    def log_names() -> list[str]:
-        return sorted((path.name for path in logs.glob("*.mcap")), reverse=True) if logs else []
+def _add_logs(app: Flask, leg: Leg, link: Link, logs: Path | None) -> None:
+    written = link.description.get("log")
+
+    def log_files() -> dict[str, Path]:
+        """The controller's folder changes with its wearer. Its logs can still be read after it has ended."""
+        nonlocal written
+        if not logs:
+            with suppress(UnreachableError):
+                written = link.ask("describe")["log"]
+        folder = logs or (written and Path(written).parent)
+        return {path.name: path for path in folder.glob("*.mcap")} if folder else {}
 
     @app.get("/api/logs")
     def list_logs() -> Document:
-        return {"names": log_names()}
+        return {"names": sorted(log_files(), reverse=True)}
 
     @app.get("/api/log")
     def show_log() -> Document:
-        if not logs or (name := request.args.get("name", "")) not in log_names():
+        if not (path := log_files().get(request.args.get("name", ""))):
             abort(404, "There is no such log.")
         span = request.args.get("from", -math.inf, float), request.args.get("to", math.inf, float)
-        return views.logged(logs / name, *span, leg.board)
+        return views.logged(path, *span, leg.board)
 
 
 def create_app(
     link: Link, workbench: Workbench, logs: Path | None, token: str, host: str, falls: Falls | None = None
 ) -> Flask:
-    """Without `falls`, a profile is tried on the model leg alone."""
+    """Without `logs`, the controller's are shown. Without `falls`, a profile is tried on the model leg alone."""
     app = Flask(__name__, static_folder=None, template_folder=PAGE)
     app.config["MAX_CONTENT_LENGTH"] = 1 << 16
     leg = Leg.described(link.description)
@@ -256,5 +278,5 @@ def create_app(
     _add_page(app, leg, token)
     _add_controller(app, leg, link, workbench)
     _add_profile(app, leg, workbench, Judge(leg, falls))
-    _add_logs(app, leg, logs)
+    _add_logs(app, leg, link, logs)
     return app

@@ -27,6 +27,15 @@ def text_of(path: Path, version: history.Version) -> str:
     return text
 
 
+def wearer_of(version: history.Version) -> str:
+    """Empty if the version has no name, or cannot be read."""
+    try:
+        name = parse_toml(version.content.decode("utf-8-sig"))["wearer"]["name"]
+    except (InputError, UnicodeError, KeyError, TypeError):
+        return ""
+    return name if isinstance(name, str) else ""
+
+
 class Workbench:
     def __init__(self, link: Link, save_as: Path | None = None) -> None:
         self._link, self._lock = link, threading.RLock()
@@ -60,7 +69,11 @@ class Workbench:
 
     @property
     def saved(self) -> bool:
-        return self.text == self._on_disk
+        """Whether the file holds the profile in force. Someone else may have changed it."""
+        try:
+            return self.text == self._read_file()
+        except InputError:
+            return False
 
     def notice(self, status: Document) -> None:
         """Follow a change that came from elsewhere: SIGHUP, another page, or a restart."""
@@ -118,7 +131,7 @@ class Workbench:
             self._sync()
             guard(self.text, text := self.version_text(number))
             kept = None
-            if self.text not in (text, self._on_disk):
+            if self.text != text and not self.saved:
                 self._write(f"In force but unsaved when version {number} was put back.")
                 kept = self.versions()[-1].number
             before = list(self._texts)

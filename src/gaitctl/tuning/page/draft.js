@@ -121,7 +121,8 @@ async function run(action, doing, question) {
   [busy, shownError, notice] = [doing, null, ""];
   showState();
   try {
-    const body = await question(), result = body && (await confirmed(action, body));
+    const { revision } = profile; // The server refuses if what was shown is no longer in force.
+    const body = await question(), result = body && (await confirmed(action, { ...body, revision }));
     if (result) {
       [profile, moves] = [result, []];
       if (result.unsaved_kept_as) notice = `What was unsaved is kept as version ${result.unsaved_kept_as}.`;
@@ -144,7 +145,7 @@ function undo() {
     moves = [];
     return moved();
   }
-  run("undo", CHECKING, async () => ((await ask("Go back to the settings before?", changeItems(profile.undo_changes), "Go back")) === null ? null : {}));
+  run("undo", "Going back…", async () => ((await ask("Go back to the settings before?", changeItems(profile.undo_changes), "Go back")) === null ? null : {}));
 }
 
 const save = () => run("save", "Saving…", async () => {

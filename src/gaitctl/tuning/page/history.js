@@ -15,11 +15,12 @@ const putBack = (number) => run("restore", CHECKING, async () => {
   return note === null ? null : { number, note };
 });
 
-function versionItem({ number, saved, note }, _, all) {
+function versionItem({ number, saved, note, wearer }, _, all) {
   const others = all.filter((other) => other.number !== number).map((other) => new Option(`From version ${other.number} to this`, other.number));
   const from = make("select", { ariaLabel: "Compare with" }, new Option("From what is in force to this", ""), ...others);
   const list = make("ul", { className: "changes" });
-  const summary = make("summary", {}, make("b", {}, `Version ${number} `), make("small", {}, dateInWords(saved)), make("p", {}, note));
+  const whose = all.some((other) => other.wearer !== wearer) ? `, ${wearer || "unnamed wearer"}` : "";
+  const summary = make("summary", {}, make("b", {}, `Version ${number} `), make("small", {}, dateInWords(saved) + whose), make("p", {}, note));
   const details = make("details", { className: "version" }, summary, from, list, button(`Put version ${number} back`, null, () => putBack(number)));
   details.ontoggle = from.onchange = async () => {
     const failed = (error) => [make("li", { className: "bad" }, error.message)];
