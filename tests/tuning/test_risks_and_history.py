@@ -198,3 +198,13 @@ def test_logs_and_versions_tell_two_wearers_apart(folder):
         assert client.get("/api/logs").json["names"] == ["a.mcap"]
         assert client.get("/api/log?name=earlier.mcap").status_code == 404
     assert client.get("/api/logs").json["names"] == ["a.mcap"]  # after the controller has ended
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
+def test_a_version_from_a_windows_editor_can_be_put_back(leg, encoding):
+    client = client_of(leg)
+    history.save(leg.file, f'{PROFILE}[wearer]\nname = "à gauche"\n'.replace("\n", "\r\n").encode(encoding))
+    history.save(leg.file, PROFILE.encode())
+    assert client.get("/api/history").json["versions"][1]["wearer"] == "à gauche"
+    assert client.post("/api/restore", json={"number": 2}).json["saved"]
+    assert in_force(leg).wearer.name == "à gauche"

@@ -8,6 +8,7 @@ from gaitctl.base.documents import Document
 from gaitctl.base.schema import reference
 from gaitctl.config.board import Board, board_from
 from gaitctl.config.profile import Profile
+from gaitctl.config.profile_text import needs_a_knee
 from gaitctl.events.knee import ENCODER, GYROS
 from gaitctl.simulation.leg.trial import SENSORS, Trial
 
@@ -21,8 +22,7 @@ def has_key(board: Board, key: str) -> bool:
         return True
     if name == "stumble_lift_deg":  # The ankle lifts only while the knee recovers.
         return bool(board.knee and board.ankle)
-    of_ankle = name.startswith(("ankle", "toe")) or table in ("push_off", "shoe")
-    return bool(board.ankle if of_ankle else board.knee)
+    return bool(board.knee if needs_a_knee(key) else board.ankle)
 
 
 @dataclass(frozen=True)

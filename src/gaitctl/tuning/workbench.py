@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gaitctl.base.documents import Document, naming, parse_toml
 from gaitctl.base.errors import InputError
-from gaitctl.base.files import read_text
+from gaitctl.base.files import decoded, read_text
 from gaitctl.config import history
 from gaitctl.config.profile import SHIPPED, profile_from
 from gaitctl.tuning.draft import EMPTY, edited_to_give, profile_of
@@ -19,9 +19,8 @@ Guard = Callable[[str, str], None]
 
 def text_of(path: Path, version: history.Version) -> str:
     try:
-        text = version.content.decode("utf-8-sig").replace("\r\n", "\n")
-        profile_of(text)
-    except (InputError, UnicodeError) as error:
+        profile_of(text := decoded(version.content))
+    except InputError as error:
         cause = f"version {version.number} is not a valid profile: {str(error).rstrip('.')}"
         raise InputError(cause, file=path, remedy="Choose another version.") from None
     return text
@@ -30,8 +29,8 @@ def text_of(path: Path, version: history.Version) -> str:
 def wearer_of(version: history.Version) -> str:
     """Empty if the version has no name, or cannot be read."""
     try:
-        name = parse_toml(version.content.decode("utf-8-sig"))["wearer"]["name"]
-    except (InputError, UnicodeError, KeyError, TypeError):
+        name = parse_toml(decoded(version.content))["wearer"]["name"]
+    except (InputError, KeyError, TypeError):
         return ""
     return name if isinstance(name, str) else ""
 
