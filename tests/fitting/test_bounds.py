@@ -88,7 +88,7 @@ def test_every_change_is_bounded(before, paces, has_encoder):
         for phase in old.phase:
             for key in DAMPERS:
                 was, now = along(old.phase[phase], key), along(new.phase[phase], key)
-                assert abs(now - was).max() <= 0.0801, (mode, phase, key)
+                assert abs(now - was).max() <= 0.1001, (mode, phase, key)
                 if phase in STANCE:
                     assert (now >= was - 1e-4).all(), (mode, phase, key)
                     continue

@@ -14,8 +14,8 @@ from gaitctl.fitting.strides import Pace
 _LATE_SWING = SWING_PHASES[1:]
 _MISS_DEG = 2.0  # of peak flexion, which a wearer hardly feels
 # What a unit of damping takes off the peak, by cadence. These are on the high side, so that a step falls short.
-_DEG_PER_UNIT = ((80, 120), (35, 80))
-_DEG_PER_UNIT_BY_ANGLE = ((80, 120), (30, 50))  # A curve over knee angle partly undoes a change.
+_DEG_PER_UNIT = ((80, 120), (28, 75))
+_DEG_PER_UNIT_BY_ANGLE = ((80, 120), (25, 50))  # A curve over knee angle partly undoes a change.
 _MOST_OF_RANGE, _LEAST_ADAPTED = 0.7, 0.04
 _BENT_DEG, _LEAST_WAIT_S = 3.0, 0.05
 _WAIT_S_PER_DEG, _MOST_RISE_DEG = 0.008, 8.0  # A knee that bends further takes longer to straighten.
@@ -57,12 +57,13 @@ def _heel_rise(case: Case, profile: Profile) -> Finding | None:
     ]
     if not evidence:
         return None
-    late = np.array([lands_bent(pace) for pace in paces])
+    # More heel rise makes a late landing later. But with very little, it is a caught toe that makes it late.
+    late = np.array([lands_bent(pace) for pace in paces]) & (misses > -_MOST_RISE_DEG)
     cadences = np.array([pace.cadence_spm for pace in paces])
     early, swing = case.lever("pre_swing", "flexion"), case.lever("initial_swing", "flexion")
     effect = _DEG_PER_UNIT_BY_ANGLE if swing.curve(profile).over == "knee_deg" else _DEG_PER_UNIT
     wanted = misses / np.interp(cadences, *effect) + adapted
-    wanted = np.where(late, wanted.clip(0), wanted)  # More heel rise would make a late landing later.
+    wanted = np.where(late, wanted.clip(0), wanted)
     # A curve over knee angle moves alike at every pace, so pre-swing makes up the differences.
     in_pre_swing = early.allowed(profile, cadences, wanted / 3)
     for _ in range(10):

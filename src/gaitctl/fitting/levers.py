@@ -12,7 +12,7 @@ from gaitctl.base.names import HOLDS
 from gaitctl.config.profile import WEIGHT_BEARING, Profile, Terrain, load_profile
 from gaitctl.config.profile_curve import INPUTS, Curve
 
-MOST_STEP = 0.08  # of full current, in one suggestion
+MOST_STEP = 0.1  # of full current, in one suggestion
 _MOST_IN_SWING = 0.45  # well short of holding
 _MOST_IN_PRE_SWING = 0.2  # With more, the knee is slow to bend and the toe stubs.
 _KNOT_SPM, _FADES_SPM = 5, 20
@@ -96,16 +96,19 @@ class Lever:
         over = _BY_CADENCE if _by_cadence(old) else old.over
         return self._set(profile, Curve(kept, over) if len(kept) > 1 else Curve(kept))
 
-    def _shifts(self, old: Curve, cadences: Floats, changes: Floats) -> tuple[Floats, Floats]:
-        """Beyond the paces that were walked, a change fades out unless it errs on the safe side there.
+    def _carries_to_faster(self, changes: Floats) -> bool:
+        """If it errs on the safe side there, or if the need for less does not shrink with pace."""
+        if not self._bends:
+            return bool(changes[-1] < 0)
+        return bool(changes[-1] > 0 or (len(changes) > 1 and changes[-1] <= changes[-2] < 0))
 
-        That is less damping at a slower pace, and at a faster one more against flexion or less against extension.
-        """
+    def _shifts(self, old: Curve, cadences: Floats, changes: Floats) -> tuple[Floats, Floats]:
+        """Beyond the paces that were walked a change fades out, but less damping carries over to slower ones."""
         knots = (cadences / _KNOT_SPM).round() * _KNOT_SPM
         knots = (cadences.round() if len(set(knots)) < len(knots) else knots).clip(30, 220)
         if self.phase not in WEIGHT_BEARING:
             knots = np.array([knots[0] - _FADES_SPM, *knots, knots[-1] + _FADES_SPM])
-            changes = np.array([min(changes[0], 0), *changes, (max if self._bends else min)(changes[-1], 0)])
+            changes = np.array([min(changes[0], 0), *changes, changes[-1] * self._carries_to_faster(changes)])
         own = [at for curve in (old, self._floor()) if len(curve.points) > 1 for at, _ in curve.points]
         inputs = np.union1d(own, knots).clip(INPUTS[_BY_CADENCE].low, INPUTS[_BY_CADENCE].high)
         if len(inputs) > GC.CURVE_POINTS:

@@ -85,6 +85,15 @@ def _faulty(faults: NDArray[np.str_]) -> Mask:
     return np.isin(faults, [text for text in set(faults.tolist()) if set(text.split("+")) - harmless])
 
 
+def _cadence_spm(block: Chunk, strides: Strides) -> Floats:
+    """As the tick had it in the swing, since that is what a curve runs over. A caught toe makes a stride long."""
+    timed = 120 / (strides.end - strides.start)
+    if "cadence_spm" not in block:
+        return timed
+    logged = block["cadence_spm"][np.searchsorted(block["time_s"][:-1], strides.toe_off)]
+    return np.where(logged > 0, logged, timed)
+
+
 def _within(spans: Spans, starts: Floats, ends: Floats) -> Mask:
     inside = np.zeros(len(starts), bool)
     for first, last in spans:
@@ -122,7 +131,7 @@ class Evidence:
         own, level = _within(spans, strides.start, strides.end), (block["mode"] == MODES[0]) | self._all_level
         self.stumbles += int(np.count_nonzero(stumbling & level & _within(spans, times, times)))
         self.level_strides += int(np.count_nonzero(own & ~has(~level)))
-        measures = {"cadence_spm": 120 / length} | self._measures(block, strides)
+        measures = {"cadence_spm": _cadence_spm(block, strides)} | self._measures(block, strides)
         # Strides that stumble or limp count too, since the worst pace is the one to mend.
         walking = own & ~has(np.isin(block["phase"], ("stand", "sit")))
         settled = whole & (np.abs(length / np.append(np.nan, length[:-1]) - 1) < _STEADY)
