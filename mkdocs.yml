@@ -23,6 +23,7 @@ nav:
       - guide/support.md
       - guide/fitting.md
       - guide/tune.md
+      - guide/suggest.md
       - guide/history.md
       - guide/simulate.md
       - guide/scenarios.md

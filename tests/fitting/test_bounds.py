@@ -42,9 +42,14 @@ def tables(phases, low, high):
 PHASES = st.tuples(tables(SWING, 0, 0.4) | tables(SWING, 0, 1), tables(STANCE, 0.5, 1)).map(
     lambda t: t[0] | t[1]
 )
-PROFILES = st.tuples(PHASES, tables(SWING, 0, 0.4)).map(
-    lambda t: profile_from({"format": 1, "phase": t[0], "terrain": {"stair_descent": {"phase": t[1]}}})
-)
+PROFILES = st.fixed_dictionaries(
+    {
+        "format": st.just(1),
+        "phase": PHASES,
+        "swing": st.sampled_from([{}, {"adapt_range": 0}]),
+        "terrain": tables(SWING, 0, 0.4).map(lambda own: {"stair_descent": {"phase": own}}),
+    }
+).map(profile_from)
 PACE = st.fixed_dictionaries(
     {
         "cadence_spm": st.floats(24, 300) | st.floats(80, 125),
@@ -85,6 +90,8 @@ def test_every_change_is_bounded(before, paces, has_encoder):
         old, new = before.on(mode), after.on(mode)
         assert (new.stance, new.swing.release_readiness) == (old.stance, old.swing.release_readiness)
         assert 0 <= new.swing.toe_lift_deg - old.swing.toe_lift_deg <= 1.5
+        assert 0 <= new.swing.adapt_range - old.swing.adapt_range <= (0 if "stair" in mode else 0.1001)
+        assert new.swing.adapt_range <= default.swing.adapt_range
         for phase in old.phase:
             for key in DAMPERS:
                 was, now = along(old.phase[phase], key), along(new.phase[phase], key)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaitctl.base.arrays import median
+from gaitctl.base.arrays import Floats, median
 from gaitctl.base.names import SWING_PHASES
-from gaitctl.config.profile import Profile
+from gaitctl.config.profile import Profile, load_profile
 from gaitctl.fitting.case import Case, Finding, Rule, seen
-from gaitctl.fitting.levers import MOST_STEP
+from gaitctl.fitting.levers import MOST_STEP, by_cadence, with_key
 from gaitctl.fitting.strides import Pace
 
 _LATE_SWING = SWING_PHASES[1:]
@@ -16,6 +16,7 @@ _MISS_DEG = 2.0  # of peak flexion, which a wearer hardly feels
 # What a unit of damping takes off the peak, by cadence. These are on the high side, so that a step falls short.
 _DEG_PER_UNIT = ((80, 120), (28, 75))
 _DEG_PER_UNIT_BY_ANGLE = ((80, 120), (25, 50))  # A curve over knee angle partly undoes a change.
+_SPREAD_DEG = 6.0  # between paces
 _MOST_OF_RANGE, _LEAST_ADAPTED = 0.7, 0.04
 _BENT_DEG, _LEAST_WAIT_S = 3.0, 0.05
 _WAIT_S_PER_DEG, _MOST_RISE_DEG = 0.008, 8.0  # A knee that bends further takes longer to straighten.
@@ -45,6 +46,26 @@ def lands_bent(pace: Pace) -> bool:
     return bool((bent | (pace.measures["wait_s"] < _LEAST_WAIT_S)).mean() > 0.1)
 
 
+def _moved_in_flexion(case: Case, profile: Profile, misses: Floats, adapted: Floats) -> Profile:
+    cadences = np.array([pace.cadence_spm for pace in case.evidence.paces()])
+    early, swing = case.lever("pre_swing", "flexion"), case.lever("initial_swing", "flexion")
+    follows_pace = by_cadence(swing.curve(profile))
+    effects = np.interp(cadences, *(_DEG_PER_UNIT if follows_pace else _DEG_PER_UNIT_BY_ANGLE))
+    wanted, span = misses / effects + adapted, (-np.inf, np.inf)
+    if not follows_pace and misses.min() < 0 < misses.max():  # It would mend one pace at the cost of another.
+        balanced = (misses.min() + misses.max()) / 2 / effects.mean()
+        span = (min(balanced, 0), max(balanced, 0))
+    # A curve over knee angle moves alike at every pace, so pre-swing makes up the differences.
+    in_pre_swing = early.allowed(profile, cadences, wanted / 3)
+    for _ in range(10):
+        in_swing = swing.allowed(profile, cadences, wanted - in_pre_swing).clip(*span)
+        in_pre_swing = early.allowed(profile, cadences, wanted - in_swing)
+    changed = swing.moved(early.moved(profile, cadences, in_pre_swing), cadences, in_swing)
+    if case.has_encoder:
+        return case.lever("mid_swing", "flexion").moved(changed, cadences, in_swing)
+    return changed
+
+
 def _heel_rise(case: Case, profile: Profile) -> Finding | None:
     paces, target = case.evidence.paces(), profile.swing.target_flexion_deg
     misses = np.array([_miss_deg(pace, profile) for pace in paces])
@@ -59,19 +80,9 @@ def _heel_rise(case: Case, profile: Profile) -> Finding | None:
         return None
     # More heel rise makes a late landing later. But with very little, it is a caught toe that makes it late.
     late = np.array([lands_bent(pace) for pace in paces]) & (misses > -_MOST_RISE_DEG)
-    cadences = np.array([pace.cadence_spm for pace in paces])
-    early, swing = case.lever("pre_swing", "flexion"), case.lever("initial_swing", "flexion")
-    effect = _DEG_PER_UNIT_BY_ANGLE if swing.curve(profile).over == "knee_deg" else _DEG_PER_UNIT
-    wanted = misses / np.interp(cadences, *effect) + adapted
-    wanted = np.where(late, wanted.clip(0), wanted)
-    # A curve over knee angle moves alike at every pace, so pre-swing makes up the differences.
-    in_pre_swing = early.allowed(profile, cadences, wanted / 3)
-    for _ in range(10):
-        in_swing = swing.allowed(profile, cadences, wanted - in_pre_swing)
-        in_pre_swing = early.allowed(profile, cadences, wanted - in_swing)
-    changed = swing.moved(early.moved(profile, cadences, in_pre_swing), cadences, in_swing)
-    if case.has_encoder:
-        changed = case.lever("mid_swing", "flexion").moved(changed, cadences, in_swing)
+    changed = _moved_in_flexion(
+        case, profile, np.where(late, misses.clip(0), misses), np.where(late, adapted.clip(0), adapted)
+    )
     if changed != profile:
         return Finding(evidence, f"Move the damping of flexion, towards the target of {target:g}°.", changed)
     if not misses.any():
@@ -82,6 +93,19 @@ def _heel_rise(case: Case, profile: Profile) -> Finding | None:
         )
     remedy = f"The target is {target:g}°, but damping is at its limit. Check the alignment, and the damper."
     return Finding(evidence, remedy, profile)
+
+
+def _spread(case: Case, profile: Profile) -> Finding | None:
+    """A curve over knee angle cannot follow the pace, and pre-swing makes up only a few degrees."""
+    paces, now, usual = case.evidence.paces(), profile.swing.adapt_range, load_profile().swing.adapt_range
+    peaks = [pace.quantile("peak_flexion_deg", 0.5) for pace in paces]
+    follows_pace = by_cadence(case.lever("initial_swing", "flexion").curve(profile))
+    if not case.has_encoder or follows_pace or now >= usual or np.ptp(peaks) < _SPREAD_DEG:
+        return None
+    ends = (int(np.argmin(peaks)), int(np.argmax(peaks)))
+    evidence = [seen(f"heel rise {peaks[at]:.0f}°", paces[at]) for at in ends]
+    changed = with_key(profile, "swing", "adapt_range", round(min(now + MOST_STEP, usual), 3))
+    return Finding(evidence, "Give adaptive swing more range, to even out the paces.", changed)
 
 
 def _moved_in_extension(case: Case, profile: Profile, phases: Sequence[str], changes: list[float]) -> Profile:
@@ -152,4 +176,4 @@ def _sinking(case: Case, profile: Profile) -> Finding | None:
     return Finding([f"the knee sinks to {sunk:.0f}° under weight, in {len(whole)} strides"], remedy, changed)
 
 
-RULES: tuple[Rule, ...] = (_late_landing, _heel_rise, _terminal_impact, _sinking)
+RULES: tuple[Rule, ...] = (_late_landing, _heel_rise, _spread, _terminal_impact, _sinking)

@@ -23,7 +23,7 @@ def _at(curve: Curve, inputs: Floats) -> Floats:
     return np.asarray(np.interp(inputs, *np.transpose(curve.points)))
 
 
-def _by_cadence(curve: Curve) -> bool:
+def by_cadence(curve: Curve) -> bool:
     return curve.over == _BY_CADENCE or len(curve.points) == 1
 
 
@@ -62,25 +62,25 @@ class Lever:
         now, floor = _at(curve, inputs), self._floor()
         if self.phase in WEIGHT_BEARING:
             return now, np.minimum(now + MOST_STEP, 1)
-        least = _at(floor, inputs) if _by_cadence(curve) else max(value for _, value in floor.points)
+        least = _at(floor, inputs) if by_cadence(curve) else max(value for _, value in floor.points)
         most = _MOST_IN_PRE_SWING if self.phase == "pre_swing" else _MOST_IN_SWING
-        holds = max(value for _, value in curve.points) >= HOLDS and _by_cadence(curve)
+        holds = max(value for _, value in curve.points) >= HOLDS and by_cadence(curve)
         lowest = np.where((now >= HOLDS) | holds, now, np.clip(least, now - MOST_STEP, now))
         return lowest, np.clip(most, now, now + MOST_STEP)
 
     def allowed(self, profile: Profile, cadences: Floats, wanted: Floats) -> Floats:
         """The change at each cadence that comes nearest to those wanted."""
         curve = self.curve(profile)
-        inputs = cadences if _by_cadence(curve) else np.transpose(curve.points)[0]
+        inputs = cadences if by_cadence(curve) else np.transpose(curve.points)[0]
         lowest, highest = (limit - _at(curve, inputs) for limit in self._limits(curve, inputs))
-        if _by_cadence(curve):
+        if by_cadence(curve):
             return np.clip(wanted, lowest, highest)
         return np.full(len(cadences), np.clip(wanted.mean(), lowest.min(), highest.max()))
 
     def moved(self, profile: Profile, cadences: Floats, changes: Floats) -> Profile:
         """A curve over cadence gets each change at its own. Any other curve is shifted by their mean."""
         old, changes = self.curve(profile), changes.round(2)
-        if _by_cadence(old):
+        if by_cadence(old):
             inputs, shifts = self._shifts(old, cadences, changes)
         else:
             inputs, shifts = np.transpose(old.points)[0], np.full(len(old.points), changes.mean().round(2))
@@ -92,8 +92,8 @@ class Lever:
         exact = np.isclose(values, _at(old, inputs), rtol=0, atol=1e-3)
         values = np.where(exact, _at(old, inputs).round(4), rounded) + 0.0
         points = list(zip(inputs.tolist(), values.tolist(), strict=True))
-        kept = _without_straight_runs(points) if _by_cadence(old) else tuple(points)
-        over = _BY_CADENCE if _by_cadence(old) else old.over
+        kept = _without_straight_runs(points) if by_cadence(old) else tuple(points)
+        over = _BY_CADENCE if by_cadence(old) else old.over
         return self._set(profile, Curve(kept, over) if len(kept) > 1 else Curve(kept))
 
     def _carries_to_faster(self, changes: Floats) -> bool:
@@ -135,9 +135,12 @@ def with_key(profile: Profile, table: str, key: str, value: float) -> Profile:
 def _changed(
     profile: Profile, read: Callable[[Terrain], object], tables: Callable[[Terrain], dict[str, Any]]
 ) -> Profile:
-    """Level ground gets the new tables, and so does each terrain on which `read` finds the same."""
+    """Level ground gets the new tables, and so does each terrain that inherits what `read` finds."""
+    default = load_profile()
     terrains = {
-        mode: replace(own, **tables(own)) if read(own) == read(profile) else own
+        mode: replace(own, **tables(own))
+        if read(own) == read(profile) and read(default.on(mode)) == read(default)
+        else own
         for mode, own in profile.terrain.items()
     }
     return replace(profile, **tables(profile), terrain=terrains)
