@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import signal, stats
 
 from gaitctl.analysis.battery import Voltage
-from gaitctl.analysis.comparison import Sample, judge, margin
+from gaitctl.analysis.comparison import Sample, judge, margin, shared_paces
 
 
 def at(cadence, values):
@@ -62,3 +62,31 @@ def test_five_hours_of_battery_take_400_points_and_keep_a_dip():
     assert 200 <= len(table["time_s"]) <= 400
     assert table["battery_v"] == approx(12.6 - table["time_s"] / 10_000, abs=0.005)
     assert (table["lowest_v"].min(), table["time_s"][table["lowest_v"].argmin()]) == (9, approx(9000, abs=64))
+
+
+def three_paces(rng, peaks):
+    cadence = np.repeat([85.0, 100, 115], 13) + rng.normal(0, 0.7, 39)
+    return at(cadence, np.repeat(peaks, 13) + rng.normal(0, 1, 39))
+
+
+def test_a_change_that_differs_between_paces_is_not_noise():
+    """The distance from the target falls by 3°, 0° and 5°, which no straight line over cadence describes."""
+    rng = np.random.default_rng(4)
+    before, after = three_paces(rng, [6, 2, 7]), three_paces(rng, [3, 2, 2])
+    paces = shared_paces(before.cadence_spm, after.cadence_spm)
+    assert [pace.holds(before.cadence_spm).sum() for pace in paces] == [13, 13, 13]
+    row = judge(before, after, 1, paces)
+    assert (row["like_cadence_change"], row["verdict"]) == (approx(-8 / 3, abs=0.5), "lower")
+
+
+def test_an_unchanged_walk_at_three_paces_seldom_seems_changed():
+    rng, verdicts = np.random.default_rng(5), []
+    for _ in range(300):
+        before, after = three_paces(rng, [6, 2, 7]), three_paces(rng, [6, 2, 7])
+        paces = shared_paces(before.cadence_spm, after.cadence_spm)
+        verdicts.append(judge(before, after, 0, paces)["verdict"])
+    assert verdicts.count("within noise") / len(verdicts) >= 0.92
+
+
+def test_one_shared_pace_is_not_split():
+    assert not shared_paces(np.repeat([85.0, 100, 115], 13), np.full(20, 100.0))

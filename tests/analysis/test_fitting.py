@@ -227,10 +227,13 @@ def test_a_below_knee_leg_has_its_own_figures_and_no_word_of_a_knee(tmp_path):
         "swing.toe_lift_deg",
         "phase.loading_response.ankle_deg",
     ]
+    released = {"knee_releases", "knee_free_pct", "damper_mean", "damper_rms"}  # Those columns stay, blank.
     for folder in (report.folder, analyze(tmp_path / "one", files[0]).folder):
         for file in folder.iterdir():
             if file.name != "curves.csv":  # It has every sensor, and this wearer's own knee has one.
-                assert not KNEE_WORDS.search(file.read_text()), file.name
+                assert not KNEE_WORDS.search(re.sub("|".join(released), "", file.read_text())), file.name
+    rows = report.rows("controller") + report.rows("recordings")
+    assert {name: row[name] for row in rows for name in released & row.keys()} == dict.fromkeys(released, "")
 
 
 def test_a_below_knee_report_says_what_an_empty_figure_needs(tmp_path):

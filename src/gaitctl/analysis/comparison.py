@@ -13,10 +13,12 @@ from gaitctl.analysis.figures import FIGURES, figures_in
 from gaitctl.analysis.periods import Period, by_fitting
 from gaitctl.base.arrays import Floats, Mask, deviation, mean
 from gaitctl.config.joints import differences_on
+from gaitctl.events.paces import CadenceRange, cadence_ranges
 from gaitctl.report.tables import Row, Table
 
 LEAST_STRIDES = 8  # on each side
 LIKE_CADENCE_SPM = 5.0
+ALL_PACES = "all"
 TOO_FEW, NOISE, SLIGHT = "too few strides", "within noise", "too small to matter"
 _LEAST_INDEPENDENT = 3.0
 _RANGE_SLACK_SPM = 2.0
@@ -31,6 +33,9 @@ class Sample(NamedTuple):
 
     def where(self, chosen: Mask) -> "Sample":
         return Sample(self.cadence_spm[chosen], self.values[chosen])
+
+    def at(self, pace: CadenceRange) -> "Sample":
+        return self.where(pace.holds(self.cadence_spm))
 
 
 def _independent(values: Floats) -> float:
@@ -52,10 +57,9 @@ def margin(before: Floats, after: Floats) -> float:
 
 
 def at_like_cadence(before: Sample, after: Sample) -> tuple[Floats, Floats] | None:
-    """The strides in the range of cadence that both have, less what cadence explains. None if they are too few.
-
-    A walk at several speeds would otherwise count its changes of pace as noise.
-    """
+    """The strides in the range of cadence that both have, less what cadence explains. None if they are too few."""
+    if min(len(before.values), len(after.values)) < LEAST_STRIDES:
+        return None
     ranges = np.array([np.percentile(side.cadence_spm, (5, 95)) for side in (before, after)])
     low, high = ranges[:, 0].max() - _RANGE_SLACK_SPM, ranges[:, 1].min() + _RANGE_SLACK_SPM
     sides = [side.where((side.cadence_spm >= low) & (side.cadence_spm <= high)) for side in (before, after)]
@@ -67,8 +71,29 @@ def at_like_cadence(before: Sample, after: Sample) -> tuple[Floats, Floats] | No
     return first, second
 
 
-def judge(before: Sample, after: Sample, least: float) -> Row:
-    """The margin and the verdict are those of the change at like cadence, if there is one."""
+def shared_paces(before_spm: Floats, after_spm: Floats) -> list[CadenceRange]:
+    """The ranges of cadence in which both have enough strides, if there are several."""
+    paces = [
+        pace
+        for pace in cadence_ranges(np.concatenate([before_spm, after_spm]))
+        if min(pace.holds(before_spm).sum(), pace.holds(after_spm).sum()) >= LEAST_STRIDES
+    ]
+    return paces if len(paces) > 1 else []
+
+
+def _change(parts: Sequence[tuple[Floats, Floats]]) -> tuple[float, float]:
+    """The mean of the parts' changes, weighted by their strides, and its margin."""
+    weights = np.array([1 / (1 / len(first) + 1 / len(second)) for first, second in parts])
+    weights /= weights.sum()
+    changes, margins = np.array([(b.mean() - a.mean(), margin(a, b)) for a, b in parts]).T
+    return float(weights @ changes), float(np.linalg.norm(weights * margins))
+
+
+def judge(before: Sample, after: Sample, least: float, paces: Sequence[CadenceRange] = ()) -> Row:
+    """The margin and the verdict are those of the change at like cadence, if there is one.
+
+    Each of `paces` is taken apart, or a change that differs between them would count as noise.
+    """
     row: Row = {}
     before, after = (side.where(np.isfinite(side.values)) for side in (before, after))
     for name, values in (("before", before.values), ("after", after.values)):
@@ -76,12 +101,17 @@ def judge(before: Sample, after: Sample, least: float) -> Row:
     row |= {"change": row["after_mean"] - row["before_mean"], "like_cadence_change": np.nan}
     if min(len(before.values), len(after.values)) < LEAST_STRIDES:
         return row | {"margin": np.nan, "verdict": TOO_FEW}
-    matched = at_like_cadence(before, after)
-    first, second = matched or (before.values, after.values)
-    change, within = float(second.mean() - first.mean()), margin(first, second)
+    matched = [pair for pace in paces if (pair := at_like_cadence(before.at(pace), after.at(pace)))]
+    if len(matched) < 2 and (whole := at_like_cadence(before, after)):
+        matched = [whole]
+    change, within = _change(matched or [(before.values, after.values)])
     verdict = "higher" if change > 0 else "lower"
     verdict = NOISE if abs(change) <= within else SLIGHT if abs(change) < least else verdict
     return row | {"like_cadence_change": change if matched else np.nan, "margin": within, "verdict": verdict}
+
+
+def _chosen(strides: Table, chosen: Mask) -> Table:
+    return {name: column[chosen] for name, column in strides.items()}
 
 
 def steady(period: Period) -> dict[str, Table]:
@@ -90,7 +120,7 @@ def steady(period: Period) -> dict[str, Table]:
         return {}
     kept, terrains = strides["steady"] > 0, strides["terrain"]
     return {
-        terrain: {name: column[kept & (terrains == terrain)] for name, column in strides.items()}
+        terrain: _chosen(strides, kept & (terrains == terrain))
         for terrain, _ in Counter(terrains[kept].tolist()).most_common()
     }
 
@@ -110,28 +140,35 @@ class Comparison:
 
     @cached_property
     def rows(self) -> list[Row]:
-        """A row for each figure, on each terrain that both periods have."""
-        rows, later = [], steady(self.after)
+        """A row for each figure, on each terrain that both periods have: at all paces, and then at each."""
+        rows: list[Row] = []
+        later = steady(self.after)
         for terrain, before in steady(self.before).items():
             if not (after := later.get(terrain)):
                 continue
-            first, second = figures_in(before), figures_in(after)
-            context = {
-                f"{side}_{name}": mean(strides[name])
-                for name in ("cadence_spm", "target_flexion_deg")
-                for side, strides in (("before", before), ("after", after))
-                if name in strides
-            }
-            for name, figure in FIGURES.items():
-                if name in first or name in second:
-                    one, other = (
-                        Sample(strides["cadence_spm"], known.get(name, np.nan * strides["cadence_spm"]))
-                        for strides, known in ((before, first), (after, second))
-                    )
-                    rows.append(
-                        {"terrain": terrain, "figure": name} | judge(one, other, figure.least) | context
-                    )
+            paces = shared_paces(before["cadence_spm"], after["cadence_spm"])
+            rows += ({"terrain": terrain, "pace": ALL_PACES} | row for row in _judged(before, after, paces))
+            for pace in paces:
+                first, second = (_chosen(side, pace.holds(side["cadence_spm"])) for side in (before, after))
+                rows += ({"terrain": terrain, "pace": str(pace)} | row for row in _judged(first, second))
         return rows
+
+
+def _judged(before: Table, after: Table, paces: Sequence[CadenceRange] = ()) -> Iterator[Row]:
+    first, second = figures_in(before), figures_in(after)
+    context = {
+        f"{side}_{name}": mean(strides[name])
+        for name in ("cadence_spm", "target_flexion_deg")
+        for side, strides in (("before", before), ("after", after))
+        if name in strides
+    }
+    for name, figure in FIGURES.items():
+        if name in first or name in second:
+            one, other = (
+                Sample(strides["cadence_spm"], known.get(name, np.nan * strides["cadence_spm"]))
+                for strides, known in ((before, first), (after, second))
+            )
+            yield {"figure": name} | judge(one, other, figure.least, paces) | context
 
 
 def _has_enough(period: Period) -> bool:

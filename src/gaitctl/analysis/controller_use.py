@@ -93,7 +93,8 @@ class ControllerUse:
             self._counters |= {name: value for name, value in figures.items() if isinstance(value, float)}
 
     def _of_knee(self, **figures: float) -> Row:
-        return figures if self.has_knee else {}
+        """Blank for a leg with no knee. The columns stay, since scripts read them by name."""
+        return dict(figures) if self.has_knee else dict.fromkeys(figures, np.nan)
 
     def phases(self) -> list[Row]:
         """A row for each phase, then one for all. The RMS is given because it sets the coil's heat."""

@@ -219,4 +219,4 @@ def install(root: Path, dry_run: bool, undo: bool, **settings: Any) -> None:
             f"Removed. The user gaitctl, its calibrations and logs, the profile's history, and {kept} remain."
         )
     else:
-        click.echo("Installed. Take the leg off and reboot: the knee is loose while the Pi starts.")
+        click.echo("Installed. Take the leg off and reboot: nothing controls it while the Pi starts.")

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,13 +16,13 @@ from gaitctl.config.profile import Profile
 from gaitctl.config.support import as_currents
 from gaitctl.events import ankle, contacts, knee
 from gaitctl.events.contacts import Strides
+from gaitctl.events.paces import cadence_ranges
 from gaitctl.fitting.adaptation import adaptation
 
 LEAST_STRIDES, LEAST_AT_A_PACE = 20, 8
 _BLOCK_S = 180.0
 _SETTLING_STRIDES = 2  # after a start, a pause or a change of profile
 _STEADY = 0.2  # the most by which a stride's time differs from that of the one before
-_PACES, _PACE_WIDTH_SPM = 3, 6.0
 _KEPT = (
     "time_s",
     "event",
@@ -172,14 +171,9 @@ class Evidence:
     def paces(self) -> list[Pace]:
         """Up to three equal ranges of cadence, the slowest first. One with few strides is left out."""
         whole = self.whole()
-        low, high = whole.quantile("cadence_spm", 0.05), whole.quantile("cadence_spm", 0.95)
-        if (count := min(int((high - low) / _PACE_WIDTH_SPM), _PACES)) < 2:
-            return [whole]
-        edges = np.linspace(low, high, count + 1)[1:-1].round()
-        between = (f"at {a:g} to {b:g}" for a, b in pairwise(edges))
-        numbers = np.searchsorted(edges, whole.measures["cadence_spm"])
+        cadence = whole.measures["cadence_spm"]
         paces = [
-            Pace(f"{words} steps a minute", {n: x[numbers == number] for n, x in whole.measures.items()})
-            for number, words in enumerate((f"below {edges[0]:g}", *between, f"above {edges[-1]:g}"))
+            Pace(str(span), {name: values[span.holds(cadence)] for name, values in whole.measures.items()})
+            for span in cadence_ranges(cadence)
         ]
         return [pace for pace in paces if len(pace) >= LEAST_AT_A_PACE] or [whole]

@@ -127,9 +127,8 @@ class BoardRig(Rig):
             wearer, found = self._found.popleft()
             if wearer == self._owner and not self.panel_state.calibration:  # The button may have been first.
                 self._take(found)
-                if (
-                    not found.calibration
-                ):  # A red light alone would not tell a wearer that the knee now holds.
+                # A red light alone would not tell a wearer that the knee now holds.
+                if not found.calibration:
                     self.panel_state.show_result("refused")
         read = Report.of if self.panel_state.calibrating or not self._worn else Report.without_readings
         self.report, self.pressed = read(self._drivers.take_report()), self._panel.pressed

@@ -5,7 +5,14 @@ from itertools import groupby
 
 import numpy as np
 
-from gaitctl.analysis.comparison import LEAST_STRIDES, LIKE_CADENCE_SPM, TOO_FEW, Comparison, steady
+from gaitctl.analysis.comparison import (
+    ALL_PACES,
+    LEAST_STRIDES,
+    LIKE_CADENCE_SPM,
+    TOO_FEW,
+    Comparison,
+    steady,
+)
 from gaitctl.analysis.figures import FIGURES, MISS
 from gaitctl.analysis.periods import by_fitting
 from gaitctl.analysis.report.fitting import each_fitting
@@ -16,6 +23,8 @@ from gaitctl.report.tables import Row
 
 _MAX_SHOWN, _MAX_OPEN = 20, 2
 _CLEAR = {"higher": "further from the target", "lower": "nearer the target"}
+_IN_TIME = {"higher": "later", "lower": "earlier"}
+_HEADER = ["Figure", "Before", "After", "Change", "At like cadence", "95% interval", "Verdict"]
 
 
 def section(study: Study) -> Iterator[Html]:
@@ -65,8 +74,10 @@ def _comparison(comparison: Comparison) -> Iterator[Html]:
         yield note(f"Not compared, since only one of the periods has it: {', '.join(map(words, alone))}.")
 
 
-def _terrain(name: str, rows: list[Row]) -> Iterator[Html]:
-    before, after = (max(row[f"{side}_strides"] for row in rows) for side in ("before", "after"))
+def _terrain(name: str, every_row: list[Row]) -> Iterator[Html]:
+    paces = {pace: list(own) for pace, own in groupby(every_row, lambda row: row["pace"])}
+    rows = paces.pop(ALL_PACES)
+    before, after = _stride_counts(rows)
     counts = join(
         tag("b", f"{name.capitalize()}: "), f"{counted(before, 'stride')} before and {after:,} after"
     )
@@ -93,8 +104,38 @@ def _terrain(name: str, rows: list[Row]) -> Iterator[Html]:
             f"The target itself moved from {old:g}° to {new:g}°, and each period's distance is from its own."
         )
         yield tag("p", text, class_="warning")
-    header = ["Figure", "Before", "After", "Change", "At like cadence", "95% interval", "Verdict"]
-    yield table(header, map(_cells, rows))
+    if not paces:
+        yield tag("p", f"{_in_words(rows).capitalize()}.")
+    else:
+        lines = (("over all paces", rows), *paces.items())
+        yield tag("ul", (tag("li", f"{pace.capitalize()}: {_in_words(own)}.") for pace, own in lines))
+    yield table(_HEADER, map(_cells, rows))
+    for pace, own in paces.items():
+        before, after = _stride_counts(own)
+        heading = f"{pace.capitalize()}: {counted(before, 'stride')} before and {after:,} after"
+        yield tag("details", tag("summary", heading), table(_HEADER, map(_cells, own)))
+
+
+def _stride_counts(rows: list[Row]) -> list[int]:
+    return [max(row[f"{side}_strides"] for row in rows) for side in ("before", "after")]
+
+
+def _change(row: Row) -> float:
+    return float(row["like_cadence_change"] if np.isfinite(row["like_cadence_change"]) else row["change"])
+
+
+def _in_words(rows: list[Row]) -> str:
+    """Only what clearly changed."""
+    said: dict[str, str] = {}
+    for row in (row for row in rows if row["verdict"] in _CLEAR):
+        figure, verdict = FIGURES[row["figure"]], row["verdict"]
+        size = number(abs(_change(row)), figure.decimals) + " " * figure.unit[0].isalpha() + figure.unit
+        if row["figure"] == MISS:
+            said["peak_flexion_deg"] = f"peak flexion {_CLEAR[verdict]} by {size}"
+        elif row["figure"] != "release_s":  # Its share of the stride says the same.
+            verdict = _IN_TIME[verdict] if row["figure"].endswith("_pct") else verdict
+            said[row["figure"]] = f"{figure.title.lower()} {verdict} by {size}"
+    return "; ".join(said.values()) or "no figure clearly changed"
 
 
 def _signed(value: float, decimals: int) -> str:
@@ -103,8 +144,7 @@ def _signed(value: float, decimals: int) -> str:
 
 def _cells(row: Row) -> list[object]:
     figure, verdict = FIGURES[row["figure"]], row["verdict"]
-    change = row["like_cadence_change"] if np.isfinite(row["like_cadence_change"]) else row["change"]
-    low, high = (number(change + sign * row["margin"], figure.decimals) for sign in (-1, 1))
+    low, high = (number(_change(row) + sign * row["margin"], figure.decimals) for sign in (-1, 1))
     if verdict in _CLEAR:
         verdict = tag("b", _CLEAR[verdict] if row["figure"] == MISS else verdict)
     return [

@@ -229,7 +229,8 @@ def _plate(walk: Walk) -> Html | None:
 def _controller(log: ControllerUse) -> Iterator[Html]:
     totals = log.totals()
     counts = {"overruns": "overrun", "dropped_rows": "dropped row", "knee_releases": "knee release"}
-    listed = ", ".join(counted(totals[name], noun) for name, noun in counts.items() if name in totals)
+    known = (name for name in counts if np.isfinite(totals.get(name, np.nan)))
+    listed = ", ".join(counted(totals[name], counts[name]) for name in known)
     yield tag(
         "p",
         f"{counted(log.ticks, 'tick')}, {number(totals['period_ms'])} ms apart. "
