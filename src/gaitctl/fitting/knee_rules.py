@@ -7,6 +7,7 @@ import numpy as np
 from gaitctl.base.arrays import Floats, median
 from gaitctl.base.names import SWING_PHASES
 from gaitctl.config.profile import Profile, load_profile
+from gaitctl.config.support import as_currents
 from gaitctl.fitting.case import Case, Finding, Rule, seen
 from gaitctl.fitting.levers import MOST_STEP, by_cadence, with_key
 from gaitctl.fitting.strides import Pace
@@ -167,9 +168,12 @@ def _sinking(case: Case, profile: Profile) -> Finding | None:
         return None
     changed = profile
     for phase in ("loading_response", "mid_stance"):
-        changed = case.lever(phase, "flexion").moved(
-            changed, np.array([whole.cadence_spm]), np.array([_SUPPORT])
-        )
+        lever = case.lever(phase, "flexion")
+        more = lever.raised(changed, _SUPPORT)
+        was, now = (lever.curve(as_currents(one, case.board)) for one in (changed, more))
+        # A heavy wearer has full current well before the value reaches 1.
+        if was != now or max(current for _, current in was.points) < 1:
+            changed = more
     remedy = (
         "Support stance more." if changed != profile else "Support is at its most. The damper is too weak."
     )

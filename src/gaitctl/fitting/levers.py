@@ -1,4 +1,4 @@
-"""The one way in which a suggestion moves a damper's curve, and so all of its bounds."""
+"""How a suggestion moves a damper's curve, and so all of its bounds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from gaitctl.base.abi import GC
-from gaitctl.base.arrays import Floats
+from gaitctl.base.arrays import Floats, Mask
 from gaitctl.base.names import HOLDS
-from gaitctl.config.profile import WEIGHT_BEARING, Profile, Terrain, load_profile
+from gaitctl.config.profile import Profile, Terrain, load_profile
 from gaitctl.config.profile_curve import INPUTS, Curve
 
 MOST_STEP = 0.1  # of full current, in one suggestion
 _MOST_IN_SWING = 0.45  # well short of holding
 _MOST_IN_PRE_SWING = 0.2  # With more, the knee is slow to bend and the toe stubs.
+_SAME = 1e-4  # finer than the tick tells apart
 _KNOT_SPM, _FADES_SPM = 5, 20
 _BY_CADENCE = "cadence_spm"
 
@@ -36,6 +37,21 @@ def _without_straight_runs(points: list[tuple[float, float]]) -> tuple[tuple[flo
     return tuple(points) if len(points) > 1 else ((0.0, points[0][1]),)
 
 
+def _last_above(curve: Curve, floor: Curve) -> list[float]:
+    """The whole cadences beside those at which the curve is under the floor. Lowering must end there."""
+    cadences = np.arange(INPUTS[_BY_CADENCE].high + 1.0)
+    under = np.pad(_at(curve, cadences) < _at(floor, cadences) - _SAME, 1)
+    return [float(at) for at in cadences[~under[1:-1] & (under[:-2] | under[2:])]]
+
+
+def _beside_a_dip(inputs: Floats, values: Floats, floor: Curve) -> Mask:
+    """The points from which a line runs under the floor. Lowering one would lower that part too."""
+    corners = np.union1d(inputs, [at for at, _ in floor.points])
+    dips = corners[np.interp(corners, inputs, values) < _at(floor, corners) - _SAME]
+    neighbours = np.array([-np.inf, *inputs, np.inf])
+    return np.asarray(((neighbours[:-2, None] <= dips) & (dips <= neighbours[2:, None])).any(axis=1))
+
+
 @dataclass(frozen=True)
 class Lever:
     """One of a phase's dampers on level ground."""
@@ -52,17 +68,16 @@ class Lever:
         by_phase = self.key == "damper" and self.phase in ("pre_swing", "initial_swing")
         return by_phase or self.key == "flexion_damper"
 
-    def _floor(self) -> Curve:
+    def _floor(self, curve: Curve) -> Curve:
         """In pre-swing the foot is still down, and early extension would drop the toe. Both keep the default's."""
         keeps = self.phase == "pre_swing" or (self.phase, self.key) == ("initial_swing", "extension_damper")
-        return self.curve(load_profile()) if keeps else Curve(((0.0, 0.0),))
+        floor = self.curve(load_profile()) if keeps else Curve(((0.0, 0.0),))
+        alike = by_cadence(curve) and by_cadence(floor)
+        return floor if alike else Curve(((0.0, max(value for _, value in floor.points)),))
 
     def _limits(self, curve: Curve, inputs: Floats) -> tuple[Floats, Floats]:
         """The least and most that the curve may become there. A point that holds the knee is never lowered."""
-        now, floor = _at(curve, inputs), self._floor()
-        if self.phase in WEIGHT_BEARING:
-            return now, np.minimum(now + MOST_STEP, 1)
-        least = _at(floor, inputs) if by_cadence(curve) else max(value for _, value in floor.points)
+        now, least = _at(curve, inputs), _at(self._floor(curve), inputs)
         most = _MOST_IN_PRE_SWING if self.phase == "pre_swing" else _MOST_IN_SWING
         holds = max(value for _, value in curve.points) >= HOLDS and by_cadence(curve)
         lowest = np.where((now >= HOLDS) | holds, now, np.clip(least, now - MOST_STEP, now))
@@ -77,14 +92,23 @@ class Lever:
             return np.clip(wanted, lowest, highest)
         return np.full(len(cadences), np.clip(wanted.mean(), lowest.min(), highest.max()))
 
+    def raised(self, profile: Profile, step: float) -> Profile:
+        """For stance. The points stay: mass scales each one alone, so adding or dropping one can mean less current."""
+        old = self.curve(profile)
+        points = tuple((at, min(round(value + step, 3), 1.0)) for at, value in old.points)
+        return profile if points == old.points else self._set(profile, replace(old, points=points))
+
     def moved(self, profile: Profile, cadences: Floats, changes: Floats) -> Profile:
-        """A curve over cadence gets each change at its own. Any other curve is shifted by their mean."""
+        """For swing. A curve over cadence gets each change at its own. Any other is shifted by their mean."""
         old, changes = self.curve(profile), changes.round(2)
         if by_cadence(old):
             inputs, shifts = self._shifts(old, cadences, changes)
         else:
             inputs, shifts = np.transpose(old.points)[0], np.full(len(old.points), changes.mean().round(2))
         values = np.clip(_at(old, inputs) + shifts, *self._limits(old, inputs))
+        values = np.where(
+            _beside_a_dip(inputs, values, self._floor(old)), np.maximum(values, _at(old, inputs)), values
+        )
         if np.allclose(values, _at(old, inputs), atol=0.005):
             return profile
         # Rounding is towards the old value, so that it passes no limit.
@@ -106,10 +130,11 @@ class Lever:
         """Beyond the paces that were walked a change fades out, but less damping carries over to slower ones."""
         knots = (cadences / _KNOT_SPM).round() * _KNOT_SPM
         knots = (cadences.round() if len(set(knots)) < len(knots) else knots).clip(30, 220)
-        if self.phase not in WEIGHT_BEARING:
-            knots = np.array([knots[0] - _FADES_SPM, *knots, knots[-1] + _FADES_SPM])
-            changes = np.array([min(changes[0], 0), *changes, changes[-1] * self._carries_to_faster(changes)])
-        own = [at for curve in (old, self._floor()) if len(curve.points) > 1 for at, _ in curve.points]
+        knots = np.array([knots[0] - _FADES_SPM, *knots, knots[-1] + _FADES_SPM])
+        changes = np.array([min(changes[0], 0), *changes, changes[-1] * self._carries_to_faster(changes)])
+        floor = self._floor(old)
+        own = [at for curve in (old, floor) if len(curve.points) > 1 for at, _ in curve.points]
+        own += _last_above(old, floor) if changes.min() < 0 else []
         inputs = np.union1d(own, knots).clip(INPUTS[_BY_CADENCE].low, INPUTS[_BY_CADENCE].high)
         if len(inputs) > GC.CURVE_POINTS:
             inputs = np.transpose(old.points)[0]
