@@ -3,6 +3,7 @@
 The flexion and the falls are the test bed's truth. `suggest` sees only the log.
 """
 
+import csv
 import json
 
 import numpy as np
@@ -71,6 +72,19 @@ def test_nine_of_ten_are_mended(cli, tmp_path):
     verdicts = {name: rounds(cli, tmp_path, name) for name in BAD}
     assert not [name for name, (before, _) in verdicts.items() if before], "these were not bad"
     assert sum(after for _, after in verdicts.values()) >= 9, verdicts
+
+
+def test_the_report_shows_at_each_pace_whether_a_change_helped(cli, tmp_path):
+    logs, truths = [tmp_path / "loose.mcap", tmp_path / "mended.mcap"], []
+    for log, text in zip(logs, (FIXED + "phase.initial_swing.flexion_damper = 0.04", ""), strict=True):
+        (profile := log.with_suffix(".toml")).write_text(f"format = 1\n{text}")
+        walk = cli("scenarios", "paces", "--wearers", 1, "--profile", profile, "--log", log, "--json")
+        truths.append([json.loads(walk.out)["paces"][f"{x}_flexion_deg"] for x in ("slow", "usual", "fast")])
+    assert cli("analyze", *logs, "--out-dir", tmp_path).status == 0
+    rows = csv.DictReader((tmp_path / "comparison.csv").read_text().splitlines())
+    peaks = [row for row in rows if row["figure"] == "peak_flexion_deg" and row["pace"] != "all"]
+    assert [float(row["change"]) for row in peaks] == pytest.approx(np.diff(truths, axis=0)[0], abs=1.5)
+    assert "steps a minute: peak flexion nearer the target by" in (tmp_path / "report.html").read_text()
 
 
 def test_a_scenarios_log_is_what_the_wearer_walked_on(cli, tmp_path):

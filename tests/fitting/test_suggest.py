@@ -1,6 +1,7 @@
 """`profile suggest`, as a user runs it."""
 
 import re
+import shutil
 import tomllib
 
 import numpy as np
@@ -11,7 +12,7 @@ from gaitctl.config import history
 from gaitctl.config.board import load_board
 from gaitctl.config.profile import load_profile
 from gaitctl.config.profile_text import differences
-from gaitctl.recording import write_csv
+from gaitctl.recording import open_recording, write_csv
 from gaitctl.runtime.controller import Settings
 from gaitctl.runtime.log_writer import LogPlan
 from gaitctl.runtime.session import Session
@@ -114,7 +115,8 @@ def test_only_an_earlier_suggestion_is_replaced_unasked_and_nothing_is_lost(loos
 def test_too_few_strides_give_no_file_and_several_logs_add_up(loose, tmp_path):
     logged(tmp_path / "a.mcap", loose, strides=12)
     logged(tmp_path / "b.mcap", loose, strides=13)
-    for logs in (["a.mcap"], ["a.mcap", "./a.mcap"]):
+    shutil.copy("a.mcap", "a (1).mcap")
+    for logs in (["a.mcap"], ["a.mcap", "./a.mcap"], ["a.mcap", "a (1).mcap"]):
         done = suggest(*logs, "--out", "next.toml")
         assert done.returncode == 2 and re.search(r"too few strides.*: 1\d steady", done.stderr)
         assert not (tmp_path / "next.toml").exists()
@@ -147,8 +149,9 @@ def test_stairs_are_no_evidence(loose, tmp_path):
 def test_a_recording_of_sensors_needs_its_profile_and_then_gives_the_same(loose, tmp_path):
     logged(tmp_path / "walk.mcap", loose)
     write_csv(tmp_path / "walk.csv", [walked(loose)[0]])
-    refused = suggest("walk.csv")
-    assert refused.returncode == 2 and "--profile" in refused.stderr
+    for files in (["walk.csv"], ["walk.csv", "walk.mcap"]):
+        refused = suggest(*files)
+        assert refused.returncode == 2 and "walk.csv" in refused.stderr and "--profile" in refused.stderr
     assert suggest("walk.csv", "--profile", loose).stdout == suggest("walk.mcap").stdout != ""
 
 
@@ -166,3 +169,65 @@ def test_a_below_knee_wearer_gets_the_ankles_own_changes(loose, tmp_path):
     assert re.search(r"push-off begins at 5\d%", done.stdout), done
     assert not re.search("knee|damp", done.stdout + done.stderr + (tmp_path / "next.toml").read_text())
     assert walked("next.toml", "ankle-only", **options)[1]["push_off_pct"] < before["push_off_pct"] - 1
+    assert "not judged" not in done.stdout
+
+
+def test_a_toe_that_cannot_be_seen_is_not_passed_in_silence(loose, tmp_path):
+    loose.write_text("format = 1\n")
+    logged(tmp_path / "walk.mcap", loose, "ankle-only", leg="ankle", sensors=("insole", "shank", "ankle"))
+    assert re.search("Toe clearance was not judged.*wearer.height_m", suggest("walk.mcap").stdout)
+
+
+def test_a_suggestion_that_was_adopted_or_edited_is_the_users_file(loose, tmp_path):
+    logged(tmp_path / "walk.mcap", loose)
+    assert suggest("walk.mcap", "--out", "next.toml").returncode == 0
+    assert gaitctl("profile", "save", loose, "--from", "next.toml").returncode == 0
+    (edited := tmp_path / "next.toml").write_text(edited.read_text() + "# mine\n")
+    for out in (loose, edited):
+        kept, refused = out.read_bytes(), suggest("walk.mcap", "--out", out)
+        assert refused.returncode == 2 and "--overwrite" in refused.stderr and out.read_bytes() == kept
+
+
+@pytest.mark.parametrize("key", ["flexion_damper", "damper"])
+def test_a_terrain_keeps_what_its_file_gives_it_and_those_that_follow_are_named(loose, tmp_path, key):
+    own = f"[terrain.stair_descent.phase.initial_swing]\n{key} = 0.08\n"
+    loose.write_text(LOOSE.replace("flexion_damper", key) + own)
+    logged(tmp_path / "walk.mcap", loose)
+    done = suggest("walk.mcap", "--profile", loose, "--out", "next.toml")
+    before, after = (load_profile(path) for path in (loose, "next.toml"))
+    same = [
+        m for m in before.terrain if after.on(m).phase["initial_swing"] == before.on(m).phase["initial_swing"]
+    ]
+    assert "stair_descent" in same and "ramp_ascent" not in same
+    assert re.search("inherit from it:.*ramp_ascent", done.stdout)
+    assert "phase.initial_swing.flexion_damper: 0.08 ->" in done.stdout
+
+
+def test_a_file_that_was_not_worn_is_named_with_its_difference(loose, tmp_path):
+    logged(tmp_path / "walk.mcap", loose)
+    loose.write_text(LOOSE.replace("0.08", "0.09"))
+    done = suggest("walk.mcap", "--profile", loose)
+    assert done.returncode == 2 and re.search(
+        "loose.toml.*not worn.*flexion_damper 0.08 -> 0.09", done.stderr
+    )
+
+
+def test_a_mass_that_only_the_log_has_is_told(loose, tmp_path):
+    logged(tmp_path / "walk.mcap", loose)
+    loose.write_text(LOOSE.replace("mass_kg = 80, ", ""))
+    done = suggest("walk.mcap", "--profile", loose, "--out", "next.toml")
+    assert "wearer.mass_kg unset -> 80" in done.stderr and load_profile("next.toml").wearer.mass_kg == 80
+
+
+def test_a_reversed_encoder_gives_no_suggestion(loose, tmp_path):
+    logged(tmp_path / "walk.mcap", loose)
+    table = open_recording("walk.mcap").read()
+    write_csv(tmp_path / "walk.csv", [table | {"knee_angle_deg": -table["knee_angle_deg"]}])
+    done = suggest("walk.csv", "--profile", loose)
+    assert done.returncode == 2 and "read flexion as positive" in done.stderr
+
+
+def test_a_folder_is_refused_with_what_to_name(loose, tmp_path):
+    (tmp_path / "walk.mcap").touch()
+    assert "*.mcap" in suggest(tmp_path).stderr
+    assert "is a folder" in suggest("walk.mcap", "--out", tmp_path).stderr

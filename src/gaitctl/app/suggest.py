@@ -1,33 +1,34 @@
 """Suggesting changes to a profile from the logs of its wearer's own walking."""
 
-import math
+import os
+import re
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from pathlib import Path
 
-from gaitctl.app import model_leg
+from gaitctl.app import model_leg, worn
 from gaitctl.app.feedback import QUIET, Feedback
 from gaitctl.base.columns import Chunk
-from gaitctl.base.documents import naming
+from gaitctl.base.documents import naming, read_toml
 from gaitctl.base.errors import InputError, import_extra
 from gaitctl.base.files import read_text, refuse_to_overwrite, require_folder, save_bytes
+from gaitctl.base.schema import to_data
 from gaitctl.config import history
-from gaitctl.config.board import Board, board_from, load_board
-from gaitctl.config.profile import Profile, load_profile, profile_path
-from gaitctl.config.profile_document import document_of
-from gaitctl.config.profile_text import differences, document_text
+from gaitctl.config.profile import DAMPERS, Profile, profile_from, profile_path
+from gaitctl.config.profile_document import document_of, nested
+from gaitctl.config.profile_text import as_toml, differences, document_text, leaves
 from gaitctl.events import knee
 from gaitctl.fitting.case import Case, Finding
 from gaitctl.fitting.rules import findings
-from gaitctl.fitting.strides import LEAST_STRIDES, Evidence, Spans
-from gaitctl.recording import Recording, open_recording
-from gaitctl.recording.log_profiles import logged_profiles
+from gaitctl.fitting.strides import LEAST_STRIDES, Evidence
+from gaitctl.recording import Recording
 from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.simulation.leg import simulate
 
 _OUTPUTS = {"phase", "event", "mode", "damper", "ankle_deg", "fault"}
-_HEADING = "# Written by `gaitctl profile suggest`.\n"
+_HEADING = re.compile(r"\A# Written by `gaitctl profile suggest`.*\n")
+_LEAST_PEAK_DEG = 5.0  # A freed knee bends further than this, however it is damped.
 
 
 @dataclass(frozen=True)
@@ -45,49 +46,32 @@ class Suggestion:
         lines, before = [], self.worn
         for number, finding in enumerate(self.findings, 1):
             lines += [f"{number}. {finding.remedy}", *(f"   Seen: {seen}." for seen in finding.evidence)]
-            lines += [f"   {key}: {a} -> {b}" for key, (a, b) in differences(before, finding.profile).items()]
+            lines += [f"   {line}" for line in _changes(before, finding.profile)]
             before = finding.profile
         return lines
 
 
-def _logged(recording: Recording) -> tuple[Board, list[tuple[float, Profile]]] | None:
-    if not (log := recording.log):
-        return None
-    with naming(recording.path):
-        if not (profiles := logged_profiles(log)):
-            raise InputError("holds no profile", remedy="Copy it from the leg again.")
-        return board_from(log.heading.board), [(one.time_s, one.profile) for one in profiles]
+def _changes(before: Profile, after: Profile) -> Iterator[str]:
+    values = dict(leaves(to_data(before)))
+    for key, (old, new) in differences(before, after).items():
+        was = old if key in values else as_toml(values[f"{key.rpartition('.')[0]}.{DAMPERS[0]}"])
+        yield f"{key}: {was} -> {new}"
+    if modes := [mode for mode, own in before.terrain.items() if after.terrain[mode] != own]:
+        yield f"These terrains inherit from it: {', '.join(modes)}."
 
 
-def _spans(recording: Recording, settings: Settings) -> Spans:
-    """When these settings were in force. A recording that is no log is taken to be wholly theirs."""
-    if not (logged := _logged(recording)):
-        return [(-math.inf, math.inf)]
-    changes = pairwise([*logged[1], (math.inf, settings.profile)])
-    spans = [(start, end) for (start, worn), (end, _) in changes if worn == settings.profile]
-    return spans if logged[0] == settings.board else []
+def _leaving_terrains(found: Suggestion, source: str) -> Suggestion:
+    """A log cannot tell an inherited value from an equal one that a terrain was given. The file can."""
+    written = {key for key, _ in leaves(read_toml(profile_path(source))) if key.startswith("terrain.")}
+    beside = [key.removesuffix(DAMPERS[0]) for key in written if key.endswith(f".{DAMPERS[0]}")]
+    written |= {table + name for table in beside for name in DAMPERS}
+    own = {key: value for key, value in leaves(to_data(found.worn)) if key in written}
 
+    def left(profile: Profile) -> Profile:
+        others = {key: value for key, value in leaves(to_data(profile)) if key not in written}
+        return profile_from(nested(others | own))
 
-def _with_body(given: Profile, worn: Profile) -> Profile:
-    """A file may leave out the mass and height that a log has, as for the scenarios' wearers."""
-    body = {
-        name: getattr(given.wearer, name) or getattr(worn.wearer, name) for name in ("mass_kg", "height_m")
-    }
-    return replace(given, wearer=replace(given.wearer, **body))
-
-
-def _settings(last: Recording, profile: str | None, board: str | None) -> Settings:
-    if logged := _logged(last):
-        if board:
-            raise InputError(
-                "does not apply to a log, which holds its board", place="--board", remedy="Leave it out."
-            )
-        worn = logged[1][-1][1]
-        return Settings(profile=_with_body(load_profile(profile), worn) if profile else worn, board=logged[0])
-    if not profile:
-        remedy = "Give the profile that was worn with --profile, and the board with --board."
-        raise InputError("is not a log, so it does not hold its profile", file=last.path, remedy=remedy)
-    return Settings(profile=load_profile(profile), board=load_board(board))
+    return replace(found, findings=[replace(one, profile=left(one.profile)) for one in found.findings])
 
 
 def _chunks(recording: Recording, settings: Settings) -> Iterator[Chunk]:
@@ -113,7 +97,7 @@ def suggestion(
         for done, recording in enumerate(recordings):
             report(done / len(recordings))
             with naming(recording.path):
-                evidence.add(_chunks(recording, settings), _spans(recording, settings))
+                evidence.add(_chunks(recording, settings), worn.spans(recording, settings))
     for recording in recordings:
         for warning in recording.warnings:
             feedback.warn(f"{recording.path}: {warning}")
@@ -121,6 +105,11 @@ def suggestion(
         cause = f"too few strides to suggest anything: {counts(evidence)}"
         remedy = f"Walk {LEAST_STRIDES} or more on this profile. Several logs can be given together."
         raise InputError(cause, file=last.path if len(recordings) == 1 else None, remedy=remedy)
+    if settings.board.knee and (peak := evidence.whole().quantile("peak_flexion_deg", 0.5)) < _LEAST_PEAK_DEG:
+        remedy = "Check that the knee's sensors are fixed, and read flexion as positive."
+        raise InputError(
+            f"shows a knee that bends to only {peak:z.0f}° in swing", file=last.path, remedy=remedy
+        )
     case = Case(evidence, settings.board, knee.ENCODER in last.columns)
     return Suggestion(settings.profile, evidence, list(findings(case, settings.profile)))
 
@@ -150,17 +139,25 @@ def _warning(found: Suggestion, settings: Settings) -> str:
 
 def _text(found: Suggestion, source: str | None) -> str:
     if not source:
-        return _HEADING + document_text(document_of(found.profile))
+        return document_text(document_of(found.profile))
     import_extra("tomlkit", "tune")
     from gaitctl.tuning.draft import edited_to_give
 
-    return _HEADING + edited_to_give(read_text(profile_path(source)).removeprefix(_HEADING), found.profile)
+    return edited_to_give(_HEADING.sub("", read_text(profile_path(source))), found.profile)
+
+
+def _headed(text: str, out: Path) -> str:
+    """The checksum no longer fits once the file is edited, or adopted under another name."""
+    checksum = zlib.crc32(os.fsencode(out.resolve().name) + text.encode())
+    return f"# Written by `gaitctl profile suggest` ({checksum:08x}).\n{text}"
 
 
 def _check_output(out: Path, inputs: Sequence[Path], overwrite: bool) -> None:
     refuse_to_overwrite(out, inputs)
     require_folder(out.parent)
-    if out.is_file() and not overwrite and not read_text(out).startswith(_HEADING):
+    if out.is_dir():
+        raise InputError("is a folder", file=out, remedy=f"Name a file, such as {out / 'next.toml'}.")
+    if out.is_file() and not overwrite and (text := read_text(out)) != _headed(_HEADING.sub("", text), out):
         raise InputError("exists already", file=out, remedy="Choose another name, or give --overwrite.")
 
 
@@ -180,12 +177,12 @@ def suggest(
     """
     if out:
         _check_output(out, [*logs, *([profile_path(profile)] if profile else [])], overwrite)
-    unique = {path.resolve(): path for path in reversed(logs)}
-    recordings = [open_recording(path) for path in reversed(unique.values())]
-    settings = _settings(recordings[-1], profile, board)
+    recordings = worn.distinct(logs)
+    settings = worn.settings_of(recordings, profile, board, feedback)
     found = suggestion(recordings, settings, all_level, feedback)
+    found = _leaving_terrains(found, profile) if profile else found
     if warning := _warning(found, settings):
         feedback.warn(warning)
     if out:
-        (history.save if out.is_file() else save_bytes)(out, _text(found, profile).encode())
+        (history.save if out.is_file() else save_bytes)(out, _headed(_text(found, profile), out).encode())
     return found

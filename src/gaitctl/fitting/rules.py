@@ -1,5 +1,6 @@
 """The rules for the foot, and the order in which all rules run."""
 
+import math
 from collections.abc import Iterator
 
 from gaitctl.config.profile import Profile
@@ -31,6 +32,14 @@ def _toe_lift(case: Case, profile: Profile) -> Finding | None:
     return Finding(evidence, "Lift the toe more in swing.", changed)
 
 
+def _unseen_toe(case: Case, profile: Profile) -> Finding | None:
+    """Silence would read as a toe that clears."""
+    if not math.isnan(case.evidence.whole().quantile("toe_clearance_mm", 0.5)):
+        return None
+    lacking = "an IMU on the shank" if profile.wearer.height_m else "wearer.height_m, and an IMU on the shank"
+    return Finding([], f"Toe clearance was not judged, so check it by eye. It needs {lacking}.", profile)
+
+
 def _push_off(case: Case, profile: Profile) -> Finding | None:
     (early, late), whole, onset = PUSH_OFF_PCT, case.evidence.whole(), profile.push_off.onset_pct
     begins = whole.quantile("push_off_pct", 0.5)
@@ -46,7 +55,7 @@ def _push_off(case: Case, profile: Profile) -> Finding | None:
 
 def findings(case: Case, profile: Profile) -> Iterator[Finding]:
     """Each rule sees the changes of those before it, so the last finding's profile has them all."""
-    for rule in (*(knee_rules.RULES if case.board.knee else [_push_off]), _toe_lift):
+    for rule in (*(knee_rules.RULES if case.board.knee else [_push_off, _unseen_toe]), _toe_lift):
         if finding := rule(case, profile):
             profile = finding.profile
             yield finding

@@ -49,7 +49,8 @@ class Recording:
         with reading(self.path):
             status = path.stat()
             if stat.S_ISDIR(status.st_mode):
-                raise InputError("is a folder", remedy=f"Name the recordings in it, as in {path / '*.csv'}.")
+                names = "*.mcap" if any(path.glob("*.mcap")) else "*.csv"
+                raise InputError("is a folder", remedy=f"Name the recordings in it, as in {path / names}.")
             if not stat.S_ISREG(status.st_mode):
                 raise InputError("is a pipe or a device", remedy="Save its data to a file first.")
             self._source = _open_source(path, mapping)
