@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from gaitctl.base.documents import Document
 from gaitctl.config.profile import layered
+from gaitctl.config.profile_document import nested
 
 Changes = dict[str, Any]  # by dotted key
 Point = tuple[float, ...]
@@ -21,14 +22,7 @@ class Axis(NamedTuple):
 
 
 def changed(document: Document, changes: Changes) -> Document:
-    nested: Document = {}
-    for dotted, value in changes.items():
-        *tables, name = dotted.split(".")
-        table = nested
-        for part in tables:
-            table = table.setdefault(part, {})
-        table[name] = value
-    return layered(document, nested)
+    return layered(document, nested(changes))
 
 
 def minimise(cost: Callable[[Point], float], point: Point, axes: Sequence[Axis], report: Report) -> Point:
