@@ -133,9 +133,8 @@ def test_the_pis_install_leaves_the_systems_packages_alone_and_tunes(as_on_a_pi,
                     return reply.read().decode()
 
             edits = {"edits": {"phase.stand.damper": "0.70"}, "trial": {}}
-            assert (
-                "plotly.js" in ask("") and "Plotly" in ask("page/plotly.js") and "fsr_heel" in ask("api/live")
-            )
+            assert "page/plots.js" in ask("") and "page/plotly.js" in ask("page/plots.js")
+            assert "Plotly" in ask("page/plotly.js") and "fsr_heel" in ask("api/live")
             assert "peak_swing_flexion_deg" in ask("api/preview", edits)
             ask("api/apply", edits)
             assert json.loads(ask("api/save", edits))["saved"]
