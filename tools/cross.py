@@ -99,11 +99,12 @@ class Target:
             f"[properties]\nsys_root = '{root}'\npkg_config_libdir = '{packages}'\n"
             "needs_exe_wrapper = true\n"
             f"[built-in options]\nc_args = ['-g0', '-idirafter', '{root}/usr/include']\n"
-            "c_link_args = ['-s']\n"
+            # On ARMv6 any use of Zig's run-time library links all 200 kB of it, unless the unused part is dropped.
+            "c_link_args = ['-s', '-Wl,--gc-sections']\n"
         )
         for old in folder.glob(f"gaitctl-*-linux_{self.cpu}.whl"):
             old.unlink()
-        _clear_if_stale(self.folder / "wheel", [self.cross_file])
+        _clear_if_stale(self.folder / "wheel", [self.cross_file, Path(__file__)])
         call(
             *(sys.executable, "-m", "pip", "wheel", ROOT, "--no-deps", "--no-build-isolation", "-w", folder),
             *(f"-Csetup-args=--cross-file={file}" for file in (self.cross_file, settings)),

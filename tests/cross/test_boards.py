@@ -130,6 +130,12 @@ def test_every_binary_in_the_wheel_is_for_the_board(target, wheel):
             assert name.endswith(".so") or archive.getinfo(name).external_attr >> 16 & os.X_OK, name
 
 
+def test_the_wheel_is_small_and_its_guard_carries_no_run_time_library(wheel):
+    assert wheel.stat().st_size <= 2_000_000
+    with zipfile.ZipFile(wheel) as archive:
+        assert archive.getinfo("gaitctl/hardware/gaitctl-guard").file_size < 20_000
+
+
 def test_the_wheel_imports_and_runs_the_demo(board_python):
     modules = [f"gaitctl._{source.stem}" for source in (ROOT / "ext").glob("*.pyx")]
     board_python("-c", f"import {', '.join(modules)}")
