@@ -19,6 +19,8 @@ TABLES = {
     "lstm": ("benchmarks.lstm", "report"),
     "step": ("benchmarks.stepping", "report"),
     "commands": ("benchmarks.whole", "commands"),
+    "replay": ("benchmarks.whole", "replay_beside_release"),
+    "demo": ("benchmarks.clones", "demo"),
     "budgets": ("benchmarks.arm", "budgets"),
     "detectors": ("benchmarks.arm", "detectors"),
 }

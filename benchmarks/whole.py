@@ -7,19 +7,21 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.clones import RELEASE, Cost, clone, comparison, cost_of
 from benchmarks.inputs import people
-from benchmarks.measuring import markdown
+from benchmarks.measuring import markdown, require
 from gaitctl.base.columns import Chunk, is_sensor
 from gaitctl.benchmark.report import COLUMNS, duration, timed_rows
 from gaitctl.recording import write_csv
 from tools.cross import call
 
 _RATE_HZ = 100
-_STARTS = 9
+_STARTS = _REPLAYS = 9
 # The kernel's own figure for this image. getrusage would include the parent's memory at the fork.
 _RUN_AND_REPORT = """
 import atexit, re, sys
@@ -67,6 +69,23 @@ def _replay(hours: int, tries: int) -> list[str]:
         title = f"`replay` of {hours} h at {_RATE_HZ} Hz, {path.stat().st_size / 1e6:.0f} MB"
     speed = f"{min(seconds):.1f} s, {hours * 3600 / min(seconds):,.0f} times real time"
     return [title, speed, f"{_peak_mb(printed):.0f} MB"]
+
+
+def replay_beside_release() -> str:
+    """They take turns, and each one's best counts. Their outputs differ, since the controller has changed."""
+    programs = {"release": clone(RELEASE).gaitctl, "today": "gaitctl"}
+    costs: dict[str, list[Cost]] = {name: [] for name in programs}
+    with tempfile.TemporaryDirectory() as folder:
+        rows = write_csv(path := Path(folder, "long.csv"), _repeated(1))
+        for name, program in [*programs.items()] * _REPLAYS:
+            costs[name].append(
+                cost_of(partial(call, program, "replay", path, "--out-dir", Path(folder, name)))
+            )
+        for name in programs:
+            written = Path(folder, name, path.name).read_bytes().count(b"\n") - 1
+            require(written == rows, f"{name} wrote {written} rows of {rows}")
+    release, today = (Cost(*map(min, zip(*costs[name], strict=True))) for name in programs)
+    return comparison(f"`replay` of 1 h at {_RATE_HZ} Hz", release, today, 2)
 
 
 def _start() -> tuple[float, float]:
