@@ -1,7 +1,11 @@
 PYTHON ?= python3
 VENV := .venv
+BASE_PYTHON := $(or $(shell command -v $(PYTHON)),$(PYTHON))
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
-PIP := $(VENV)/bin/python -m pip --quiet --disable-pip-version-check
+PIP_OPTIONS := --quiet --disable-pip-version-check
+# The build's tools are installed without byte code, so Python must keep that of the parts that it imports.
+PIP := PYTHONDONTWRITEBYTECODE= $(VENV)/bin/python -m pip $(PIP_OPTIONS)
+BUILD_TOOLS := install --no-compile --upgrade -r requirements-build.txt
 INSTALL := $(PIP) install --no-build-isolation -Cbuild-dir=build/python
 # Folders are listed too, so that removing a file reinstalls.
 SOURCES := $(shell find src ext include boards -not -path '*__pycache__*') meson.build meson.options
@@ -86,16 +90,21 @@ verify: dev
 clean:
 	rm -rf $(VENV) build dist
 
+# Python's own pip fills the environment seconds sooner than ensurepip can. If it is absent or old, ensurepip does.
 $(VENV)/build-tools: requirements-build.txt
-	$(PYTHON) -m venv $(VENV)
-	$(PIP) install --upgrade 'pip>=23.1' -r requirements-build.txt
+	test -x $(VENV)/bin/python || $(BASE_PYTHON) -m venv --without-pip $(VENV)
+	$(BASE_PYTHON) -m pip --python $(VENV) $(PIP_OPTIONS) $(BUILD_TOOLS) 2>/dev/null || \
+	  { $(BASE_PYTHON) -m venv $(VENV) && $(PIP) $(BUILD_TOOLS); }
 	touch $@
 
+# Pip would compile on one core, and spend most of the time on NumPy's tests.
 $(VENV)/installed: $(VENV)/build-tools pyproject.toml $(SOURCES)
-	$(INSTALL) .
+	$(INSTALL) --no-compile .
+	cd $(VENV)/lib/python*/site-packages && python -m compileall -q -j0 -x '/(tests|f2py|distutils)/' gaitctl click numpy
 	touch $@
 
 $(VENV)/dev-tools: $(VENV)/build-tools pyproject.toml requirements-dev.txt tests/recording/formats/requirements.txt
+	$(PIP) install 'setuptools>=70.1'  # RPi.GPIO and spidev come as source, and an older one cannot make a wheel alone.
 	$(INSTALL) '.[pi,lab,formats,radio]' -r requirements-dev.txt -r tests/recording/formats/requirements.txt
 	$(PIP) install --no-deps 'pyfuzzylite>=8.0.6'  # It runs on NumPy 2, but asks for NumPy 1.
 	touch $@

@@ -14,7 +14,6 @@ if host_machine.system() == 'linux'
 endif
 
 if get_option('python')
-  add_languages('cython', native: false)
   py = import('python').find_installation(pure: false)
   package_dir = py.get_install_dir() / 'gaitctl'
   subdir('ext')

@@ -1,11 +1,3 @@
-cython_directives = [
-  '-Xlanguage_level=3',
-  '-Xboundscheck=False',
-  '-Xwraparound=False',
-  '-Xcdivision=True',
-  '-Xinitializedcheck=False',
-]
-
 subdir('devices')
 subdir('drivers')
 subdir('emulator')
@@ -36,15 +28,33 @@ extensions = {
   'tick': core,
 }
 
+sources = []
+translations = ['_shared.c']
 foreach name, needs : extensions
+  sources += name + '.pyx'
+  translations += '_' + name + '.c'
+endforeach
+translated = custom_target(
+  'cython',
+  input: sources,
+  output: translations,
+  depfile: 'translated.d',
+  command: [py, files('translate.py'), '@OUTDIR@', 'shared', '@INPUT@'],
+)
+
+# These only pass work on to the C libraries, so they are not worth the optimiser's time.
+thin = ['abi', 'drivers', 'law', 'link', 'loop', 'shared']
+
+index = 0
+foreach name, needs : {'shared': []} + extensions
   py.extension_module(
     '_' + name,
-    name + '.pyx',
-    cython_args: cython_directives + ['--module-name', 'gaitctl._' + name],
+    translated[index],
     dependencies: needs,
-    override_options: ['optimization=2'],
+    override_options: ['optimization=' + (name in thin ? '1' : '2')],
     limited_api: '3.11',
     install: true,
     subdir: 'gaitctl',
   )
+  index += 1
 endforeach
