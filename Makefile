@@ -63,7 +63,7 @@ else
 	@echo "Skipped the C analysis: $(CPPCHECK) is not installed."
 endif
 
-.PHONY: wheels image instructions test-cross test-boot bench
+.PHONY: wheels image instructions worst-cases test-cross test-boot bench
 image: install $(VENV)/cross-tools
 	$(VENV)/bin/python -m tools.image $(ARGS)
 
@@ -77,6 +77,9 @@ wheels: install $(VENV)/cross-tools
 
 instructions: install $(VENV)/cross-tools
 	$(VENV)/bin/python -m tools.instructions $(ARGS)
+
+worst-cases: dev $(VENV)/cross-tools
+	$(VENV)/bin/python -m tools.worst_cases $(ARGS)
 
 test-cross: dev $(VENV)/cross-tools
 	$(VENV)/bin/pytest -n 2 --dist loadfile -m cross tests/cross

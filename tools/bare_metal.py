@@ -1,4 +1,4 @@
-"""Runs benchmark cases on a bare emulated ARM1176 or Cortex-M4, and counts every instruction."""
+"""Runs benchmark cases on a bare emulated ARM1176, which counts every instruction, or on a Cortex-M4."""
 
 import ctypes
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ from tools.cross import BUILD, ROOT, TARGETS, Target, call, cortex_m_library
 
 _CASE, _ANSWER, _STACK_TOP, _RETURN = 0x4000_0000, 0x3000_0000, 0x3010_0000, 0x3010_0000
 _PAGE = 4096
+_ROW, _STACK = _ANSWER + _PAGE, _ANSWER + 2 * _PAGE
+_DATA = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
 _UNUSED = 0xA5
 
 
@@ -56,20 +58,29 @@ class Processor:
         with (program or TARGETS["pi-zero"].bench_program()).open("rb") as file:
             elf = ELFFile(file)
             segments = list(elf.iter_segments("PT_LOAD"))
-            engine.mem_map(0, _whole_pages(max(part["p_vaddr"] + part["p_memsz"] for part in segments)))
+            end = _whole_pages(max(part["p_vaddr"] + part["p_memsz"] for part in segments))
+            text = elf.get_section_by_name(".text")
+            code_end = _whole_pages(text["sh_addr"] + text["sh_size"])
+            engine.mem_map(0, code_end)
+            engine.mem_map(code_end, end - code_end, _DATA)  # A store to memory that can run is slow.
             for part in segments:
                 engine.mem_write(part["p_vaddr"], part.data())
-            text = elf.get_section_by_name(".text")
-            symbols = elf.get_section_by_name(".symtab").iter_symbols()
+            symbols = list(elf.get_section_by_name(".symtab").iter_symbols())
             starts = {s["st_value"] & ~1: s.name for s in symbols if s["st_info"]["type"] == "STT_FUNC"}
-        engine.mem_map(_ANSWER, _STACK_TOP - _ANSWER + _PAGE)
+        engine.mem_map(_ANSWER, _STACK_TOP - _ANSWER, _DATA)
+        engine.mem_map(_RETURN, _PAGE)
+        # Unlike an address given to each start, an exit lets Unicorn keep all that it has translated.
+        engine.ctl_exits_enabled(True)
+        engine.ctl_set_exits([_RETURN])
+        self._controller = next((s["st_value"], s["st_size"]) for s in symbols if s.name == "controller")
+        self._step = self._case_bytes = 0
         self.functions = [starts[address] for address in sorted(starts)]
         self._thumb = int(thumb)
         self._opener = next(address for address, name in starts.items() if name == "bench_open")
         self._count_within(text["sh_addr"], text["sh_size"], sorted(starts))
 
     def _count_within(self, start: int, size: int, starts: list[int]) -> None:
-        owners = np.searchsorted(starts, np.arange(start, start + size, 2), "right") - 1
+        owners = np.searchsorted(starts, np.arange(start, start + size, 4), "right") - 1
         self._owners, self._counts = owners.clip(0).astype(np.uint32), np.zeros(len(starts), np.uint32)
         self._tally = np.array([start, self._owners.ctypes.data, self._counts.ctypes.data], np.uint64)
         # Unicorn's own hook_add takes only Python functions.
@@ -80,7 +91,7 @@ class Processor:
         span = ctypes.c_uint64(start), ctypes.c_uint64(start + size - 1)
         handle = ctypes.byref(ctypes.c_size_t())
         if status := uclib.uc_hook_add(
-            self.engine._uch, handle, unicorn.UC_HOOK_CODE, callback, tally, *span
+            self.engine._uch, handle, unicorn.UC_HOOK_BLOCK, callback, tally, *span
         ):
             raise unicorn.UcError(status)
 
@@ -93,23 +104,43 @@ class Processor:
         self.engine.emu_start(function | self._thumb, _RETURN)
         return int(self.engine.reg_read(arm.UC_ARM_REG_R0))
 
+    def open(self, case: Case) -> None:
+        """Start a case afresh, for `step`."""
+        if self._case_bytes:
+            self.engine.mem_unmap(_CASE, self._case_bytes)
+        data = bytes(case)
+        self._case_bytes = _whole_pages(len(data))
+        self.engine.mem_map(_CASE, self._case_bytes, _DATA)
+        self.engine.mem_write(_CASE, data)
+        self._step = self._call(self._opener, _CASE)
+        if not self._step:
+            raise ValueError(f"the core refuses the case {case.name}; run `make install`")
+
+    def _run(self, row: NDArray[np.int32]) -> int:
+        self.engine.mem_write(_ROW, row.astype("<i4").tobytes())
+        return self._call(self._step, _ROW, _ANSWER)
+
+    def step(self, row: NDArray[np.int32]) -> int:
+        """The instructions that the open case takes for one more row."""
+        self._run(row)
+        return int(self._counts.sum())
+
+    def snapshot(self) -> bytes:
+        """All that one tick leaves for the next."""
+        return bytes(self.engine.mem_read(*self._controller))
+
+    def restore(self, snapshot: bytes) -> None:
+        self.engine.mem_write(self._controller[0], snapshot)
+
     def count(self, case: Case) -> Counts:
-        data, row_bytes = bytes(case), 4 * case.rows.shape[1]
-        self.engine.mem_map(_CASE, _whole_pages(len(data)))
-        try:
-            self.engine.mem_write(_CASE, data)
-            if not (step := self._call(self._opener, _CASE)):
-                raise ValueError(f"the core refuses the case {case.name}; run `make install`")
-            stack = _ANSWER + _PAGE
-            self.engine.mem_write(stack, bytes([_UNUSED]) * (_STACK_TOP - stack))
-            by_function, answers = [], []
-            for row in range(_CASE + len(data) - row_bytes * len(case.rows), _CASE + len(data), row_bytes):
-                words = self._call(step, row, _ANSWER)
-                by_function.append(self._counts.copy())
-                answers.append(np.frombuffer(self.engine.mem_read(_ANSWER, 4 * words), "<i4"))
-        finally:
-            self.engine.mem_unmap(_CASE, _whole_pages(len(data)))
-        touched = self.engine.mem_read(stack, _STACK_TOP - stack).lstrip(bytes([_UNUSED]))
+        self.open(case)
+        self.engine.mem_write(_STACK, bytes([_UNUSED]) * (_STACK_TOP - _STACK))
+        by_function, answers = [], []
+        for row in case.rows:
+            words = self._run(row)
+            by_function.append(self._counts.copy())
+            answers.append(np.frombuffer(self.engine.mem_read(_ANSWER, 4 * words), "<i4"))
+        touched = self.engine.mem_read(_STACK, _STACK_TOP - _STACK).lstrip(bytes([_UNUSED]))
         return Counts(self.functions, np.array(by_function), np.array(answers), len(touched))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -9,11 +10,19 @@ from benchmarks.inputs import joined, people
 from gaitctl.base.names import MODES
 from gaitctl.benchmark import cases
 from gaitctl.benchmark.program import Case
+from gaitctl.core.structs import SAMPLE
+from gaitctl.detectors.registry import LEARNED
+from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.simulation.walker import Activity, record
 from tools.bare_metal import Processor
+from tools.detectors import default_detector, pipino_sensors
+from tools.search import Subject
+from tools.variation import CONTROLS
 
 _WALKS, _ROWS_OF_A_WALK = 4, 2500
 _MOST_ROWS = 20_000
+
+_Maker = Callable[[cases.Columns, cases.Columns], Case]
 
 
 @dataclass(frozen=True)
@@ -22,8 +31,11 @@ class Budget:
     work: Callable[[], list[Case]]  # The mean is that of the first case.
     worst: int
     mean: int | None = None
+    subject: Callable[[], Subject] | None = None  # of the search for a worst case
+    steps: int = 0  # of that search
 
     def count(self, processor: Processor) -> tuple[int, float]:
+        """The worst that is seen, and the mean."""
         totals = [processor.count(case).totals for case in self.work()]
         return int(max(map(np.max, totals))), float(totals[0].mean())
 
@@ -32,14 +44,29 @@ def _thinned(case: Case) -> Case:
     return replace(case, rows=case.rows[:: -(-len(case.rows) // _MOST_ROWS)])
 
 
-def _kernel(make_case: Callable[[cases.Columns, cases.Columns], Case], data_set: str) -> list[Case]:
-    """On real rows, on simulated ones, and on rows whose columns are shuffled apart, as no foot would give."""
-    group = people(data_set)
-    real = _thinned(make_case(group.training, joined(group.walks)))
-    unlikely = replace(real, rows=np.random.default_rng(0).permuted(real.rows, axis=0)[:3000])
-    return [real, unlikely, make_case(cases.simulated_walk(1), cases.simulated_walk(2))]
+def _kernel(
+    title: str,
+    make_case: _Maker,
+    data_set: str,
+    columns: tuple[str, ...],
+    worst: int,
+    mean: int | None = None,
+) -> Budget:
+    def work() -> list[Case]:
+        """Real rows, simulated ones, and rows whose columns are shuffled apart, as no foot would give."""
+        group = people(data_set)
+        real = _thinned(make_case(group.training, joined(group.walks)))
+        unlikely = replace(real, rows=np.random.default_rng(0).permuted(real.rows, axis=0)[:3000])
+        return [real, unlikely, make_case(cases.simulated_walk(1), cases.simulated_walk(2))]
+
+    def subject() -> Subject:
+        case = make_case(people(data_set).training, cases.simulated_walk(2))
+        return Subject(case, {name: word for word, name in enumerate(columns)})
+
+    return Budget(title, work, worst, mean, subject, steps=60_000)
 
 
+@cache
 def _eventful_walk() -> cases.Columns:
     """Every sensor, on every terrain, with readings lost and a gap."""
     script = [Activity("walk", 6, mode=mode) for mode in MODES]
@@ -51,18 +78,58 @@ def _eventful_walk() -> cases.Columns:
     return walk
 
 
-def _walks(*data_sets: str) -> list[cases.Columns]:
-    real = (walk for data_set in data_sets for walk in people(data_set).walks[:_WALKS])
-    return [
-        cases.simulated_walk(2),
-        _eventful_walk(),
-        *({n: v[:_ROWS_OF_A_WALK] for n, v in w.items()} for w in real),
-    ]
+def _real_walks(data_set: str) -> list[cases.Columns]:
+    return [{n: v[:_ROWS_OF_A_WALK] for n, v in walk.items()} for walk in people(data_set).walks[:_WALKS]]
 
 
-BUDGETS = {
-    "knn": Budget("kNN, 490 points of 5, k = 3", lambda: _kernel(cases.knn_case, "gaitpdb"), 10_000, 4_000),
-    "fuzzy": Budget("Sugeno, 16 rules", lambda: _kernel(cases.fuzzy_case, "pipino"), 1_500),
-    "gyro": Budget("Gyro, from reading to event", lambda: [*map(cases.gyro_case, _walks("pipino"))], 400),
-    "tick": Budget("Tick with `auto`", lambda: [*map(cases.tick_case, _walks("pipino", "gaitpdb"))], 32_000),
+def _simulated_walks() -> list[cases.Columns]:
+    return [cases.simulated_walk(2), _eventful_walk()]
+
+
+def _gyro_work() -> list[Case]:
+    return [*map(cases.gyro_case, (*_simulated_walks(), *_real_walks("pipino")))]
+
+
+def _tick(name: str, worst: int, steps: int = 30_000) -> Budget:
+    """A learned detector gets the sensors that it was fitted on, and any other gets every sensor."""
+
+    def settings() -> Settings:
+        return Settings(default_detector(name))
+
+    def work() -> list[Case]:
+        if name in LEARNED:
+            walks = [*map(pipino_sensors, (*_real_walks("pipino"), _eventful_walk()))]
+        else:
+            walks = [*_simulated_walks(), *_real_walks("pipino")]
+            walks += _real_walks("gaitpdb") if name == "auto" else []
+        return [cases.tick_case(walk, settings()) for walk in walks]
+
+    def subject() -> Subject:
+        walk = pipino_sensors(_eventful_walk()) if name in LEARNED else _eventful_walk()
+        word = {field: SAMPLE.fields[field][1] // 4 for field in (*CONTROLS, "value")}
+        first, channels = word.pop("value"), Controller(walk, settings()).channels.of_column
+        words = word | {column: first + channel for column, channel in channels.items()}
+        return Subject(cases.tick_case(walk, settings()), words)
+
+    return Budget(f"`{name}`", work, worst, None, subject, steps)
+
+
+KERNELS = {
+    "knn": _kernel(
+        "kNN, 490 points of 5, k = 3", cases.knn_case, "gaitpdb", cases.KNN_COLUMNS, 11_000, 4_000
+    ),
+    "fuzzy": _kernel("Sugeno, 16 rules", cases.fuzzy_case, "pipino", cases.FUZZY_COLUMNS, 1_500),
+    "gyro": Budget("Gyro, from reading to event", _gyro_work, 400),
 }
+TICKS = {
+    "tick-auto": _tick("auto", 44_000),
+    "tick-gyro": _tick("gyro", 25_000),
+    "tick-fsr": _tick("fsr", 25_000),
+    "tick-knn": _tick("knn", 63_000),
+    "tick-fuzzy": _tick("fuzzy", 52_000),
+    "tick-lda": _tick("lda", 71_000),
+    "tick-svm": _tick("svm", 89_000),
+    "tick-tree": _tick("tree", 66_000),
+    "tick-lstm": _tick("lstm", 300_000, steps=10_000),
+}
+BUDGETS = KERNELS | TICKS

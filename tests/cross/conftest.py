@@ -11,7 +11,7 @@ def toolchain():
 def detectors():
     """Each detector, the learned ones fitted on other people than those replayed."""
     pytest.importorskip("torch", reason="needs PyTorch")
-    from benchmarks.inputs import people
-    from tools.detectors import every_detector
+    from gaitctl.base.names import DETECTORS
+    from tools.detectors import default_detector
 
-    return every_detector(people("pipino").training_walks[:2])
+    return [*map(default_detector, DETECTORS)]

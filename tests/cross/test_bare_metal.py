@@ -1,11 +1,13 @@
 """The core with no operating system: instruction budgets on the ARM1176, and answers on a Cortex-M4."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from support import program, shared
 
+from gaitctl.base.names import DETECTORS
 from gaitctl.benchmark.cases import simulated_walk, tick_case
 from gaitctl.benchmark.program import Case, packed
 from gaitctl.core.structs import as_int32
@@ -22,14 +24,32 @@ def bare_metal(toolchain):
     return bare_metal
 
 
-@pytest.mark.parametrize("name", ["knn", "fuzzy", "gyro", "tick"])
+@pytest.mark.parametrize("name", ["knn", "fuzzy", "gyro", *(f"tick-{name}" for name in DETECTORS)])
 def test_instructions_stay_within_budget(name, bare_metal):
     from tools.budgets import BUDGETS
+    from tools.worst_cases import kept_worst
 
     shared("data/gaitpdb"), shared("data/pipino")
-    budget = BUDGETS[name]
-    worst, mean = budget.count(bare_metal.Processor())
+    if name == "tick-lstm":
+        pytest.importorskip("torch", reason="needs PyTorch")
+    budget, processor = BUDGETS[name], bare_metal.Processor()
+    worst, mean = budget.count(processor)
     assert worst <= budget.worst and mean <= (budget.mean or worst)
+    if budget.subject:
+        assert kept_worst(name, processor)[0] <= budget.worst
+
+
+def test_a_search_beats_its_walk_and_its_finds_replay_from_a_file(bare_metal, tmp_path):
+    from tools import search, worst_cases
+    from tools.budgets import BUDGETS
+
+    whole, processor = BUDGETS["tick-gyro"].subject(), bare_metal.Processor()
+    subject = replace(whole, case=replace(whole.case, rows=whole.case.rows[:600]))
+    worst_cases.save(tmp_path / "found.json", subject, search.search(processor, subject, 3000))
+    count, find = search.worst_of(processor, subject, worst_cases.load(tmp_path / "found.json", subject))
+    # This takes no snapshots.
+    assert processor.count(find.case(subject)).totals[-1] == count
+    assert count > 1.05 * processor.count(subject.case).totals.max()
 
 
 def test_the_count_agrees_with_a_trace_by_qemu(bare_metal, tmp_path):

@@ -1,0 +1,20 @@
+"""No input that a search can find makes a kernel or a tick pass its budget."""
+
+import pytest
+from support import shared
+
+from gaitctl.base.names import DETECTORS
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize("name", ["knn", "fuzzy", *(f"tick-{name}" for name in DETECTORS)])
+def test_a_searched_worst_case_stays_within_budget(name, toolchain):
+    from tools.bare_metal import Processor
+    from tools.budgets import BUDGETS
+    from tools.worst_cases import searched_worst
+
+    shared("data/gaitpdb"), shared("data/pipino")
+    if name == "tick-lstm":
+        pytest.importorskip("torch", reason="needs PyTorch")
+    assert searched_worst(name, Processor()) <= BUDGETS[name].worst
