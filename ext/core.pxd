@@ -34,6 +34,7 @@ cdef extern from "gaitctl/tick.h" nogil:
         void (*ask)(void *, const gc_sample *, const gc_law_question *, gc_law_answer *) noexcept nogil
     ctypedef struct gc_signals:
         pass
+    void gc_signals_follow_all(gc_signals *signals)
     ctypedef struct gc_features:
         pass
     ctypedef struct gc_profile:

@@ -99,6 +99,7 @@ cdef class Core:
         unpack(&wanted, sizeof(wanted), setup)
         if not core.gc_features_setup_ok(&wanted) or wanted.count == 0:
             raise ValueError("the core refuses these features")
+        core.gc_signals_follow_all(&self.controller.state.signals)
         cdef int32_t[:, ::1] values = np.empty((samples.shape[0], wanted.count), np.int32)
         cdef unsigned char[::1] whole = np.empty(samples.shape[0], np.uint8)
         cdef Py_ssize_t row

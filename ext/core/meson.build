@@ -53,6 +53,7 @@ core_sources = files(
   'signal/features.c',
   'signal/insole.c',
   'signal/knee.c',
+  'signal/lookup.c',
   'signal/mounting.c',
   'signal/path.c',
   'signal/segment.c',

@@ -1,6 +1,7 @@
 #include "gaitctl/tick.h"
 
 #include "gaitctl/remote.h"
+#include "signal/lookup.h"
 #include "signal/queries.h"
 
 bool gc_open(gc_controller *controller, const gc_setup *setup, const void *table, size_t bytes)
@@ -45,6 +46,8 @@ void gc_reset(gc_controller *controller)
     gc_state *state = &controller->state;
     *state = (gc_state){0};
     gc_signals_reset(&state->signals);
+    const gc_features_setup *readers[] = {&controller->setup.detector.learned.features, &controller->setup.terrain.features};
+    gc_note_readers(&state->signals, readers, 2);
     gc_gait_reset(&state->gait);
     gc_safety_reset(&state->safety, &controller->setup.limits);
 }

@@ -37,11 +37,16 @@ typedef struct {
 } gc_features_setup;
 
 typedef struct {
+    int16_t past[GC_HISTORY_SLOTS + 1]; /* The last repeats the first, so that neighbours are always adjacent. */
+    int32_t now, before;                /* Q20, at this tick and the last */
+    int32_t depth; /* the lag from which on the past is the first reading; 0 while the signal is missing */
+    int32_t shift; /* the track's, copied to where it is read */
+} gc_history;
+
+typedef struct {
     uint64_t present; /* a bit for each track; a missing one reads 0 */
     int32_t newest, since_slot_us;
-    int32_t now[GC_MAX_TRACKS]; /* Q20 */
-    int32_t known_slots[GC_MAX_TRACKS];
-    int16_t past[GC_HISTORY_SLOTS][GC_MAX_TRACKS];
+    gc_history history[GC_MAX_TRACKS];
     gc_window window[GC_MAX_WINDOWS];
     int32_t statistics[GC_MAX_WINDOWS][GC_STATISTICS]; /* as of the newest slot */
 } gc_features;

@@ -41,8 +41,9 @@ static inline int16_t gc_saturate16(int32_t x) { return (int16_t)gc_clamp(x, -IN
 /* a times the Q12 factor b, rounded. */
 static inline int32_t gc_mul(int32_t a, int32_t b)
 {
-    int64_t product = ((int64_t)a * b + GC_ONE / 2) >> GC_SHIFT;
-    return __builtin_constant_p(b) && b > -GC_ONE && b < GC_ONE ? (int32_t)product : gc_saturate(product);
+    int64_t product = (int64_t)a * b + GC_ONE / 2;
+    bool fits = (__builtin_constant_p(b) && b > -GC_ONE && b < GC_ONE) || (uint32_t)(product >> 32) + 1024 < 2048;
+    return __builtin_expect(fits, 1) ? (int32_t)(product >> GC_SHIFT) : gc_saturate(product >> GC_SHIFT);
 }
 
 static inline int32_t gc_timer_add(int32_t timer_us, int32_t dt_us)
@@ -83,6 +84,16 @@ static inline int32_t gc_wrapped_deg(int32_t angle)
 
 /* a / b in Q12, good to 1 part in 2^16 plus one step. A divisor that is not positive gives 0. */
 int32_t gc_ratio(int32_t a, int32_t b);
+
+/* a / b rounded down, which must fit 32 bits. On ARMv6 the compiler's own division takes several times as long. */
+uint32_t gc_quotient(uint64_t a, uint32_t b);
+
+/* a / b as C rounds it, toward zero. b is positive. */
+static inline int32_t gc_divide(int32_t a, int32_t b)
+{
+    int32_t size = (int32_t)gc_quotient((uint32_t)gc_abs(a), (uint32_t)b);
+    return a < 0 ? -size : size;
+}
 
 /* The square root, rounded down. */
 uint32_t gc_sqrt(uint32_t x);

@@ -34,6 +34,7 @@ typedef struct {
     bool pressed_in_air;
     bool has_heel_and_fore;  /* both heel and forefoot are sensed */
     bool has_middle; /* and so is the sole between them */
+    bool covers_foot; /* the working sensors cannot miss a load */
     bool unloaded; /* the sum has dropped to half of its peak */
     bool contact;
     bool on_forefoot;    /* the load has moved to the forefoot, and the heel is off */

@@ -53,6 +53,8 @@ typedef struct {
     gc_insole insole;
     gc_insole pylon; /* the knee's load cell, as an insole of one sensor */
     gc_segment segment[GC_SEGMENTS];
+    bool unread_angle[GC_SEGMENTS], unread_rate[GC_SEGMENTS]; /* Nothing reads these, so they are not followed. */
+    int32_t shank_force_g;                                    /* GC_SIGNAL_SHANK_FORCE, or 0 if that is missing */
     gc_cycle shank;
     gc_travel travel;
     gc_path path;
@@ -69,6 +71,9 @@ typedef struct {
 bool gc_signals_setup_ok(const gc_signals_setup *setup);
 void gc_signals_reset(gc_signals *signals);
 void gc_signals_step(gc_signals *signals, const gc_signals_setup *setup, const gc_sample *sample, int32_t dt_us);
+
+/* A controller follows only the signals that it reads. Call this after gc_reset to read others too. */
+void gc_signals_follow_all(gc_signals *signals);
 
 /* The signal's present value, or GC_MISSING. */
 int32_t gc_signal(const gc_signals *signals, int32_t signal);

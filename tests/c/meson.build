@@ -9,6 +9,7 @@ core_tests = [
   'landing',
   'law',
   'mamdani',
+  'network',
   'percentiles',
   'plausibility',
   'profile',

@@ -49,6 +49,29 @@ static void check_shape(int shape, int32_t length, int32_t shift, uint64_t *seed
     }
 }
 
+/* The divisions are done by multiplying, and must round as C's own do. */
+static void check_rounding(int32_t length, uint64_t *seed)
+{
+    int16_t values[256] = {0};
+    gc_ring ring = {values, 1};
+    gc_window window;
+    gc_window_fill(&window, ring, 0, length);
+    for (int step = 1; step < 600; step++) {
+        values[step % 256] = next_value(step / 150, step, seed);
+        gc_window_slide(&window, ring, (uint8_t)step, length);
+        int64_t sum = 0, squares = 0;
+        for (int back = 0; back < length; back++) {
+            int64_t value = values[(uint8_t)(step - back)];
+            sum += value, squares += value * value;
+        }
+        int64_t variance = (squares * length - sum * sum) / (length * (length - 1));
+        int32_t statistics[GC_STATISTICS];
+        gc_window_read(&window, ring, length, 6, statistics); /* This shift leaves every bit of the variance. */
+        CHECK(statistics[GC_MEAN] == sum / length * 64);
+        CHECK(near(statistics[GC_VARIANCE], (double)variance, 0));
+    }
+}
+
 int main(void)
 {
     uint64_t seed = 1;
@@ -57,5 +80,7 @@ int main(void)
         for (size_t length = 0; length < sizeof lengths / sizeof *lengths; length++)
             for (size_t shift = 0; shift < sizeof shifts / sizeof *shifts; shift++)
                 check_shape(shape, lengths[length], shifts[shift], &seed);
+    for (int32_t length = 2; length <= GC_MAX_WINDOW_SLOTS; length++)
+        check_rounding(length, &seed);
     return 0;
 }

@@ -86,7 +86,7 @@ static int32_t after_swing(const gc_gait *gait, int32_t wanted, const gc_evidenc
 
 static void adapt(int32_t *usual_us, int32_t measured_us, int32_t strides)
 {
-    *usual_us += (gc_max(measured_us, GC_MS(20)) - *usual_us) / (strides < 3 ? 2 : 3);
+    *usual_us += gc_divide(gc_max(measured_us, GC_MS(20)) - *usual_us, strides < 3 ? 2 : 3);
 }
 
 static void enter(gc_gait *gait, int32_t phase)

@@ -30,8 +30,7 @@ static int32_t stride_rise_m(const gc_features_setup *setup, const gc_signals *s
 
 static void watch_for_stumble(gc_terrain_state *terrain, const gc_signals *signals, int32_t rise_m, int32_t dt_us)
 {
-    int32_t force_g = gc_signal(signals, GC_SIGNAL_SHANK_FORCE);
-    GC_LOW_PASS(terrain->shaking_g, force_g == GC_MISSING ? 0 : force_g, dt_us, SHAKING_MS);
+    GC_LOW_PASS(terrain->shaking_g, signals->shank_force_g, dt_us, SHAKING_MS);
     bool after_stumble = terrain->shaking_g > VIOLENT_G || gc_abs(rise_m) > HIGHEST_RISE_M;
     terrain->after_stumble_us = after_stumble ? AFTER_STUMBLE_US : gc_max(terrain->after_stumble_us - dt_us, 0);
 }

@@ -19,8 +19,28 @@ bool gc_linear_open(gc_linear *linear, bool pairwise, const void *table, size_t 
 static int64_t height(const int32_t *plane, const int32_t *inputs, int32_t count)
 {
     int64_t sum = (int64_t)plane[0] * (1 << GC_LINEAR_WEIGHT_SHIFT);
-    for (int32_t i = 0; i < count; i++)
-        sum += (int64_t)plane[i + 1] * inputs[i];
+    const int32_t *weights = plane + 1, *end = inputs + count;
+#if defined(__ARM_FEATURE_SIMD32) && defined(__OPTIMIZE__)
+    /* Compilers load one word at a time. */
+    if (count >= 6) {
+        uint32_t low = (uint32_t)sum, high = (uint32_t)((uint64_t)sum >> 32);
+        __asm__("1: .rept 2\n"
+                "ldmia %[inputs]!, {r4, r5, r6}\n"
+                "ldmia %[weights]!, {r8, r10, r12}\n"
+                "smlal %[low], %[high], r4, r8\n"
+                "smlal %[low], %[high], r5, r10\n"
+                "smlal %[low], %[high], r6, r12\n"
+                ".endr\n"
+                "cmp %[inputs], %[last]\n"
+                "bls 1b"
+                : [low] "+&r"(low), [high] "+&r"(high), [inputs] "+&r"(inputs), [weights] "+&r"(weights)
+                : [last] "r"(end - 6)
+                : "r4", "r5", "r6", "r8", "r10", "r12", "cc", "memory");
+        sum = (int64_t)((uint64_t)high << 32 | low);
+    }
+#endif
+    while (inputs < end)
+        sum += (int64_t)*weights++ * *inputs++;
     return sum >> GC_LINEAR_WEIGHT_SHIFT;
 }
 
@@ -62,7 +82,7 @@ static void vote(const gc_linear *linear, const int32_t *inputs, int32_t *scores
     for (int32_t i = 0; i < linear->classes; i++) {
         /* Less than a third of a win either way. The squeeze is gentle, so that Q12 keeps large margins apart. */
         int32_t lean = gc_ratio(margins[i], gc_abs(margins[i]) + 4 * linear->classes * GC_ONE);
-        scores[i] = (3 * GC_ONE * wins[i] + GC_ONE + lean) / (3 * linear->classes - 1);
+        scores[i] = gc_divide(3 * GC_ONE * wins[i] + GC_ONE + lean, 3 * linear->classes - 1);
     }
 }
 

@@ -1,14 +1,13 @@
-#include "gaitctl/network.h"
+#include "network_units.h"
 
 #if defined(__SSE2__)
 #include <emmintrin.h>
 #endif
 
-#define SHIFT 10
+#define SHIFT GC_UNIT_SHIFT
 
 static int32_t low(int32_t pair) { return (int16_t)(pair & 0xffff); }
 static int32_t high(int32_t pair) { return pair >> 16; }
-static int32_t paired(int32_t first, int32_t second) { return (int32_t)(((uint32_t)first & 0xffff) | (uint32_t)second << 16); }
 
 static bool sums_fit(const int32_t *biases, const int32_t *weights, int32_t units, int32_t pairs)
 {
@@ -47,11 +46,13 @@ size_t gc_network_open(gc_network *network, const int32_t *table, size_t words)
 
 static __m128i four(const int32_t *words) { return _mm_loadu_si128((const __m128i *)(const void *)words); }
 
-static void layer(const int32_t *biases, int32_t units, const int32_t *in, int32_t pairs, int32_t least, int32_t *out)
+static void layer(const int32_t *biases, int32_t units, const int16_t *in, int32_t pairs, int32_t least, int16_t *out)
 {
     __m128i spread[GC_NETWORK_WIDTH / 2], floor = _mm_set1_epi16((int16_t)least);
-    for (int32_t i = 0; i < pairs; i++)
-        spread[i] = _mm_set1_epi32(in[i]);
+    for (int32_t i = 0, pair; i < pairs; i++) {
+        __builtin_memcpy(&pair, in + 2 * i, sizeof pair);
+        spread[i] = _mm_set1_epi32(pair);
+    }
     const int32_t *weights = biases + units;
     int32_t unit = 0;
     for (; unit + 2 * GC_NETWORK_BLOCK <= units; unit += 2 * GC_NETWORK_BLOCK) {
@@ -63,7 +64,7 @@ static void layer(const int32_t *biases, int32_t units, const int32_t *in, int32
             second = _mm_add_epi32(second, _mm_madd_epi16(spread[i], four(next + i * GC_NETWORK_BLOCK)));
         }
         __m128i both = _mm_packs_epi32(_mm_srai_epi32(first, SHIFT), _mm_srai_epi32(second, SHIFT));
-        _mm_storeu_si128((__m128i *)(void *)(out + unit / 2), _mm_max_epi16(both, floor));
+        _mm_storeu_si128((__m128i *)(void *)(out + unit), _mm_max_epi16(both, floor));
         weights = next + pairs * GC_NETWORK_BLOCK;
     }
     if (unit < units) {
@@ -71,78 +72,58 @@ static void layer(const int32_t *biases, int32_t units, const int32_t *in, int32
         for (int32_t i = 0; i < pairs; i++, weights += GC_NETWORK_BLOCK)
             sums = _mm_add_epi32(sums, _mm_madd_epi16(spread[i], four(weights)));
         sums = _mm_srai_epi32(sums, SHIFT);
-        _mm_storel_epi64((__m128i *)(void *)(out + unit / 2), _mm_max_epi16(_mm_packs_epi32(sums, sums), floor));
+        _mm_storel_epi64((__m128i *)(void *)(out + unit), _mm_max_epi16(_mm_packs_epi32(sums, sums), floor));
     }
 }
 
+#elif defined(__ARM_FEATURE_SIMD32)
+
+#include "network_armv6.h"
+
 #else
 
-/* Adds a block's products to its four sums, and returns the next block's weights. */
-static inline const int32_t *add_block(int32_t sum[4], const int32_t *weights, const int32_t *in, const int32_t *end)
-{
-#if defined(__ARM_FEATURE_SIMD32) && defined(__OPTIMIZE__)
-    /* Compilers do not load the four weights in one instruction. */
-    int32_t pair;
-    __asm__("1: ldr %[pair], [%[in]], #4\n"
-            "ldmia %[weights]!, {r4, r5, r6, r8}\n"
-            "cmp %[in], %[end]\n"
-            "smlad %[a], %[pair], r4, %[a]\n"
-            "smlad %[b], %[pair], r5, %[b]\n"
-            "smlad %[c], %[pair], r6, %[c]\n"
-            "smlad %[d], %[pair], r8, %[d]\n"
-            "bne 1b"
-            : [a] "+&r"(sum[0]), [b] "+&r"(sum[1]), [c] "+&r"(sum[2]), [d] "+&r"(sum[3]), [weights] "+&r"(weights),
-              [in] "+&r"(in), [pair] "=&r"(pair)
-            : [end] "r"(end)
-            : "r4", "r5", "r6", "r8", "cc", "memory");
-#else
-    for (; in < end; in++)
-        for (int32_t i = 0; i < GC_NETWORK_BLOCK; i++, weights++)
-            sum[i] += low(*in) * low(*weights) + high(*in) * high(*weights);
-#endif
-    return weights;
-}
-
-static inline int32_t unit_from(int32_t sum, int32_t least)
-{
-    return least ? gc_saturate16(sum >> SHIFT) : gc_clamp(sum >> SHIFT, 0, INT16_MAX);
-}
-
-static void layer(const int32_t *biases, int32_t units, const int32_t *in, int32_t pairs, int32_t least, int32_t *out)
+static void layer(const int32_t *biases, int32_t units, const int16_t *in, int32_t pairs, int32_t least, int16_t *out)
 {
     const int32_t *weights = biases + units;
     for (int32_t unit = 0; unit < units; unit += GC_NETWORK_BLOCK) {
-        int32_t sum[4] = {biases[unit], biases[unit + 1], biases[unit + 2], biases[unit + 3]};
-        weights = add_block(sum, weights, in, in + pairs);
-        *out++ = paired(unit_from(sum[0], least), unit_from(sum[1], least));
-        *out++ = paired(unit_from(sum[2], least), unit_from(sum[3], least));
+        int32_t sum[GC_NETWORK_BLOCK] = {biases[unit], biases[unit + 1], biases[unit + 2], biases[unit + 3]};
+        for (const int16_t *pair = in; pair < in + 2 * pairs; pair += 2)
+            for (int32_t i = 0; i < GC_NETWORK_BLOCK; i++, weights++)
+                sum[i] += pair[0] * low(*weights) + pair[1] * high(*weights);
+        for (int32_t i = 0; i < GC_NETWORK_BLOCK; i++)
+            *out++ = (int16_t)gc_clamp(sum[i] >> SHIFT, least, INT16_MAX);
     }
 }
 
 #endif
 
-static int32_t unit_of(int32_t input) { return gc_saturate16(input >> (GC_SHIFT - SHIFT)); }
-
-void gc_network_run(const gc_network *network, const int32_t *inputs, int32_t *outputs)
+const int16_t *gc_network_forward(const gc_network *network, gc_units layers[2])
 {
-    int32_t values[2][GC_NETWORK_WIDTH / 2];
-    int32_t *in = values[0], *out = values[1], pairs = (network->inputs + 1) / 2;
-    for (int32_t i = 0; i < network->inputs / 2; i++)
-        in[i] = paired(unit_of(inputs[2 * i]), unit_of(inputs[2 * i + 1]));
-    if (network->inputs % 2)
-        in[pairs - 1] = paired(unit_of(inputs[network->inputs - 1]), 0);
-
+    int16_t *in = layers[0].value, *out = layers[1].value;
+    uint32_t pairs = ((uint32_t)network->inputs + 1) / 2;
+    if (network->inputs & 1)
+        in[network->inputs] = 0;
     const int32_t *next = network->table + 2;
     for (int32_t left = network->table[0]; left > 0; left--) {
-        int32_t units = *next++, *spare = in;
-        layer(next, units, in, pairs, left > 1 ? 0 : -INT16_MAX, out);
-        next += units * (1 + pairs);
-        pairs = units / 2;
+        int32_t units = *next++;
+        int16_t *spare = in;
+        layer(next, units, in, (int32_t)pairs, left > 1 ? 0 : -INT16_MAX, out);
+        next += (uint32_t)units * (1 + pairs);
+        pairs = (uint32_t)units / 2;
         in = out;
         out = spare;
     }
-    for (int32_t i = 0; i < pairs; i++) {
-        outputs[2 * i] = low(in[i]) * (1 << (GC_SHIFT - SHIFT));
-        outputs[2 * i + 1] = high(in[i]) * (1 << (GC_SHIFT - SHIFT));
-    }
+    return in;
+}
+
+void gc_network_run(const gc_network *network, const int32_t *inputs, int32_t *outputs)
+{
+    gc_units layers[2];
+    int32_t input = 0;
+    do /* An open network has at least one input. */
+        layers[0].value[input] = gc_unit_from(inputs[input]);
+    while (++input < network->inputs);
+    const int16_t *units = gc_network_forward(network, layers);
+    for (int32_t i = 0; i < network->outputs; i++)
+        outputs[i] = gc_unit_as_q12(units[i]);
 }

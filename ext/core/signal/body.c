@@ -102,7 +102,7 @@ static void float_frame(gc_body *body, const view *seen, uint32_t floating, int3
     }
 }
 
-void gc_body_step(gc_body *body, const gc_body_setup *setup, int32_t *channels, int32_t dt_us)
+__attribute__((noinline)) static void follow_imus(gc_body *body, const gc_body_setup *setup, int32_t *channels, int32_t dt_us)
 {
     view seen[GC_BODY_IMUS];
     uint32_t floating = 0;
@@ -131,6 +131,15 @@ void gc_body_step(gc_body *body, const gc_body_setup *setup, int32_t *channels, 
     }
     if (floating)
         float_frame(body, seen, floating, dt_us);
+}
+
+void gc_body_step(gc_body *body, const gc_body_setup *setup, int32_t *channels, int32_t dt_us)
+{
+    int32_t asked = 0; /* Most models ask for none of this. */
+    for (int32_t i = 0; i < GC_BODY_IMUS; i++)
+        asked |= setup->imu[i].aligns | setup->imu[i].floats;
+    if (asked)
+        follow_imus(body, setup, channels, dt_us);
 }
 
 bool gc_body_confirmed(const gc_body *body, const gc_body_setup *setup, bool has_insole)

@@ -44,21 +44,26 @@ static int64_t bounded(int64_t x)
 }
 
 /* Of 0 to 0.5 half turns, in Q24. */
-static int64_t sine(int64_t half_turns)
+static int32_t sine(int32_t half_turns)
 {
-    int64_t x = times(half_turns, 52707179), x2 = times(x, x), sum = UNIT;
-    for (int32_t n = 10; n > 0; n -= 2)
-        sum = UNIT - (int32_t)times(sum, x2) / (n * (n + 1));
-    return times(sum, x);
+    int32_t x = (int32_t)times(half_turns, 52707179), x2 = (int32_t)times(x, x), sum = UNIT;
+#pragma GCC unroll 5 /* so that each divisor is a constant */
+    for (uint32_t n = 10; n > 0; n -= 2)
+        sum = UNIT - (int32_t)((uint32_t)times(sum, x2) / (n * (n + 1)));
+    return (int32_t)times(sum, x);
+}
+
+/* None of them is negative. */
+static int32_t product_over(int32_t a, int32_t b, int32_t divisor)
+{
+    return (int32_t)gc_quotient((uint64_t)((int64_t)a * b), (uint32_t)divisor);
 }
 
 static gc_svf_tuning tuning(int32_t hz, int32_t period, int32_t width)
 {
-    int64_t share = (int64_t)hz * period * (UNIT / 1024) / 1000000;
-    if (share > UNIT / 20 * 9)
-        share = UNIT / 20 * 9;
-    int64_t s = sine(share), c = sine(UNIT / 2 - share), divisor = UNIT + times(times(s, c), width);
-    return (gc_svf_tuning){(int32_t)(c * c / divisor), (int32_t)(s * c / divisor), (int32_t)(s * s / divisor)};
+    int32_t share = gc_min(product_over(hz * (UNIT / 1024), period, 1000000), UNIT / 20 * 9);
+    int32_t s = sine(share), c = sine(UNIT / 2 - share), divisor = UNIT + (int32_t)times((int32_t)times(s, c), width);
+    return (gc_svf_tuning){product_over(c, c, divisor), product_over(s, c, divisor), product_over(s, s, divisor)};
 }
 
 /* The filters follow the mean step, so that they need no stated rate and jitter leaves them alone. */
@@ -67,7 +72,7 @@ static void follow_rate(gc_emg *emg, int32_t mains_hz, int32_t dt_us)
     if (dt_us == 0 || (dt_us == GC_GAP_US && emg->steps))
         return;
     emg->steps = gc_min(emg->steps + 1, 1024);
-    emg->period += (dt_us * 1024 - emg->period) / emg->steps;
+    emg->period += gc_divide(dt_us * 1024 - emg->period, emg->steps);
     /* Tuning is slow on ARMv6, so it is spread over two ticks. */
     if (emg->half_tuned) {
         emg->low_pass = tuning(BAND_TO_HZ, emg->period, BUTTERWORTH);

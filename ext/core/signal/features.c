@@ -1,8 +1,9 @@
 #include "gaitctl/features.h"
 
-#define FINE_SHIFT 8 /* Q20 over Q12 */
-#define LIMIT (INT16_MAX << FINE_SHIFT)
-#define SLOT(index) ((index) & (GC_HISTORY_SLOTS - 1))
+#include "signal/history.h"
+#include "signal/lookup.h"
+
+#define LIMIT (INT16_MAX << GC_TRACK_BITS)
 
 _Static_assert(GC_HISTORY_SLOTS == 256, "a gc_ring's slot is one byte");
 
@@ -37,98 +38,128 @@ bool gc_features_setup_ok(const gc_features_setup *setup)
     return true;
 }
 
-static int32_t between(int32_t from, int32_t to, int32_t share) { return from + (((to - from) * share) >> GC_SHIFT); }
+static gc_ring ring_of(const gc_features *features, int32_t track) { return (gc_ring){features->history[track].past, 1}; }
 
-static gc_ring ring_of(const gc_features *features, int32_t track)
+/* gc_mul, to within LIMIT. */
+static int32_t amplified(int32_t value, int32_t gain)
 {
-    return (gc_ring){(const int16_t *)&features->past + track, GC_MAX_TRACKS};
+    int64_t product = (int64_t)value * gain + GC_ONE / 2;
+    int32_t high = gc_clamp((int32_t)(product >> 32), -16, 15); /* still past LIMIT at either end */
+    return gc_clamp((int32_t)((uint32_t)high << (32 - GC_SHIFT) | (uint32_t)product >> GC_SHIFT), -LIMIT, LIMIT);
 }
 
-/* A signal's unknown past is taken to be like its first reading. Only a window needs that written out. */
-static void begin_track(gc_features *features, const gc_features_setup *setup, int32_t track, int32_t value)
+/* A signal's unknown past is taken to be like its first reading. Every longer lag reads these two slots. */
+static void begin_track(gc_history *history, int32_t newest, int32_t value, int32_t shift)
 {
-    features->now[track] = value;
-    features->known_slots[track] = 0;
-    features->past[features->newest][track] = (int16_t)(value >> FINE_SHIFT);
-    for (int32_t i = 0; i < setup->window_count; i++) {
-        if (setup->window[i].track != track)
-            continue;
-        for (int32_t back = 1; back <= setup->window[i].slots; back++)
-            features->past[SLOT(features->newest - back)][track] = (int16_t)(value >> FINE_SHIFT);
-        gc_window_fill(&features->window[i], ring_of(features, track), (uint8_t)features->newest, setup->window[i].slots);
+    history->now = history->before = value;
+    history->depth = 1;
+    history->shift = shift;
+    history->past[newest] = history->past[GC_SLOT(newest - 1)] = (int16_t)(value >> GC_TRACK_BITS);
+    history->past[GC_HISTORY_SLOTS] = history->past[0];
+}
+
+/* gc_low_pass. These values leave room to scale its product so that the upper word is the answer. */
+static int32_t smoothed(int32_t now, int32_t value, int32_t dt_us, int32_t cutoff)
+{
+    int32_t coefficient = gc_filter_coefficient(dt_us, cutoff);
+    if (coefficient == 1 << 24)
+        return value;
+    return now + (int32_t)(((int64_t)((value - now) * 128) * (coefficient * 2) + ((int64_t)1 << 31)) >> 32);
+}
+
+/* Filters each signal. Returns whether a track has begun or ended. */
+__attribute__((noinline)) static bool take_in(gc_features *restrict features, const gc_features_setup *restrict setup,
+                    const int32_t *restrict values, int32_t dt_us)
+{
+    bool changed = false;
+    gc_history *history = features->history;
+    for (const gc_track *track = setup->track, *end = track + setup->track_count; track < end; track++, history++) {
+        int32_t value = *values++;
+        if (__builtin_expect(value == GC_MISSING, 0)) {
+            changed |= history->depth != 0;
+            history->now = history->before = history->depth = 0;
+        } else if (__builtin_expect(history->depth, 1)) {
+            history->before = history->now;
+            history->now = smoothed(history->now, amplified(value, track->gain), dt_us, track->cutoff);
+        } else {
+            begin_track(history, features->newest, amplified(value, track->gain), track->shift);
+            changed = true;
+        }
     }
+    return changed;
+}
+
+static uint64_t tracks_present(const gc_features *features, int32_t count)
+{
+    uint64_t present = 0;
+    for (const gc_history *history = features->history + count; history-- > features->history;)
+        present += present + (history->depth != 0);
+    return present;
+}
+
+/* Unlike a lag, a window needs the unknown past written out. */
+static void begin_windows(gc_features *features, const gc_features_setup *setup, uint64_t begun)
+{
+    for (int32_t i = 0; i < setup->window_count; i++) {
+        gc_window_setup window = setup->window[i];
+        if (!(begun >> window.track & 1))
+            continue;
+        int16_t *past = features->history[window.track].past, first = past[features->newest];
+        for (int32_t back = 2; back <= window.slots; back++)
+            past[GC_SLOT(features->newest - back)] = first;
+        past[GC_HISTORY_SLOTS] = past[0];
+        gc_window_fill(&features->window[i], ring_of(features, window.track), (uint8_t)features->newest, window.slots);
+    }
+}
+
+/* The new slot lies a share `back` of the way from this tick to the last. */
+static void add_slot(gc_features *features, const gc_features_setup *setup, int32_t back)
+{
+    int32_t newest = features->newest = GC_SLOT(features->newest + 1), twin = newest ? newest : GC_HISTORY_SLOTS;
+    for (gc_history *history = features->history, *end = history + setup->track_count; history < end; history++) {
+        int32_t value = gc_between(history->now >> GC_TRACK_BITS, history->before >> GC_TRACK_BITS, back);
+        history->past[newest] = history->past[twin] = (int16_t)value;
+        history->depth += (uint32_t)history->depth - 1 < GC_MAX_LAG_SLOTS;
+    }
+    for (int32_t i = 0; i < setup->window_count; i++)
+        gc_window_slide(&features->window[i], ring_of(features, setup->window[i].track), (uint8_t)newest, setup->window[i].slots);
 }
 
 bool gc_features_update(gc_features *restrict features, const gc_features_setup *restrict setup,
                         const gc_signals *restrict signals, int32_t dt_us)
 {
-    int32_t before[GC_MAX_TRACKS], cutoff = 0, coefficient = 0;
-    bool complete = true, changed = false;
     if (dt_us >= GC_GAP_US) { /* A gap clears the history. */
+        for (int32_t i = 0; i < setup->track_count; i++)
+            features->history[i].depth = 0;
         features->present = 0;
         dt_us = 0;
     }
-    for (int32_t i = 0; i < setup->track_count; i++) {
-        const gc_track *track = &setup->track[i];
-        int32_t value = gc_signal(signals, track->signal);
-        uint64_t bit = (uint64_t)1 << i;
-        if (value == GC_MISSING) {
-            complete = false;
-            features->present &= ~bit;
-            before[i] = features->now[i] = 0;
-            continue;
-        }
-        value = gc_clamp(gc_mul(value, track->gain), -LIMIT, LIMIT);
-        if (!(features->present & bit)) {
-            features->present |= bit;
-            begin_track(features, setup, i, value);
-            changed = true;
-        }
-        before[i] = features->now[i] >> FINE_SHIFT;
-        if (track->cutoff != cutoff)
-            coefficient = gc_filter_coefficient(dt_us, cutoff = track->cutoff);
-        features->now[i] = coefficient == 1 << 24 ? value : gc_low_pass(features->now[i], value, coefficient);
+    int32_t values[GC_MAX_TRACKS];
+    gc_read_signals(signals, setup->track, setup->track_count, values);
+    bool changed = take_in(features, setup, values, dt_us);
+    if (changed) {
+        uint64_t earlier = features->present;
+        features->present = tracks_present(features, setup->track_count);
+        begin_windows(features, setup, features->present & ~earlier);
     }
-
-    for (features->since_slot_us += dt_us; features->since_slot_us >= GC_HISTORY_STEP_US;) {
+    for (features->since_slot_us += dt_us; features->since_slot_us >= GC_HISTORY_STEP_US; changed = true) {
         features->since_slot_us -= GC_HISTORY_STEP_US;
-        features->newest = SLOT(features->newest + 1);
-        int32_t back = gc_ratio(features->since_slot_us, dt_us);
-        for (int32_t i = 0; i < setup->track_count; i++) {
-            features->past[features->newest][i] = (int16_t)between(features->now[i] >> FINE_SHIFT, before[i], back);
-            features->known_slots[i] += features->known_slots[i] < GC_MAX_LAG_SLOTS;
-        }
-        for (int32_t i = 0; i < setup->window_count; i++)
-            gc_window_slide(&features->window[i], ring_of(features, setup->window[i].track),
-                            (uint8_t)features->newest, setup->window[i].slots);
-        changed = true;
+        add_slot(features, setup, gc_ratio(features->since_slot_us, dt_us));
     }
     for (int32_t i = 0; changed && i < setup->window_count; i++) {
         gc_window_setup window = setup->window[i];
         gc_window_read(&features->window[i], ring_of(features, window.track), window.slots,
                        setup->track[window.track].shift, features->statistics[i]);
     }
-    return complete;
+    return features->present + 1 == (uint64_t)1 << setup->track_count;
 }
 
 void gc_features_read(const gc_features *restrict features, const gc_features_setup *restrict setup, int32_t first,
                       int32_t count, int32_t *restrict values)
 {
-    int32_t ahead = features->since_slot_us * GC_ONE / GC_HISTORY_STEP_US, newest = features->newest;
-    const gc_feature *feature = &setup->feature[first], *end = feature + count;
-    while (feature < end) {
-        /* A track's features stand together. */
-        int32_t track = feature->track, gain = 1 << setup->track[track].shift, known = features->known_slots[track];
-        const int16_t *past = (const int16_t *)&features->past + track;
-        do {
-            int32_t lag = feature->lag_slots, value = features->now[track] >> FINE_SHIFT;
-            if (lag > known)
-                value = past[SLOT(newest - known) * GC_MAX_TRACKS];
-            else if (lag)
-                value = between(past[SLOT(newest - lag) * GC_MAX_TRACKS], past[SLOT(newest - lag + 1) * GC_MAX_TRACKS], ahead);
-            *values++ = value * gain;
-        } while (++feature < end && feature->track == track);
-    }
+    gc_past past = gc_past_of(features);
+    for (const gc_feature *feature = &setup->feature[first], *end = feature + count; feature < end; feature++)
+        *values++ = gc_delayed(past, *feature);
 }
 
 bool gc_features_step(gc_features *features, const gc_features_setup *setup, const gc_signals *signals,
@@ -137,8 +168,7 @@ bool gc_features_step(gc_features *features, const gc_features_setup *setup, con
     bool complete = gc_features_update(features, setup, signals, dt_us);
     gc_features_read(features, setup, 0, delayed_count(setup), values);
     values += delayed_count(setup);
-    for (int32_t i = 0; i < setup->window_count; i++)
-        for (int32_t kind = 0; kind < GC_STATISTICS; kind++)
-            *values++ = features->statistics[i][kind];
+    for (int32_t i = 0; i < setup->window_count; i++, values += GC_STATISTICS)
+        __builtin_memcpy(values, features->statistics[i], sizeof features->statistics[i]);
     return complete;
 }

@@ -77,30 +77,47 @@ static bool reads_preload(gc_insole *insole, int32_t raw, int32_t dt_us)
            gc_abs(raw - insole->filtered_raw) < gc_mul(insole->raw_peak, GC_PRELOAD_FLAT_SHARE);
 }
 
-static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32_t *values, int32_t dt_us)
+/* The sensors' readings in Q6. */
+typedef struct {
+    int32_t raw[GC_MAX_FSRS], sum;
+    uint32_t working; /* a bit for each */
+} readings;
+
+static void take_readings(readings *restrict read, const int32_t *restrict values, int32_t count)
 {
-    int32_t raw[GC_MAX_FSRS], raw_sum = 0;
-    for (int32_t i = 0; i < setup->count; i++)
-        raw_sum += raw[i] = gc_clamp(values[i], 0, GC_READING_LIMIT) >> RAW_SHIFT;
-    bool learning = reads_preload(insole, raw_sum, dt_us);
+    read->sum = 0, read->working = 0;
+    for (int32_t i = count - 1; i >= 0; i--) {
+        read->sum += read->raw[i] = gc_min(gc_max(values[i], 0) >> RAW_SHIFT, GC_READING_LIMIT >> RAW_SHIFT);
+        read->working += read->working + (values[i] != GC_MISSING);
+    }
+}
+
+/* Returns the load above its preload. */
+static int32_t follow_sensor(gc_fsr *fsr, int32_t raw, int32_t coefficient)
+{
+    fsr->low = gc_min(fsr->low, raw);
+    int32_t floor = gc_min(fsr->low, fsr->earlier_low);
+    fsr->baseline = fsr->baseline < floor ? gc_low_pass(fsr->baseline, floor, coefficient) : floor;
+    fsr->above = raw - fsr->baseline;
+    raise_peak(&fsr->peak, fsr->above);
+    return fsr->above;
+}
+
+static void measure(gc_insole *insole, const gc_insole_setup *setup, const readings *read, int32_t dt_us)
+{
+    bool learning = reads_preload(insole, read->sum, dt_us);
     learning |= pressed_in_the_air(insole);
     int32_t coefficient = learning ? gc_filter_coefficient(dt_us, GC_CUTOFF(GC_MS(GC_PRELOAD_TAU))) : 0;
 
-    int32_t total = 0, heel = 0, fore = 0;
+    int32_t above[GC_MAX_FSRS], total = 0, heel = 0, fore = 0;
+    for (int32_t i = 0; i < setup->count; i++)
+        above[i] = read->working >> i & 1 ? follow_sensor(&insole->fsr[i], read->raw[i], coefficient) : 0;
     int64_t moment = 0;
     for (int32_t i = 0; i < setup->count; i++) {
-        gc_fsr *fsr = &insole->fsr[i];
-        if (values[i] == GC_MISSING)
-            continue;
-        fsr->low = gc_min(fsr->low, raw[i]);
-        int32_t floor = gc_min(fsr->low, fsr->earlier_low);
-        fsr->baseline = gc_min(gc_low_pass(fsr->baseline, floor, coefficient), floor);
-        fsr->above = raw[i] - fsr->baseline;
-        raise_peak(&fsr->peak, fsr->above);
-        total += fsr->above;
-        heel += is_heel(setup->place[i]) ? fsr->above : 0;
-        fore += is_forefoot(setup->place[i]) ? fsr->above : 0;
-        moment += (int64_t)fsr->above * setup->place[i];
+        total += above[i];
+        heel += is_heel(setup->place[i]) ? above[i] : 0;
+        fore += is_forefoot(setup->place[i]) ? above[i] : 0;
+        moment += (int64_t)above[i] * setup->place[i];
     }
     raise_peak(&insole->total_peak, gc_max(total, setup->min_peak >> RAW_SHIFT));
     raise_peak(&insole->heel_peak, heel);
@@ -108,8 +125,8 @@ static void measure(gc_insole *insole, const gc_insole_setup *setup, const int32
 
     int32_t peak = insole->total_peak.recent, min_end = gc_mul(peak, GC_REGION_MIN_PEAK_SHARE);
     insole->load = gc_ratio(total, peak);
-    insole->heel = gc_ratio(heel, gc_max(insole->heel_peak.recent, min_end));
-    insole->fore = gc_ratio(fore, gc_max(insole->fore_peak.recent, min_end));
+    insole->heel = heel ? gc_ratio(heel, gc_max(insole->heel_peak.recent, min_end)) : 0;
+    insole->fore = fore ? gc_ratio(fore, gc_max(insole->fore_peak.recent, min_end)) : 0;
     insole->middle = insole->has_middle ? gc_ratio(total - heel - fore, peak) : 0;
     /* A small made-up load in the middle keeps the centre from leaping about in swing. */
     insole->centre = gc_ratio((int32_t)(moment >> GC_SHIFT) + peak / 32, total + peak / 16);
@@ -120,7 +137,7 @@ static void land(gc_insole *insole)
     insole->walking = insole->since_us < GC_LONGEST_SWING_US;
     if (insole->walking && insole->since_us > GC_TIMED_SWING_US) {
         int32_t change = gc_min(insole->since_us - insole->swing_us, insole->swing_us / GC_SWING_GROWTH_DIVISOR);
-        insole->swing_us += change < 0 ? change / GC_TIME_ADAPT_DIVISOR : change / GC_SWING_GROWTH_DIVISOR;
+        insole->swing_us += gc_divide(change, change < 0 ? GC_TIME_ADAPT_DIVISOR : GC_SWING_GROWTH_DIVISOR);
         insole->earlier_swing_us = insole->last_swing_us ? insole->last_swing_us : insole->since_us;
         insole->last_swing_us = insole->since_us;
     }
@@ -175,35 +192,36 @@ static void update_contact(gc_insole *insole, int32_t contact_level, int32_t dt_
         lift(insole);
 }
 
+static void change_sensors(gc_insole *insole, const gc_insole_setup *setup, uint32_t working)
+{
+    enum { HEEL = 1, MIDDLE = 2, FORE = 4 };
+    uint32_t regions = 0;
+    for (int32_t i = 0; i < setup->count; i++)
+        if (working >> i & 1)
+            regions |= is_heel(setup->place[i]) ? HEEL : is_forefoot(setup->place[i]) ? FORE : MIDDLE;
+    insole->working = working;
+    insole->has_heel_and_fore = (regions & HEEL) && (regions & FORE);
+    insole->has_middle = insole->has_heel_and_fore && (regions & MIDDLE);
+    /* With no FSR at one end, a loaded foot could read as lifted. A single sensor in the middle is a load cell. */
+    insole->covers_foot = insole->has_heel_and_fore || (setup->count == 1 && regions == MIDDLE);
+    /* The drop in load when a sensor is lost is not unloading. */
+    insole->steady_us = insole->peak_load = insole->raw_peak = 0;
+    insole->on_forefoot = insole->walking = insole->unloaded = false;
+}
+
 void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32_t *values, int32_t dt_us)
 {
-    uint32_t working = 0;
-    bool heel = false, middle = false, fore = false;
-    for (int32_t i = 0; i < setup->count; i++) {
-        if (values[i] != GC_MISSING) {
-            working |= 1u << i;
-            heel |= is_heel(setup->place[i]);
-            fore |= is_forefoot(setup->place[i]);
-            middle |= !is_heel(setup->place[i]) && !is_forefoot(setup->place[i]);
-        }
-    }
+    readings read;
+    take_readings(&read, values, setup->count);
     insole->steady_us = gc_timer_add(insole->steady_us, dt_us);
-    if (working != insole->working) {
-        /* The drop in load when a sensor is lost is not unloading. */
-        insole->steady_us = insole->peak_load = insole->raw_peak = 0;
-        insole->on_forefoot = insole->walking = insole->unloaded = false;
-    }
-    insole->working = working;
-    insole->has_heel_and_fore = heel && fore;
-    insole->has_middle = insole->has_heel_and_fore && middle;
-    /* With no FSR at one end, a loaded foot could read as lifted. A single sensor in the middle is a load cell. */
-    insole->valid =
-        !insole->implausible && (insole->has_heel_and_fore || (working && setup->count == 1 && !heel && !fore));
-    if (!working)
+    if (read.working != insole->working)
+        change_sensors(insole, setup, read.working);
+    insole->valid = !insole->implausible && insole->covers_foot;
+    if (!read.working)
         return;
 
     int32_t earlier_load = insole->load;
-    measure(insole, setup, values, dt_us);
+    measure(insole, setup, &read, dt_us);
     if (earlier_load - insole->load > GC_DROPOUT_LEVEL && dt_us <= GC_DROPOUT_US)
         insole->steady_us = 0;
     update_contact(insole, setup->contact_level, dt_us);
