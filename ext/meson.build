@@ -50,6 +50,7 @@ foreach name, needs : {'shared': []} + extensions
   py.extension_module(
     '_' + name,
     translated[index],
+    c_args: '-fno-math-errno', # Nothing reads it, and rounding is then an instruction instead of a call.
     dependencies: needs,
     override_options: ['optimization=' + (name in thin ? '1' : '2')],
     limited_api: '3.11',

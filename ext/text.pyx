@@ -5,7 +5,7 @@ from cpython.conversion cimport PyOS_double_to_string
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.float cimport LDBL_MANT_DIG
 from libc.math cimport INFINITY, NAN, fabs, isnan, rint
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 from libc.string cimport memchr, memcmp, memcpy, strlen
@@ -14,21 +14,22 @@ import numpy as np
 
 cdef enum:
     MAX_DIGITS = 64  # in a number that is read
+    EXACT_DIGITS = 15  # that a double always holds
     NUMBER_BYTES = 32  # the longest that a written number can be
 
 cdef double POWERS[23]  # Each of these powers of ten is exact.
 POWERS[:] = [float(10 ** power) for power in range(<object>23)]
 
 
-cdef inline bint is_digit(char letter) noexcept:
-    return c'0' <= letter <= c'9'
+cdef inline bint is_digit(char letter) noexcept nogil:
+    return <unsigned char>(letter - c'0') < 10
 
 
-cdef inline bint is_blank(char letter) noexcept:
+cdef inline bint is_blank(char letter) noexcept nogil:
     return letter == c' ' or letter == c'\t'
 
 
-cdef double scaled(uint64_t mantissa, int exponent) noexcept:
+cdef double scaled(uint64_t mantissa, int exponent) noexcept nogil:
     """mantissa * 10**exponent correctly rounded, or NaN where one operation cannot give that."""
     cdef long double wide, mirror
     cdef double result
@@ -45,7 +46,7 @@ cdef double scaled(uint64_t mantissa, int exponent) noexcept:
     return NAN if wide != result and <double>mirror == mirror else result
 
 
-cdef double to_number(const char *at, const char *end, char point) noexcept:
+cdef double to_number(const char *at, const char *end, char point) noexcept nogil:
     """The nearest double; NaN for an empty cell and infinity for anything but a number."""
     cdef char digits[MAX_DIGITS + 16]
     cdef uint64_t mantissa = 0
@@ -83,9 +84,36 @@ cdef double to_number(const char *at, const char *end, char point) noexcept:
     return -value if negative else value
 
 
+cdef inline const char *plain_number(const char *at, char point, double *value) noexcept nogil:
+    """Read a number such as -12.5, as nearly every cell is. Return its end, or NULL for any other form.
+
+    A line feed or the zero after a bytes object ends the scan, so it needs no bound.
+    """
+    cdef bint negative = at[0] == c'-'
+    cdef const char *first = at + negative
+    cdef const char *fraction
+    cdef int64_t digits, decimals = 0
+    cdef uint64_t mantissa = 0
+    at = first
+    while is_digit(at[0]):
+        mantissa = mantissa * 10 + <uint64_t>(at[0] - c'0')
+        at += 1
+    digits = at - first
+    if at[0] == point:
+        at = fraction = at + 1
+        while is_digit(at[0]):
+            mantissa = mantissa * 10 + <uint64_t>(at[0] - c'0')
+            at += 1
+        decimals = at - fraction
+    if not 0 < digits + decimals <= EXACT_DIGITS:
+        return NULL
+    value[0] = <int64_t>mantissa / POWERS[decimals] * (1 - 2 * negative)
+    return at
+
+
 cdef const char *next_cell(
     const char *at, const char *end, char delimiter, const char **first, const char **last
-) noexcept:
+) noexcept nogil:
     """Find the cell at `at`, without its padding and quotes. Return its delimiter, or `end`."""
     cdef const char *quote = NULL
     cdef bint spaced = delimiter == c' '
@@ -103,19 +131,19 @@ cdef const char *next_cell(
     while at < end and at[0] != delimiter and not (spaced and at[0] == c'\t'):
         at += 1
     last[0] = at
-    while last[0] > first[0] and is_blank(last[0][-1]):
+    while last[0] > first[0] and is_blank((last[0] - 1)[0]):
         last[0] -= 1
     if quote != NULL and quote + 1 == last[0]:
         first[0] += 1
         last[0] -= 1
         while first[0] < last[0] and is_blank(first[0][0]):
             first[0] += 1
-        while first[0] < last[0] and is_blank(last[0][-1]):
+        while first[0] < last[0] and is_blank((last[0] - 1)[0]):
             last[0] -= 1
     return at
 
 
-cdef bint starts_comment(const char *at, const char *end) noexcept:
+cdef bint starts_comment(const char *at, const char *end) noexcept nogil:
     """# or //, but not a spreadsheet's error such as #DIV/0! or #N/A, whose row must be reported."""
     cdef const char *word = at + 1
     if at == end or at[0] != c'#':
@@ -148,6 +176,15 @@ def cells(bytes line, bytes delimiter):
         at += 1
 
 
+cdef int count_lines(const char *at, const char *stop, int limit) noexcept:
+    cdef int count = 0
+    while at != NULL and at < stop and count < limit:
+        at = <const char *>memchr(at, c'\n', stop - at)
+        at += at != NULL
+        count += 1
+    return count
+
+
 def split(bytes data, Py_ssize_t offset, bytes delimiter, bytes point, const int32_t[::1] slots, int limit):
     """Parse up to `limit` rows from `offset`, skipping empty rows and comments.
 
@@ -162,38 +199,44 @@ def split(bytes data, Py_ssize_t offset, bytes delimiter, bytes point, const int
     cdef const char *first
     cdef const char *last
     cdef char separator = delimiter[0], decimal = point[0]
-    cdef int row = 0, line = 0, cell, filled, slot, width = max(slots, default=-1) + 1
+    cdef double number = 0
+    cdef bint is_plain
+    cdef int row = 0, line = 0, cell, filled, slot, width = np.max(slots, initial=-1) + 1
+    limit = count_lines(at, stop, limit)  # Smaller arrays stay in the cache.
     number_array = np.full((width, limit), NAN)
     bound_array = np.zeros((width, limit, 2), np.int32)
     shape_array = np.empty((3, limit), np.int32)
     cdef double[:, ::1] numbers = number_array
     cdef int32_t[:, :, ::1] bounds = bound_array
     cdef int32_t[:, ::1] shapes = shape_array
-    while at < stop and row < limit:
-        end = <const char *>memchr(at, c'\n', stop - at)
-        if end == NULL:
-            end = stop
-        cell = filled = 0
-        while True:
-            at = next_cell(at, end, separator, &first, &last)
-            if first < last:
-                if not cell and starts_comment(first, last):
+    with nogil:
+        while at < stop and row < limit:
+            end = <const char *>memchr(at, c'\n', stop - at)
+            if end == NULL:
+                end = stop
+            cell = filled = 0
+            while True:
+                first, last = at, plain_number(at, decimal, &number) if decimal != separator else NULL
+                is_plain = last != NULL and (last == end or last[0] == separator)
+                at = last if is_plain else next_cell(at, end, separator, &first, &last)
+                if first < last:
+                    if not cell and starts_comment(first, last):
+                        break
+                    filled = cell + 1
+                    slot = slots[cell] if cell < slots.shape[0] else -1
+                    if slot >= 0:
+                        numbers[slot, row] = number if is_plain else to_number(first, last, decimal)
+                        bounds[slot, row, 0] = <int32_t>(first - base)
+                        bounds[slot, row, 1] = <int32_t>(last - base)
+                cell += 1
+                if at == end:
                     break
-                filled = cell + 1
-                slot = slots[cell] if cell < slots.shape[0] else -1
-                if slot >= 0:
-                    numbers[slot, row] = to_number(first, last, decimal)
-                    bounds[slot, row, 0] = <int32_t>(first - base)
-                    bounds[slot, row, 1] = <int32_t>(last - base)
-            cell += 1
-            if at == end:
-                break
-            at += 1
-        if filled:
-            shapes[0, row], shapes[1, row], shapes[2, row] = line, cell, filled
-            row += 1
-        line += 1
-        at = end + (end < stop)
+                at += 1
+            if filled:
+                shapes[0, row], shapes[1, row], shapes[2, row] = line, cell, filled
+                row += 1
+            line += 1
+            at = end + (end < stop)
     return number_array[:, :row], bound_array[:, :row], shape_array[:, :row], at - base, line
 
 
@@ -219,25 +262,28 @@ def distinct(bytes data, const int32_t[:, :] bounds):
     return index_array, list(seen)
 
 
-cdef char *put_fixed(char *at, double units, int decimals) noexcept:
-    cdef char backwards[NUMBER_BYTES]
-    cdef uint64_t rest = <uint64_t>fabs(units)
-    cdef int count = 0
-    if units < 0:
-        at[0] = c'-'
-        at += 1
-    while rest or count <= decimals:
-        backwards[count] = <char>(c'0' + rest % 10)
+cdef inline char *put_fixed(char *at, double units, int decimals) noexcept:
+    """The digits are written from the last, straight into their places."""
+    cdef uint64_t rest = <int64_t>fabs(units)
+    cdef int digits = decimals + 1, _
+    at[0] = c'-'
+    at += units < 0
+    while fabs(units) >= POWERS[digits]:
+        digits += 1
+    cdef char *end = at + digits + (decimals > 0)
+    cdef char *place = end
+    for _ in range(decimals):
+        place -= 1
+        place[0] = <char>(c'0' + rest % 10)
         rest //= 10
-        count += 1
-    while count:
-        if count == decimals:
-            at[0] = c'.'
-            at += 1
-        count -= 1
-        at[0] = backwards[count]
-        at += 1
-    return at
+    if decimals:
+        place -= 1
+        place[0] = c'.'
+    while place > at:
+        place -= 1
+        place[0] = <char>(c'0' + rest % 10)
+        rest //= 10
+    return end
 
 
 cdef char *put_number(char *at, double value, int decimals) except NULL:
@@ -266,11 +312,16 @@ def join(const double[:, ::1] table, const int32_t[::1] decimals, list names):
 
     Negative decimals ask for the shortest form that reads back as the same number.
     """
-    cdef Py_ssize_t row, column, size, width = table.shape[0], line_bytes = 1
-    cdef bytes name
-    cdef list choices
-    if not width == decimals.shape[0] == len(names) or max(decimals, default=0) > 15:
+    cdef Py_ssize_t row, column, width = table.shape[0], line_bytes = 1
+    if not width == decimals.shape[0] == len(names) or np.max(decimals, initial=0) > 15:
         raise ValueError("each column needs its names, and at most 15 decimals")
+    # All names end to end, so that no row calls Python.
+    every_name = [one for choices in names for one in choices or ()]
+    cdef bytes joined = b"".join(every_name)
+    cdef const char *letters = joined
+    cdef Py_ssize_t[::1] starts = np.cumsum([0, *map(len, every_name)], dtype=np.intp)
+    cdef Py_ssize_t[::1] counts = np.array([-1 if one is None else len(one) for one in names], np.intp)
+    cdef Py_ssize_t first, name
     for choices in names:
         line_bytes += 1 + (NUMBER_BYTES if choices is None else max(map(len, choices), default=0))
     cdef char *text = <char *>PyMem_Malloc(line_bytes * table.shape[1] + 1)
@@ -279,15 +330,15 @@ def join(const double[:, ::1] table, const int32_t[::1] decimals, list names):
         raise MemoryError
     try:
         for row in range(table.shape[1]):
+            first = 0
             for column in range(width):
-                choices = names[column]
-                if choices is None:
+                if counts[column] < 0:
                     at = put_number(at, table[column, row], decimals[column])
-                elif 0 <= table[column, row] < len(choices):
-                    name = choices[<Py_ssize_t>table[column, row]]
-                    size = len(name)
-                    memcpy(at, <const char *>name, size)
-                    at += size
+                elif 0 <= table[column, row] < counts[column]:
+                    name = first + <Py_ssize_t>table[column, row]
+                    memcpy(at, letters + starts[name], starts[name + 1] - starts[name])
+                    at += starts[name + 1] - starts[name]
+                    first += counts[column]
                 else:
                     raise ValueError(f"index {table[column, row]:g} has no name")
                 at[0] = c',' if column + 1 < width else c'\n'

@@ -4,7 +4,7 @@ cimport core
 from core cimport GC_GAP_US, GC_READING_LIMIT, check_width, gc_output, gc_sample, gc_tick, unpack
 from core cimport gc_law, gc_law_answer, gc_law_question, gc_tick_with_law
 from laws cimport check_caller, law_of
-from libc.math cimport isinf, isnan, rint
+from libc.math cimport fabs, isinf, isnan, lrint
 from libc.stdint cimport int32_t
 from libc.string cimport memset
 
@@ -15,6 +15,23 @@ cdef void repeat(
     void *logged, const gc_sample *_sample, const gc_law_question *_question, gc_law_answer *answer
 ) noexcept nogil:
     answer[0] = (<const gc_law_answer *>logged)[0]
+
+
+cdef inline int32_t fixed(double reading) noexcept nogil:
+    cdef double limit = GC_READING_LIMIT, scaled = reading * core.GC_ONE
+    if fabs(scaled) <= limit:
+        return <int32_t>lrint(scaled)
+    return core.GC_MISSING if isnan(scaled) else GC_READING_LIMIT if scaled > 0 else -GC_READING_LIMIT
+
+
+def put_readings(int32_t[:, ::1] samples not None, int channel, const double[:] readings not None):
+    """Set one channel of each sample. NaN is a missing reading."""
+    check_width(samples.shape[1], sizeof(gc_sample) // 4)
+    if readings.shape[0] != samples.shape[0] or not 0 <= channel < core.GC_CHANNELS:
+        raise ValueError("each sample needs one reading, for one of its channels")
+    cdef Py_ssize_t row
+    for row in range(samples.shape[0]):
+        (<gc_sample *>&samples[row, 0]).value[channel] = fixed(readings[row])
 
 
 cdef class Core:
@@ -71,7 +88,7 @@ cdef class Core:
         cdef gc_sample sample
         cdef gc_output output
         cdef int channel
-        cdef double value, limit = GC_READING_LIMIT
+        cdef double value
         memset(&sample, 0, sizeof(sample))
         sample.dt_us = dt_us
         for channel in range(core.GC_CHANNELS):
@@ -86,8 +103,7 @@ cdef class Core:
                 value = reading
             else:
                 value = as_float(reading, name)
-            if not isnan(value):
-                sample.value[channel] = <int32_t>rint(min(max(value * core.GC_ONE, -limit), limit))
+            sample.value[channel] = fixed(value)
         gc_tick_with_law(&self.controller, &sample, law_of(law), &output)
         check_caller(law)
         return output

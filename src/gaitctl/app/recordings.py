@@ -14,7 +14,6 @@ from gaitctl.base.columns import DECIMALS, Chunk
 from gaitctl.base.documents import naming
 from gaitctl.base.errors import InputError, import_extra
 from gaitctl.base.files import refuse_to_overwrite
-from gaitctl.base.spool import Column
 from gaitctl.config.board import board_from, load_board
 from gaitctl.config.force_curves import load_force_curves
 from gaitctl.config.joints import is_below_knee
@@ -27,6 +26,7 @@ from gaitctl.runtime.replay import RecordingReplay
 
 if TYPE_CHECKING:
     from gaitctl.analysis.study import Study
+    from gaitctl.base.spool import Column
 
 Result = TypeVar("Result")
 GROUP_COUNTS, GROUP_SEEDS = (2, 8), (0, 2**31)
@@ -130,7 +130,7 @@ def export(recording: Recording, out: Path, feedback: Feedback = QUIET) -> int:
     return rows
 
 
-def _labelled(chunks: Iterator[Chunk], labels: Column, source: str) -> Iterator[Chunk]:
+def _labelled(chunks: Iterator[Chunk], labels: "Column", source: str) -> Iterator[Chunk]:
     """Rows that a recorder added since the labels were made stay unknown."""
     done = 0
     for chunk in chunks:

@@ -2,6 +2,7 @@
 
 import difflib
 import errno
+import gc
 import importlib
 import os
 import sys
@@ -62,6 +63,13 @@ class _LazyGroup(click.Group):
 @click.version_option(package_name="gaitctl")
 def gaitctl() -> None:
     """Gait phase detection and control for a lower-limb prosthesis. Research software."""
+
+
+def resume_collector() -> None:
+    """`gaitctl.__main__` pauses it for a command's imports, whose objects last as long as the process."""
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
 
 
 def _lacked_memory(error: BaseException | None) -> bool:

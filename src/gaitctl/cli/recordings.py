@@ -12,6 +12,7 @@ from gaitctl.app import recordings as app
 from gaitctl.app.feedback import require
 from gaitctl.base.files import refuse_to_overwrite
 from gaitctl.base.schemes import SCHEMES
+from gaitctl.cli import resume_collector
 from gaitctl.cli.options import (
     RECORDINGS,
     board_option,
@@ -83,6 +84,7 @@ def replay(recordings: list[Recording], out_dir: Path, **options: Any) -> None:
 
     A log is replayed with the settings that it holds, but for those given here.
     """
+    resume_collector()
     rows, count = app.replay(recordings, out_dir, **options, feedback=TERMINAL), len(recordings)
     click.echo(f"Replayed {rows} rows of {count} recording{'s' * (count > 1)} into {out_dir}")
 

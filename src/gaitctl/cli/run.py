@@ -1,6 +1,5 @@
 """The commands that run on the leg."""
 
-import gc
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -14,6 +13,7 @@ from gaitctl.app.feedback import ignore
 from gaitctl.base.faults import PLAUSIBILITY, fault_names, of_concern
 from gaitctl.base.fixed import ONE
 from gaitctl.base.names import HOLDS, MODES, PHASES, WEARER_MODES
+from gaitctl.cli import resume_collector
 from gaitctl.cli.options import EMULATE, FAULTS, SECONDS, board_option, choices_options, flag, option, path
 from gaitctl.cli.terminal import LiveLine
 from gaitctl.config.board import Board, load_board
@@ -82,9 +82,7 @@ def run(quiet: bool, **options: Any) -> None:
                 f"{fault_names(int(output['faults']) & shown_faults) or chosen or MODES[output['mode']]}"
             )
 
-    if not gc.isenabled():  # `main` paused it for the imports, whose objects last as long as the process.
-        gc.freeze()
-        gc.enable()
+    resume_collector()
     with closing(LiveLine(quiet)) as line:
         on_rows = ignore if quiet else show
         ending = app.run(**options, feedback=line.feedback, on_rows=on_rows, on_charge=note, on_start=begin)

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl import _tick
 from gaitctl.base.abi import GC, Fields
 from gaitctl.base.errors import InputError
-from gaitctl.base.fixed import MISSING, ONE, q12, q12_fields
+from gaitctl.base.fixed import MISSING, q12, q12_fields
 from gaitctl.base.names import FSR_SITES
 from gaitctl.core.signals import FIXED_CHANNELS, INSOLE, LOAD, MIDFOOT, SIGNAL_NUMBERS, lacking
-from gaitctl.core.structs import SAMPLE, Records
+from gaitctl.core.structs import SAMPLE, Records, as_int32
 
 HEEL_ENDS, FOREFOOT_BEGINS = GC.HEEL_ENDS_SHARE, GC.FOREFOOT_BEGINS_SHARE
 # The share of peak load that is contact. A divider's counts rise steeply at small forces.
@@ -76,10 +77,8 @@ class Channels:
             np.rint(times * 1e6), prepend=np.rint(times[:1] * 1e6 if before_s is None else before_s * 1e6)
         )
         samples["dt_us"] = np.clip(steps, -1, 2**30)
-        values = samples["value"]
-        values[:] = MISSING
-        limit = GC.READING_LIMIT / ONE
+        samples["value"] = MISSING
+        words = as_int32(samples)
         for name, channel in self.of_column.items():
-            readings = np.rint(np.clip(chunk[name], -limit, limit) * ONE)
-            values[:, channel] = np.where(np.isnan(readings), MISSING, readings)
+            _tick.put_readings(words, channel, np.asarray(chunk[name], np.float64))
         return samples

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitctl.base import abi
+from gaitctl.base.arrays import run_starts
 from gaitctl.base.columns import Coded
 from gaitctl.base.faults import fault_names
 from gaitctl.base.fixed import MISSING, ONE
@@ -24,7 +25,7 @@ def as_int32(records: Records) -> NDArray[np.int32]:
 
 
 def output_columns(outputs: Records, labels: tuple[str, ...]) -> OutputColumns:
-    faults, fault_rows = np.unique(outputs["faults"], return_inverse=True)
+    faults = np.array(sorted(set(outputs["faults"][run_starts(outputs["faults"])].tolist())), np.uint32)
     return {
         "phase": Coded(outputs["phase"], PHASES),
         "label": Coded(outputs["label"] + 1, ("", *labels)),
@@ -33,7 +34,7 @@ def output_columns(outputs: Records, labels: tuple[str, ...]) -> OutputColumns:
         "mode": Coded(outputs["mode"], MODES),
         "damper": outputs["damper"] / ONE,
         "ankle_deg": outputs["ankle_deg"] / ONE,
-        "fault": Coded(fault_rows, [fault_names(int(bits)) for bits in faults]),
+        "fault": Coded(faults.searchsorted(outputs["faults"]), [fault_names(int(bits)) for bits in faults]),
         "cadence_spm": np.where(outputs["cadence"] > 0, outputs["cadence"] / ONE, np.nan),
     }
 

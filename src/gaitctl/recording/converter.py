@@ -67,6 +67,11 @@ class Converter:
         self.slots = {column: slots[origin.position] for column, origin in plan.origins.items()}
         self._is_text = {column: is_text(column) for column in self.slots}
         self._texts_first = sorted(self.slots, key=lambda column: not self._is_text[column])
+        self._unscaled = {
+            column
+            for column, origin in plan.origins.items()
+            if column != TIME and not is_text(column) and origin.factor == origin.per_unit == 1
+        }
         self.time = TimeReader(plan.origins[TIME]) if TIME in self.slots and not plan.rate_hz else None
         self.skipped = Lines()
         self._other_header = 0
@@ -76,7 +81,11 @@ class Converter:
         chunk: Chunk = {LINE: rows.lines}
         ragged = self.ragged(rows)
         bad_rows, errors = ragged.copy(), [(int(ragged.argmax()), "")] if ragged.any() else []
+        is_in_range = (np.abs(rows.numbers).max(axis=1, initial=0) <= MAX_VALUE).tolist()
         for column in self._texts_first:
+            if column in self._unscaled and is_in_range[self.slots[column]]:
+                chunk[column] = rows.numbers[self.slots[column]].copy()
+                continue
             if self._is_text[column]:
                 chunk[column] = self._texts(rows, column)
                 continue
@@ -115,7 +124,10 @@ class Converter:
             return (rows.filled > width) | (rows.filled < least)
         # A delimiter may end the header, or every row; one more in a single row has shifted its cells.
         usual = max(width, next((len(row) for row in layout.sample if filled_width(row) <= width), 0))
-        fits = (rows.filled <= width) & np.isin(rows.cells, (width, max(width, len(layout.header)), usual))
+        is_known = (
+            (rows.cells == width) | (rows.cells == max(width, len(layout.header))) | (rows.cells == usual)
+        )
+        fits = (rows.filled <= width) & is_known
         has_note = (rows.cells == usual) & (rows.filled <= len(layout.header))  # In a column with no name.
         return np.asarray(~(fits | has_note))
 

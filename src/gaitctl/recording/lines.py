@@ -10,6 +10,8 @@ from collections.abc import Callable, Generator
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+import numpy as np
+
 from gaitctl.base.errors import InputError
 from gaitctl.recording.formulas import unguarded
 
@@ -57,7 +59,10 @@ def blocks_of(file: IO[bytes], size: int) -> Blocks:
             unpacked = line = 0
             while block := text.read(_BLOCK_BYTES):
                 block += text.readline(MAX_LINE_BYTES + 1)
-                line += block.count("\n")
+                data = block.encode(encoding if encoding == "latin-1" else "utf-8")
+                line += int(
+                    np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+                )  # bytes.count is slower.
                 if len(block) - block.rfind("\n", 0, -1) > MAX_LINE_BYTES:
                     raise InputError(
                         f"is longer than {MAX_LINE_BYTES >> 20} MiB",
@@ -67,11 +72,11 @@ def blocks_of(file: IO[bytes], size: int) -> Blocks:
                 fraction = file.tell() / max(size, file.tell())
                 unpacked += len(block)
                 _limit_size(unpacked / fraction)  # Extrapolated, so that the error comes early.
-                data = block.encode(encoding if encoding == "latin-1" else "utf-8")
-                whole, ending, rest = tidy(data).rpartition(b"\n")
-                yield whole + ending, fraction
+                data = tidy(data)
+                whole = data.rfind(b"\n") + 1
+                yield data[:whole], fraction
                 # A power cut pads a file with zeros, and may halve a UTF-16 character.
-                if rest := rest.rstrip(b"\0\x1a").removesuffix("\ufffd".encode()):
+                if rest := data[whole:].rstrip(b"\0\x1a").removesuffix("\ufffd".encode()):
                     yield rest, fraction
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(

@@ -1,5 +1,6 @@
 """Warnings for signals that are valid numbers but look like another unit or a sensor worn upside down."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -19,8 +20,11 @@ class _Moments:
         self._sums, self.peak = np.zeros(4), 0.0
 
     def add(self, values: Floats) -> None:
+        if math.isnan(total := values.sum()):
+            values = values[~np.isnan(values)]
+            total = values.sum()
         squares = values * values
-        self._sums += (len(values), values.sum(), squares.sum(), (squares * values).sum())
+        self._sums += np.array([len(values), total, values @ values, squares @ values])
         self.peak = max(self.peak, squares.max(initial=0) ** 0.5)
 
     def mean_spread_skew(self) -> tuple[float, float, float]:
@@ -45,7 +49,7 @@ class Plausibility:
     def add(self, chunk: Chunk) -> None:
         self._times = [*(self._times[:1] or chunk[TIME][:1]), *chunk[TIME][-1:]]
         for column, moments in self._moments.items():
-            moments.add(chunk[column][~np.isnan(chunk[column])])
+            moments.add(chunk[column])
 
     def warnings(self) -> Iterator[str]:
         for column, moments in self._moments.items():

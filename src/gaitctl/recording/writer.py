@@ -4,6 +4,7 @@ import gzip
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -78,6 +79,7 @@ def _encode(column: NDArray[Any] | Coded) -> tuple[NDArray[Any], list[bytes] | N
     return np.cumsum(starts_run) - 1, [_cell(str(name)) for name in column[starts_run]]
 
 
+@lru_cache(maxsize=256)  # Every chunk repeats the same few names.
 def _cell(text: str) -> bytes:
     text = guarded(text)
     if any(letter in text for letter in ',"\r\n'):

@@ -75,12 +75,17 @@ class FaultWarnings:
     def add(self, times: Floats, samples: Records, outputs: Records) -> None:
         if not len(times):
             return
+        seen = int(np.bitwise_or.reduce(outputs["faults"]))
+        names = [name for name in PLAUSIBILITY_FAULTS if seen >> FAULTS.index(name) & 1]
+        if not names:  # Only the last seconds can still matter.
+            first = (times >= times[-1] - _SWEEP_S).argmax()
+            times, samples = times[first:], samples[first:]
         values = samples["value"][:, _CHANNELS]
         rows = np.column_stack([times, np.where(values == MISSING, np.nan, values / ONE)])
         recent = np.concatenate([self._recent, rows])
-        for name in PLAUSIBILITY_FAULTS:
+        for name in names:
             raised = outputs["faults"] >> FAULTS.index(name) & 1 == 1
-            if raised.any() and name not in self._first_s:
+            if name not in self._first_s:
                 self._first_s[name] = float(times[raised.argmax()])
                 self._before[name] = _last_seconds(recent[: len(self._recent) + raised.argmax() + 1])
             if name == "imu-gravity":
