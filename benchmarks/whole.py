@@ -16,7 +16,7 @@ from benchmarks.clones import RELEASE, Cost, clone, comparison, cost_of
 from benchmarks.inputs import people
 from benchmarks.measuring import markdown, require
 from gaitctl.base.columns import Chunk, is_sensor
-from gaitctl.benchmark.report import COLUMNS, duration, timed_rows
+from gaitctl.benchmark.report import COLUMNS, duration, reaction_notes, timed_rows
 from gaitctl.recording import write_csv
 from tools.cross import call
 
@@ -44,7 +44,7 @@ def latency() -> str:
     return (
         f"{markdown(['', *COLUMNS.values()], lines)}\n\nOver 10 s the loop ran at {loop['rate_hz']:.2f} Hz of "
         f"{loop['asked_hz']:,}, {'with' if loop['real_time'] else 'without'} real-time priority; "
-        f"its count of overruns was {loop['overruns']}."
+        f"its count of overruns was {loop['overruns']}.\n" + "\n".join(reaction_notes(figures))
     )
 
 

@@ -26,6 +26,7 @@ typedef struct {
     double full_a, continuous_a, thermal_s, cold_ohm, hot_ohm, coil_zero, coil_per_a;
     double battery_per_v, charged_v, warn_v, critical_v;
     double ankle_sign, neutral_ns, ns_per_deg, min_deg, max_deg, encoder_zero_deg, encoder_sign;
+    double poll_lead_s; /* on a virtual clock, how long before each tick the I2C chips are read */
     double time_s, coil_a, heat, battery_v, ankle_deg, ankle_dps; /* its state at the latest tick */
 } gc_emu_plant;
 

@@ -25,6 +25,7 @@ static struct {
 } world;
 
 static _Thread_local bool on_tick_thread;
+static _Thread_local double early_s; /* poll_lead_s, during a poll */
 
 EXPORT void gc_emu_reset(void)
 {
@@ -38,6 +39,12 @@ EXPORT void gc_emu_inject(const gc_emu_fault *fault)
 {
     if (world.fault_count < GC_EMU_FAULTS)
         world.faults[world.fault_count++] = *fault;
+}
+
+EXPORT void gc_emu_clear_faults(void)
+{
+    world.fault_count = 0;
+    memset(world.begun, 0, sizeof world.begun);
 }
 
 /* Takes as many of the rows as there is room for, and returns how many. */
@@ -62,7 +69,7 @@ EXPORT void gc_emu_poll_with(void (*poll)(void *), void *context)
 static double now_s(void)
 {
     if (!world.started || on_tick_thread)
-        return emu_plant.time_s;
+        return emu_plant.time_s - early_s;
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)((int64_t)now.tv_sec * 1000000000 + now.tv_nsec - world.start_ns) * 1e-9;
@@ -127,9 +134,11 @@ static bool advance(void *context, int64_t now_ns, gc_sample *sample)
         world.start_ns = now_ns;
     world.started = on_tick_thread = true;
     emu_plant_step((double)(now_ns - world.start_ns) * 1e-9);
-    motion.passed = row_at(emu_plant.time_s);
+    motion.passed = row_at(emu_plant.time_s - emu_plant.poll_lead_s);
+    early_s = emu_plant.poll_lead_s;
     if (world.poll && !emu_fault("imu-hang", EMU_ANY)) /* a thread would be stuck in its transfer */
         world.poll(world.polled);
+    early_s = 0;
     return true;
 }
 

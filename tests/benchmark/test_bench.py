@@ -24,7 +24,7 @@ def walk():
 
 def test_json_has_every_row_with_its_histogram(tmp_path):
     figures = json.loads(gaitctl("bench", "--json", *BRIEFLY, "--plot", tmp_path / "h.svg").stdout)
-    for name in ("knn", "fuzzy", "gyro", "tick", "wake_up", "read_to_write"):
+    for name in ("knn", "fuzzy", "gyro", "tick", "wake_up", "read_to_write", "adc_to_hold", "imu_to_hold"):
         row = figures[name]
         assert 0 <= row["p50_ns"] <= row["p99_ns"] <= row["p999_ns"] <= row["max_ns"] > 0
         assert sum(bucket["count"] for bucket in row["histogram"]) == row["count"]

@@ -1,4 +1,4 @@
-"""Timing the kernels, the tick and the loop on this machine."""
+"""Timing the kernels, the tick, the loop and the reaction on this machine."""
 
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from gaitctl.base.files import refuse_to_overwrite
 from gaitctl.benchmark import program, report
 from gaitctl.benchmark.cases import chosen_tick, standard_cases
 from gaitctl.benchmark.link import link_figures
+from gaitctl.benchmark.reaction import reaction_figures
 from gaitctl.recording import open_recording
 
 
@@ -44,6 +45,7 @@ def bench(
     figures = program.run(cases, "--seconds", str(row_seconds), "--loop-seconds", str(loop_seconds))
     if loop_seconds:
         figures["link"] = link_figures(loop_seconds)
+        figures |= reaction_figures(choices.settings.board, loop_seconds)
     if plot_file:
         report.draw_histograms(figures, plot_file)
     return figures

@@ -4,13 +4,13 @@ The receiver's side is real: the link's process and its polling, the socket, the
 The node and the air are a model.
 """
 
-import math
 import secrets
 from typing import Any
 
 import numpy as np
 
 from gaitctl.base.fixed import MISSING, ONE
+from gaitctl.benchmark.rows import row_of
 from gaitctl.config.board import FORMAT, Board
 from gaitctl.config.link import Link, Node, Radio
 from gaitctl.nodes.emulated import CLOCK_US
@@ -42,15 +42,4 @@ def link_figures(seconds: float) -> dict[str, Any]:
     ages_us = (rig.receiver.start_us + rows["time_us"] - sampled_us) % CLOCK_US
     ages_us = np.where(ages_us > CLOCK_US // 2, 0, ages_us)  # It came while a slow tick was under way.
     times_ns = (1000 * ages_us + rows["busy_ns"])[1:][np.diff(sampled_us) != 0]
-    if not len(times_ns):
-        return {}
-    shares = {"p50_ns": 50, "p99_ns": 99, "p999_ns": 99.9, "max_ns": 100}
-    buckets, counts = np.unique(np.floor(4 * np.log2(times_ns)), return_counts=True)
-    return {name: round(np.percentile(times_ns, share)) for name, share in shares.items()} | {
-        "count": len(times_ns),
-        "mean_ns": float(times_ns.mean()),
-        "histogram": [
-            {"from_ns": math.pow(2, at / 4), "to_ns": math.pow(2, (at + 1) / 4), "count": int(count)}
-            for at, count in zip(buckets, counts, strict=True)
-        ],
-    }
+    return row_of(times_ns) if len(times_ns) else {}

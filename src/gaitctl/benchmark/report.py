@@ -1,7 +1,7 @@
 """The benchmark's figures as a table and as histograms."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +37,26 @@ def table(figures: Figures) -> str:
         lines.append(
             f"Loop: {loop['rate_hz']:.2f} of {loop['asked_hz']} Hz, {loop['overruns']} overruns, {priority}."
         )
-    return "\n".join(lines)
+    return "\n".join([*lines, *reaction_notes(figures)])
+
+
+def reaction_notes(figures: Figures) -> Iterator[str]:
+    if not (about := figures.get("reaction")):
+        return
+    rows = {name: row for name, row in figures.items() if "missed" in row}
+    if rows:
+        period, spi, stale = (
+            duration(about[f"{name}_ns"]) for name in ("tick_period", "spi", "imu_staleness")
+        )
+        trials = " and ".join(str(row["count"]) for row in rows.values())
+        yield f"Reaction: {trials} trials on the {about['board']} board, emulated, which ticks every {period}."
+        yield f"It includes {spi} on SPI and an IMU reading {stale} old, but not the chips' own filters or wake_up."
+    for name, row in rows.items():
+        if missed := row["missed"]:
+            patience = duration(about["patience_ns"])
+            yield f"{name}: in {missed} more trial{'s' * (missed > 1)} the knee was not held within {patience}."
+    for name, why in about["left_out"].items():
+        yield f"{name} is left out: {why}"
 
 
 def draw_histograms(figures: Figures, path: Path) -> None:

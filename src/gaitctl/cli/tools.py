@@ -62,7 +62,7 @@ def header(**options: Any) -> None:
 @click.command()
 @flag("--json", "Write JSON, with each row's histogram.", to="as_json")
 @option("--row-seconds", "The time for each row.", old="--seconds", default=0.5)
-@option("--loop-seconds", "For the loop and the link; 0 leaves them out.", default=2.0)
+@option("--loop-seconds", "For the loop, the link and the reaction; 0 leaves them out.", default=2.0)
 @path("--plot-file", "F.png", "Draw the histograms, as .png, .svg or .pdf.", old="--plot")
 @path("--standalone", "FILE", "Write a program that needs no Python instead.")
 @path("--source", "REC", "Tick on this recording, not on a simulated walk.", old="--recording")

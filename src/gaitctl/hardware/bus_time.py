@@ -45,7 +45,7 @@ def _frame_s(size: int, speed_hz: int) -> float:
     return 8 * size / speed_hz + _SELECT_S + _TRANSFER_S
 
 
-def _spi_s(board: Board) -> float:
+def spi_s(board: Board) -> float:
     """The tick reads the chips in turn, so the SPI buses count as one."""
     busy_s = 0.0
     for name, adc in board.adc.items():
@@ -58,7 +58,7 @@ def _spi_s(board: Board) -> float:
 
 
 def bus_loads(board: Board) -> Iterator[BusLoad]:
-    if busy_s := _spi_s(board):
+    if busy_s := spi_s(board):
         relief = "Raise the ADCs' speed_hz or read fewer channels"
         yield BusLoad("spi", busy_s, _SPI_SHARE, board.rate_hz, relief)
     for bus, parts in i2c_chips(board).items():

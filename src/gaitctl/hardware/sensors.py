@@ -58,6 +58,11 @@ def i2c_round_s(parts: Mapping[str, Imu | Encoder]) -> float:
     return float(sum((_ADDRESSING_CLOCKS + _BYTE_CLOCKS * size) / I2C_HZ + _TRANSFER_S for size in sizes))
 
 
+def i2c_lead_s(parts: Mapping[str, Imu | Encoder]) -> float:
+    """How long before a tick the bus's thread begins its round, so that it ends in time."""
+    return 1.3 * i2c_round_s(parts)
+
+
 def imu_steps(chip: str, identity: int) -> list[Setup]:
     """The set-up of the model that has this identity, as gc_imu_steps."""
     steps = [step for step in DEVICES[chip]["imu"]["steps"] if step["number"] or step["value"]]
@@ -177,7 +182,7 @@ class Sensors:
         return {
             "chip": chips,
             "chip_count": len(chips),
-            "lead_us": round(1.3e6 * i2c_round_s(self._chips[number])),
+            "lead_us": round(1e6 * i2c_lead_s(self._chips[number])),
         }
 
     def _on_i2c(self, name: str) -> Setup:
