@@ -1,6 +1,6 @@
 """The core's C types and functions, for every extension module. A struct lists only the fields in use."""
 
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int16_t, int32_t, uint32_t
 from libc.string cimport memcpy
 
 
@@ -83,7 +83,9 @@ cdef extern from "gaitctl/tick.h" nogil:
     ctypedef struct gc_lstm:
         int32_t inputs, steps, classes
     bint gc_lstm_open(gc_lstm *lstm, const void *table, size_t size)
-    int32_t gc_lstm_classify(const gc_lstm *lstm, const int32_t *features, int32_t *scores)
+    void gc_lstm_classify_many(const gc_lstm *lstm, const int32_t *features, size_t count, int32_t *scores)
+    enum: GC_LSTM_TANH_ENTRIES
+    void gc_lstm_tabulate(int16_t *entries)
 
     ctypedef struct gc_rate:
         int32_t dps

@@ -3,7 +3,7 @@
 cimport core
 from core cimport GC_CHANNELS, GC_EXTRA, GC_GAP_US, GC_MISSING, GC_ONE, check_width, unpack
 from libc.math cimport isfinite, lround
-from libc.stdint cimport int32_t
+from libc.stdint cimport int16_t, int32_t
 from libc.string cimport memset
 
 import numpy as np
@@ -56,11 +56,16 @@ cdef class Lstm:
         check_width(features.shape[1], self.lstm.inputs * self.lstm.steps)
         result = np.empty((features.shape[0], self.lstm.classes), np.int32)
         cdef int32_t[:, ::1] scores = result
-        cdef Py_ssize_t row
         with nogil:
-            for row in range(features.shape[0]):
-                core.gc_lstm_classify(&self.lstm, &features[row, 0], &scores[row, 0])
+            core.gc_lstm_classify_many(&self.lstm, &features[0, 0], features.shape[0], &scores[0, 0])
         return result
+
+
+def lstm_tanh():
+    """The last part of a tabulated network's table."""
+    cdef int16_t entries[core.GC_LSTM_TANH_ENTRIES]
+    core.gc_lstm_tabulate(entries)
+    return (<char *>entries)[:sizeof(entries)]
 
 
 cdef class GyroEvents:

@@ -11,6 +11,7 @@ typedef enum {
     GC_CPU_AVX2,
     GC_CPU_ARMV6,
     GC_CPU_NEON,
+    GC_CPU_AVX512, /* with BW and VNNI. It includes AVX2, which most kernels then use. */
     GC_CPU_PATHS
 } gc_cpu_path;
 

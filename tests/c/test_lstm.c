@@ -12,15 +12,15 @@ typedef struct {
     int32_t inputs, steps, units, layers, classes, activation;
 } shape;
 
-static int32_t table[1 << 18], features[GC_LSTM_MAX_INPUTS * GC_LSTM_MAX_STEPS];
+static int32_t table[1 << 19], features[GC_LSTM_MAX_INPUTS * GC_LSTM_MAX_STEPS];
 static uint64_t seed = 7;
 
 static int32_t width_of(shape s, int32_t layer) { return s.units + (layer ? 2 * s.units : s.inputs + s.inputs % 2); }
 
-static size_t fill_table(shape s, int32_t largest)
+static size_t fill_table(shape s, int32_t largest, bool tabulated)
 {
     int32_t *at = table;
-    *at++ = GC_LSTM_MAGIC;
+    *at++ = tabulated ? GC_LSTM_TABULATED_MAGIC : GC_LSTM_MAGIC;
     memcpy(at, &s, sizeof s);
     at += GC_LSTM_HEADER_WORDS - 1;
     for (int32_t i = 0; i < s.inputs; i++)
@@ -35,7 +35,10 @@ static size_t fill_table(shape s, int32_t largest)
     }
     for (int32_t i = 0; i < s.classes * (1 + 2 * s.units); i++)
         *at++ = random_between(&seed, -65536, 65536);
-    return (size_t)(at - table) * sizeof *at;
+    int16_t entries[GC_LSTM_TANH_ENTRIES];
+    gc_lstm_tabulate(entries);
+    memcpy(at, entries, sizeof entries);
+    return (size_t)(at - table) * sizeof *at + (tabulated ? sizeof entries : 0);
 }
 
 typedef double sequence[GC_LSTM_MAX_STEPS][2 * GC_LSTM_MAX_UNITS];
@@ -99,16 +102,39 @@ static void classify_on_every_path(size_t bytes, int32_t *scores)
     }
 }
 
-static void test_networks(void)
+/* Seven windows are a group that goes together and three that go alone. */
+static void check_a_batch(shape s, size_t bytes)
+{
+    enum { WINDOWS = 7 };
+    static int32_t windows[WINDOWS * GC_LSTM_MAX_INPUTS * GC_LSTM_MAX_STEPS];
+    int32_t size = s.inputs * s.steps, alone[WINDOWS * GC_LSTM_MAX_CLASSES];
+    gc_lstm lstm;
+    CHECK(gc_cpu_force(GC_CPU_SCALAR) && gc_lstm_open(&lstm, table, bytes));
+    for (int32_t i = 0; i < WINDOWS * size; i++)
+        windows[i] = i < size ? features[i] : random_between(&seed, GC_Q(-9), GC_Q(9));
+    for (int32_t n = 0; n < WINDOWS; n++)
+        gc_lstm_classify(&lstm, windows + n * size, alone + n * s.classes);
+    for (int path = 0; path < GC_CPU_PATHS; path++) {
+        int32_t together[WINDOWS * GC_LSTM_MAX_CLASSES] = {0};
+        if (!gc_cpu_force((gc_cpu_path)path))
+            continue;
+        CHECK(gc_lstm_open(&lstm, table, bytes));
+        gc_lstm_classify_many(&lstm, windows, WINDOWS, together);
+        CHECK(!memcmp(together, alone, (size_t)(WINDOWS * s.classes) * sizeof *alone));
+    }
+}
+
+static void test_networks(bool tabulated)
 {
     static const shape shapes[] = {
         {1, 1, 8, 1, 2, GC_LSTM_TANH},         {7, 10, 24, 1, 8, GC_LSTM_LEAKY_RELU}, {36, 10, 64, 1, 4, GC_LSTM_LEAKY_RELU},
         {64, 32, 8, 2, 16, GC_LSTM_LEAKY_RELU}, {3, 5, 40, 3, 3, GC_LSTM_TANH},        {2, 16, 128, 1, 5, GC_LSTM_TANH},
+        {2, 2, 128, 2, 3, GC_LSTM_TANH},
     };
     int32_t scores[GC_LSTM_MAX_CLASSES];
     for (size_t n = 0; n < sizeof shapes / sizeof *shapes; n++) {
         shape s = shapes[n];
-        size_t bytes = fill_table(s, GC_Q(0.15));
+        size_t bytes = fill_table(s, GC_Q(0.15), tabulated);
         for (int32_t i = 0; i < s.inputs * s.steps; i++)
             features[i] = i % 11 == 10 ? (i & 1 ? INT32_MIN : INT32_MAX) : random_between(&seed, GC_Q(-3), GC_Q(3));
         double chances[GC_LSTM_MAX_CLASSES];
@@ -116,21 +142,38 @@ static void test_networks(void)
         classify_on_every_path(bytes, scores);
         for (int32_t i = 0; i < s.classes; i++)
             CHECK(fabs((double)scores[i] / GC_ONE - chances[i]) < 0.004);
+        check_a_batch(s, bytes);
     }
     /* Gates and memories that saturate. */
     for (int round = 0; round < 20; round++) {
-        size_t bytes = fill_table((shape){2, 32, 24, 1, 6, round % 2}, 12000);
+        shape s = {2, 32, 24, 1, 6, round % 2};
+        size_t bytes = fill_table(s, 12000, tabulated);
         for (int32_t i = 0; i < 64; i++)
             features[i] = round < 10 ? GC_Q(8) * (round % 3 - 1) : (int32_t)random_bits(&seed);
         classify_on_every_path(bytes, scores);
+        check_a_batch(s, bytes);
     }
+}
+
+static void test_the_tabulated_tanh(void)
+{
+    int16_t entries[GC_LSTM_TANH_ENTRIES];
+    gc_lstm_tabulate(entries);
+    for (int32_t i = 0; i < GC_LSTM_TANH_ENTRIES; i++)
+        CHECK(fabs(entries[i] / 32768.0 - tanh(8 * (i + 0.5) / GC_LSTM_TANH_ENTRIES - 4)) < 0.0008);
+
+    gc_lstm lstm;
+    size_t bytes = fill_table((shape){4, 3, 8, 1, 2, GC_LSTM_TANH}, 100, true);
+    CHECK(gc_lstm_open(&lstm, table, bytes) && !gc_lstm_open(&lstm, table, bytes - sizeof entries));
+    table[bytes / 4 - 1] ^= 1 << 16;
+    CHECK(!gc_lstm_open(&lstm, table, bytes));
 }
 
 static void test_refusals(void)
 {
     gc_lstm lstm;
     shape s = {4, 3, 8, 1, 2, GC_LSTM_TANH};
-    size_t bytes = fill_table(s, 100);
+    size_t bytes = fill_table(s, 100, false);
     CHECK(gc_lstm_open(&lstm, table, bytes));
     for (size_t cut = 0; cut < bytes; cut++)
         CHECK(!gc_lstm_open(&lstm, table, cut));
@@ -150,7 +193,9 @@ static void test_refusals(void)
 
 int main(void)
 {
-    test_networks();
+    test_networks(false);
+    test_networks(true);
+    test_the_tabulated_tanh();
     test_refusals();
     return 0;
 }

@@ -12,13 +12,23 @@ static bool has_avx2(void)
     __asm__ volatile("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
     return (a & 6) == 6 && __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
 }
+
+static bool has_avx512(void)
+{
+    unsigned a, b, c, d;
+    if (!has_avx2())
+        return false;
+    __asm__ volatile("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    return (a & 0xE0) == 0xE0 && __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX512F) && (b & bit_AVX512BW) &&
+           (c & bit_AVX512VNNI);
+}
 #endif
 
 static gc_cpu_path forced = GC_CPU_PATHS;
 
 const char *gc_cpu_name(gc_cpu_path path)
 {
-    static const char *const names[GC_CPU_PATHS] = {"scalar", "sse2", "avx2", "armv6", "neon"};
+    static const char *const names[GC_CPU_PATHS] = {"scalar", "sse2", "avx2", "armv6", "neon", "avx512"};
     return (unsigned)path < GC_CPU_PATHS ? names[path] : "";
 }
 
@@ -26,6 +36,8 @@ bool gc_cpu_has(gc_cpu_path path)
 {
     switch (path) {
 #if defined(GC_CPU_BUILDS_X86)
+    case GC_CPU_AVX512:
+        return has_avx512();
     case GC_CPU_AVX2:
         return has_avx2();
     case GC_CPU_SSE2:

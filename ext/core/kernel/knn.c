@@ -88,6 +88,7 @@ INLINE void find_next(knn_search *search, int32_t room, int32_t left)
 #if defined(GC_CPU_BUILDS_X86)
         [GC_CPU_SSE2] = gc_knn_search_sse2,
         [GC_CPU_AVX2] = gc_knn_search_avx2,
+        [GC_CPU_AVX512] = gc_knn_search_avx2,
 #elif defined(GC_CPU_BUILDS_NEON)
         [GC_CPU_NEON] = gc_knn_search_neon,
 #elif defined(GC_CPU_BUILDS_ARMV6)

@@ -1,101 +1,62 @@
 #include "lstm_internal.h"
 
-#define HEAD_LIMIT (1 << 24)
-#define LEAK GC_Q(0.25)
+/* A window's values below and above a layer, which change places from one layer to the next. */
+typedef struct {
+    _Alignas(32) int16_t side[2][2 * GC_LSTM_MAX_UNIT_STEPS];
+} sequence;
+_Static_assert(GC_LSTM_MAX_INPUTS * GC_LSTM_MAX_STEPS <= 2 * GC_LSTM_MAX_UNIT_STEPS, "the window must fit");
 
-static int32_t input_width(const gc_lstm *lstm, int32_t layer)
+static int64_t weigh(const int32_t *weights, const int16_t *values, int32_t count)
 {
-    return layer ? 2 * lstm->units : lstm->inputs + (lstm->inputs & 1);
+    int64_t sum = 0;
+    for (const int16_t *end = values + count; values != end; values += GROUP, weights += GROUP)
+        UNROLLED for (int i = 0; i < GROUP; i++)
+            sum += (int64_t)weights[i] * values[i];
+    return sum;
 }
 
-static int32_t pairs_of(const gc_lstm *lstm, int32_t layer) { return (lstm->units + input_width(lstm, layer)) / 2; }
-static int32_t cell_words(const gc_lstm *lstm, int32_t layer) { return 1 + GATES * lstm->units * (1 + pairs_of(lstm, layer)); }
-static bool within(int32_t x, int32_t low, int32_t high) { return x >= low && x <= high; }
-
-static bool cell_ok(const gc_lstm *lstm, int32_t layer, const int32_t *words)
-{
-    int32_t pairs = pairs_of(lstm, layer);
-    for (int32_t row = 0; row < GATES * lstm->units; row++) {
-        const int32_t *at = words + 1 + row / GROUP * (pairs + 1) * GROUP + row % GROUP;
-        int64_t most = at[0] < 0 ? -(int64_t)at[0] : at[0];
-        for (int32_t i = 0; i < pairs; i++) {
-            int32_t both = at[(i + 1) * GROUP];
-            int64_t largest_value = layer == 0 && i >= lstm->units / 2 ? INT16_MAX : GC_ONE;
-            most += (gc_abs((int16_t)both) + gc_abs(both >> 16)) * largest_value;
-        }
-        if (most > INT32_MAX)
-            return false;
-    }
-    return within(words[0], 0, 30);
-}
-
-bool gc_lstm_open(gc_lstm *lstm, const void *table, size_t bytes)
-{
-    const int32_t *words = table;
-    if ((uintptr_t)table % 4 || bytes < 4 * GC_LSTM_HEADER_WORDS || words[0] != GC_LSTM_MAGIC ||
-        !within(words[1], 1, GC_LSTM_MAX_INPUTS) || !within(words[2], 1, GC_LSTM_MAX_STEPS) ||
-        !within(words[3], GROUP, GC_LSTM_MAX_UNITS) || words[3] % GROUP ||
-        words[2] * words[3] > GC_LSTM_MAX_UNIT_STEPS || !within(words[4], 1, GC_LSTM_MAX_LAYERS) ||
-        !within(words[5], 1, GC_LSTM_MAX_CLASSES) || !within(words[6], 0, GC_LSTM_ACTIVATIONS - 1))
-        return false;
-    *lstm = (gc_lstm){
-        .inputs = words[1],
-        .steps = words[2],
-        .units = words[3],
-        .layers = words[4],
-        .classes = words[5],
-        .activation = (gc_lstm_activation)words[6],
-        .path = gc_cpu_choose(),
-        .offsets = words + GC_LSTM_HEADER_WORDS,
-    };
-    int32_t head_words = lstm->classes * (1 + 2 * lstm->units);
-    int32_t total = GC_LSTM_HEADER_WORDS + lstm->inputs + head_words;
-    for (int32_t layer = 0; layer < lstm->layers; layer++)
-        total += 2 * cell_words(lstm, layer);
-    if (bytes != 4 * (size_t)total)
-        return false;
-
-    const int32_t *at = lstm->offsets + lstm->inputs;
-    for (int32_t layer = 0; layer < lstm->layers; layer++)
-        for (int32_t direction = 0; direction < 2; direction++, at += cell_words(lstm, layer)) {
-            lstm->cells[layer][direction] = at;
-            if (!cell_ok(lstm, layer, at))
-                return false;
-        }
-    lstm->head = at;
-    for (int32_t i = 0; i < head_words; i++)
-        if (!within(at[i], -HEAD_LIMIT, HEAD_LIMIT))
-            return false;
-    return true;
-}
-
-static lstm_step *const steps_by_path[GC_CPU_PATHS] = {
-    [GC_CPU_SCALAR] = gc_lstm_step_scalar,
+static const struct {
+    lstm_step *alone, *together;
+    lstm_weigh *weigh;
+} paths[GC_CPU_PATHS] = {
+    [GC_CPU_SCALAR] = {gc_lstm_step_scalar, gc_lstm_step_scalar, weigh},
 #if defined(GC_CPU_BUILDS_X86)
-    [GC_CPU_SSE2] = gc_lstm_step_sse2,
-    [GC_CPU_AVX2] = gc_lstm_step_avx2,
+    [GC_CPU_SSE2] = {gc_lstm_step_sse2, gc_lstm_step_sse2, weigh},
+    [GC_CPU_AVX2] = {gc_lstm_step_avx2, gc_lstm_step_avx2, gc_lstm_weigh_avx2},
+    /* One window has too few sums to keep the widest vectors busy. */
+    [GC_CPU_AVX512] = {gc_lstm_step_avx2, gc_lstm_step_avx512, gc_lstm_weigh_avx2},
 #elif defined(GC_CPU_BUILDS_NEON)
-    [GC_CPU_NEON] = gc_lstm_step_neon,
+    [GC_CPU_NEON] = {gc_lstm_step_neon, gc_lstm_step_neon, weigh},
 #elif defined(GC_CPU_BUILDS_ARMV6)
-    [GC_CPU_ARMV6] = gc_lstm_step_armv6,
+    [GC_CPU_ARMV6] = {gc_lstm_step_armv6, gc_lstm_step_armv6, weigh},
 #endif
 };
 
-/* Runs one direction over `below`, [steps][width]. Outputs go into `above`, [steps][2 * units], or,
+/* Runs one direction over the values below, [steps][width]. Outputs go above, [steps][2 * units], or,
  * from the top layer, only the last of them into [2 * units]. */
-static void run(const gc_lstm *lstm, int32_t layer, int32_t backward, const int16_t *below, int16_t *above)
+static void run(const gc_lstm *lstm, int32_t layer, int32_t backward, sequence *windows, lstm_state *states,
+                int32_t count)
 {
     const int32_t *words = lstm->cells[layer][backward];
-    lstm_cell cell = {.groups = words + 1, .shift = words[0], .units = lstm->units, .pairs = pairs_of(lstm, layer)};
+    const tanh_entry *entries = tanh_entries(lstm);
+    int32_t units = lstm->units, width = input_width(lstm, layer);
+    lstm_cell cell = {words + 1, entries ? entries + GC_LSTM_TANH_ENTRIES / 2 : NULL, words[0], units,
+                      pairs_of(lstm, layer), .recurrent = 0};
+    lstm_step *take_step = count == 1 ? paths[lstm->path].alone : paths[lstm->path].together;
     bool top = layer == lstm->layers - 1;
+    for (int32_t n = 0; n < count; n++)
+        __builtin_memset(states[n].memory, 0, (size_t)(units + SLACK) * sizeof(int16_t));
     for (int32_t done = 0; done < lstm->steps; done++) {
         int32_t step = backward ? lstm->steps - 1 - done : done;
-        steps_by_path[lstm->path](&cell, (const pair *)&below[step * input_width(lstm, layer)]);
+        for (int32_t n = 0; n < count; n++)
+            states[n].input = (const pair *)&windows[n].side[layer & 1][step * width];
+        take_step(&cell, states, count);
+        cell.recurrent = units / 2;
         if (top && done < lstm->steps - 1)
             continue;
-        int16_t *out = &above[((top ? 0 : 2 * step) + backward) * lstm->units];
-        for (int32_t i = 0; i < lstm->units; i++)
-            out[i] = cell.output[i];
+        for (int32_t n = 0; n < count; n++)
+            __builtin_memcpy(&windows[n].side[~layer & 1][((top ? 0 : 2 * step) + backward) * units], states[n].output,
+                             (size_t)units * sizeof(int16_t));
     }
 }
 
@@ -107,19 +68,26 @@ static int32_t decay(int32_t x)
     return (32768 - fall) >> (halvings >> GC_SHIFT);
 }
 
+static void activate(gc_lstm_activation activation, int16_t *values, int32_t count)
+{
+    if (activation == GC_LSTM_TANH) {
+        for (int32_t i = 0; i < count; i++)
+            values[i] = (int16_t)times_q15(tanh_of(2 * values[i]), GC_ONE);
+    } else {
+        for (int32_t i = 0; i < count; i++) {
+            int16_t leaked = (int16_t)(values[i] + 2) >> 2; /* A quarter, rounded. No output passes GC_ONE. */
+            values[i] = values[i] > leaked ? values[i] : leaked;
+        }
+    }
+}
+
 static int32_t judge(const gc_lstm *lstm, int16_t *summary, int32_t *scores)
 {
     int32_t count = 2 * lstm->units, best = 0, total = 0;
-    for (int32_t i = 0; i < count; i++) {
-        int32_t x = summary[i];
-        summary[i] = (int16_t)(lstm->activation == GC_LSTM_TANH ? times_q15(tanh_of(2 * x), GC_ONE)
-                                                                : gc_max(x, times_q15(x, 8 * LEAK)));
-    }
+    activate(lstm->activation, summary, count);
     const int32_t *row = lstm->head;
     for (int32_t label = 0; label < lstm->classes; label++, row += 1 + count) {
-        int64_t sum = (int64_t)row[0] * GC_ONE;
-        for (int32_t i = 0; i < count; i++)
-            sum += (int64_t)row[1 + i] * summary[i];
+        int64_t sum = (int64_t)row[0] * GC_ONE + paths[lstm->path].weigh(row + 1, summary, count);
         scores[label] = (int32_t)(sum >> 16);
         if (scores[label] > scores[best])
             best = label;
@@ -134,18 +102,52 @@ static int32_t judge(const gc_lstm *lstm, int16_t *summary, int32_t *scores)
     return best;
 }
 
-int32_t gc_lstm_classify(const gc_lstm *lstm, const int32_t *features, int32_t *scores)
+/* From [inputs][steps] to [steps][width], less the offsets. */
+static void centre(const gc_lstm *lstm, const int32_t *features, int16_t *values)
 {
-    _Static_assert(GC_LSTM_MAX_INPUTS * GC_LSTM_MAX_STEPS <= 2 * GC_LSTM_MAX_UNIT_STEPS, "the window must fit");
-    _Alignas(32) int16_t sequence[2][2 * GC_LSTM_MAX_UNIT_STEPS];
-    int32_t width = input_width(lstm, 0);
-    for (int32_t step = 0; step < lstm->steps; step++)
-        sequence[0][step * width + width - 1] = 0;
-    for (int32_t i = 0; i < lstm->inputs; i++)
-        for (int32_t step = 0; step < lstm->steps; step++)
-            sequence[0][step * width + i] = gc_saturate16(gc_saturate((int64_t)*features++ - lstm->offsets[i]));
+    int32_t width = input_width(lstm, 0), steps = lstm->steps;
+    for (int32_t step = 0; step < steps; step++)
+        values[step * width + width - 1] = 0;
+    for (int32_t i = 0; i < lstm->inputs; i++) {
+        int32_t offset = lstm->offsets[i];
+        int32_t low = gc_max(offset, INT32_MIN + INT16_MAX) - INT16_MAX;
+        int32_t high = gc_min(offset, INT32_MAX - INT16_MAX) + INT16_MAX;
+        for (int32_t step = 0; step < steps; step++)
+            values[step * width + i] = (int16_t)(gc_min(gc_max(*features++, low), high) - offset);
+    }
+}
+
+/* Returns the last window's class. */
+static int32_t classify(const gc_lstm *lstm, const int32_t *features, sequence *windows, lstm_state *states,
+                        int32_t count, int32_t *scores)
+{
+    int32_t best = 0;
+    for (int32_t n = 0; n < count; n++)
+        centre(lstm, features + n * lstm->inputs * lstm->steps, windows[n].side[0]);
     for (int32_t layer = 0; layer < lstm->layers; layer++)
         for (int32_t backward = 0; backward < 2; backward++)
-            run(lstm, layer, backward, sequence[layer & 1], sequence[~layer & 1]);
-    return judge(lstm, sequence[lstm->layers & 1], scores);
+            run(lstm, layer, backward, windows, states, count);
+    for (int32_t n = 0; n < count; n++)
+        best = judge(lstm, windows[n].side[lstm->layers & 1], scores + n * lstm->classes);
+    return best;
+}
+
+int32_t gc_lstm_classify(const gc_lstm *lstm, const int32_t *features, int32_t *scores)
+{
+    sequence window;
+    lstm_state state;
+    return classify(lstm, features, &window, &state, 1, scores);
+}
+
+void gc_lstm_classify_many(const gc_lstm *lstm, const int32_t *features, size_t count, int32_t *scores)
+{
+    sequence windows[TOGETHER];
+    lstm_state states[TOGETHER];
+    while (count) {
+        int32_t taken = count < TOGETHER ? 1 : TOGETHER;
+        classify(lstm, features, windows, states, taken, scores);
+        features += taken * lstm->inputs * lstm->steps;
+        scores += taken * lstm->classes;
+        count -= (size_t)taken;
+    }
 }

@@ -10,28 +10,73 @@
 #define UNROLLED _Pragma("GCC unroll 8")
 
 /* The widest vector may run this many values past the last unit. */
-#define SLACK 8
+#define SLACK 24
 
-/* Two int16 values read as one word. */
+/* The windows of a batch that take each step together. */
+#define TOGETHER 4
+
+/* Two int16 values read as one word, and half a word of the table. */
 typedef int32_t pair __attribute__((may_alias));
+typedef int16_t tanh_entry __attribute__((may_alias));
 
-/* One direction of one layer, part way through a window. */
+/* One direction of one layer. */
 typedef struct {
     const int32_t *groups;
+    const tanh_entry *tanh; /* the entry for zero, or NULL unless the network is tabulated */
     int32_t shift, units, pairs;
-    _Alignas(32) int16_t memory[GC_LSTM_MAX_UNITS + SLACK]; /* Q11 */
-    _Alignas(32) int16_t output[GC_LSTM_MAX_UNITS + SLACK]; /* Q12 */
+    int32_t recurrent; /* the pairs of its own output that count: none in the first step, when they are zero */
 } lstm_cell;
 
-/* Moves a cell on by one step. `input` holds its pairs beyond those of its own output. */
-typedef void lstm_step(lstm_cell *cell, const pair *input);
-lstm_step gc_lstm_step_scalar, gc_lstm_step_sse2, gc_lstm_step_avx2, gc_lstm_step_armv6, gc_lstm_step_neon;
+/* A cell part way through one window. */
+typedef struct {
+    _Alignas(32) int16_t memory[GC_LSTM_MAX_UNITS + SLACK]; /* Q11 */
+    _Alignas(32) int16_t output[GC_LSTM_MAX_UNITS + SLACK]; /* Q12 */
+    const pair *input;                                      /* the cell's pairs beyond those of its own output */
+} lstm_state;
+
+/* Moves 1 or TOGETHER windows on by one step. */
+typedef void lstm_step(const lstm_cell *cell, lstm_state *states, int32_t count);
+lstm_step gc_lstm_step_scalar, gc_lstm_step_sse2, gc_lstm_step_avx2, gc_lstm_step_avx512, gc_lstm_step_armv6,
+    gc_lstm_step_neon;
+
+/* One class's sum of products in the head. `count` is a multiple of GROUP. */
+typedef int64_t lstm_weigh(const int32_t *weights, const int16_t *values, int32_t count);
+lstm_weigh gc_lstm_weigh_avx2;
 
 /* 1 - tanh(x) is the eighth power of this quartic in |x| / 2 - 1, to 0.0006 for |x| up to 4.
  * Q15, from the highest power down; no partial sum leaves 16 bits. */
 #define TANH_TERMS {-1572, 510, 2698, -10537, 21614}
 
-INLINE int32_t times_q15(int32_t a, int32_t b) { return (a * b + (1 << 14)) >> 15; }
+/* A tabulated network replaces these low bits of a Q13 argument with their middle value. */
+#define COARSE_BITS (16 - GC_LSTM_TANH_BITS)
+#define COARSE_MASK ((1 << COARSE_BITS) - 1)
+#define COARSE_MIDDLE (COARSE_MASK / 2)
+
+INLINE int32_t input_width(const gc_lstm *lstm, int32_t layer)
+{
+    return layer ? 2 * lstm->units : lstm->inputs + (lstm->inputs & 1);
+}
+
+INLINE int32_t pairs_of(const gc_lstm *lstm, int32_t layer) { return (lstm->units + input_width(lstm, layer)) / 2; }
+INLINE int32_t head_words(const gc_lstm *lstm) { return lstm->classes * (1 + 2 * lstm->units); }
+
+INLINE const tanh_entry *tanh_entries(const gc_lstm *lstm)
+{
+    bool tabulated = lstm->offsets[-GC_LSTM_HEADER_WORDS] == GC_LSTM_TABULATED_MAGIC;
+    return tabulated ? (const tanh_entry *)(lstm->head + head_words(lstm)) : NULL;
+}
+
+/* Both factors fit 16 bits. */
+INLINE int32_t times_q15(int32_t a, int32_t b)
+{
+#ifdef GC_CPU_BUILDS_ARMV6
+    int32_t sum; /* Zig does not offer this as an intrinsic for the ARM1176. */
+    __asm__("smlabb %0, %1, %2, %3" : "=r"(sum) : "r"((int16_t)a), "r"((int16_t)b), "r"(1 << 14));
+    return sum >> 15;
+#else
+    return (a * b + (1 << 14)) >> 15;
+#endif
+}
 
 /* From Q13, of any size, to Q15. */
 INLINE int32_t tanh_of(int32_t x)

@@ -88,7 +88,7 @@ def random_network(
 
     cells = tuple((cell(depth), cell(depth)) for depth in range(layers))
     head = weights(classes, 2 * units, size=8)
-    return Network(steps, activation, weights(inputs), cells, head, weights(classes))
+    return Network(steps, activation, weights(inputs), cells, head, weights(classes), tabulated=True)
 
 
 def lstm_case() -> Case:

@@ -8,7 +8,9 @@ import pytest
 from imus import EVERYTHING, as_walk, remounted, stroll
 from support import shared
 
+from gaitctl import _kernels
 from gaitctl.base.errors import InputError
+from gaitctl.base.fixed import ONE
 from gaitctl.base.schema import to_data
 from gaitctl.base.schemes import SCHEMES
 from gaitctl.benchmark.cases import random_network
@@ -48,6 +50,10 @@ def untrained(inputs=3, steps=4, units=5, **options):
     return Model(FORMAT, "lstm", SCHEMES["contact"], tracks, to_data(network))
 
 
+def with_tanh(model, tabulated):
+    return dataclasses.replace(model, classifier=model.classifier | {"tabulated": tabulated})
+
+
 def float_scores(torch, model, features):
     from gaitctl.detectors.lstm.torch_network import float_network
 
@@ -73,10 +79,19 @@ def figures(model, recordings, inputs=EVERYTHING):
 @pytest.mark.parametrize(
     "size", [{}, {"units": 16, "activation": "tanh"}, {"inputs": 36, "steps": 10, "units": 64}, {"layers": 3}]
 )
-def test_the_kernel_agrees_with_pytorch(torch, size):
-    model = untrained(**size)
+@pytest.mark.parametrize("tabulated", [False, True])
+def test_the_kernel_agrees_with_pytorch(torch, size, tabulated):
+    model = with_tanh(untrained(**size), tabulated)
     rows = np.random.default_rng(0).standard_t(3, (200, len(model.input_names)))
     assert np.abs(model.scores(rows) - float_scores(torch, model, rows)).max() < 0.005
+
+
+@pytest.mark.parametrize("rows", [0, 3, 4, 9])
+def test_a_batch_gives_what_the_detector_gives_row_by_row(rows):
+    model = untrained()
+    features = np.random.default_rng(0).integers(-9000, 9000, (rows, 12), np.int32)
+    batch = _kernels.Lstm(model.table).scores(features)
+    assert np.array_equal(batch / ONE, model.scores(features / ONE))
 
 
 def test_the_largest_weights_still_make_a_table():
@@ -88,6 +103,7 @@ def test_the_largest_weights_still_make_a_table():
 
 
 def test_it_learns_people_and_keeps_to_the_float_network(torch, model):
+    assert model.classifier["tabulated"]
     assert figures(model, [stroll(4), stroll(5)])["phase4_pct"] > 85
     assert agreement_pct(torch, model, [as_walk(stroll(4)), as_walk(stroll(5))]) >= 99.5
 

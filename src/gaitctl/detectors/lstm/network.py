@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl import _kernels
 from gaitctl.base.abi import GC, enum_names
 from gaitctl.base.errors import InputError
 from gaitctl.base.fixed import ONE
@@ -56,6 +57,7 @@ class Network:
     layers: tuple[tuple[Cell, Cell], ...] = key("Each layer's forward and backward cell.")
     head: Numbers = key("Each class's weights on both directions' last outputs.", low=-250, high=250)
     head_bias: Numbers = key("Each class's bias.", low=-250, high=250)
+    tabulated: bool = key("Round the cells' arguments of tanh, so that the leg can look it up.", False)
 
     def __post_init__(self) -> None:
         inputs, units, classes = self.inputs, self.units, self.head_bias.array.size
@@ -137,8 +139,9 @@ def table(network: Network) -> bytes:
     """As include/gaitctl/lstm.h describes."""
     units, classes = network.units, network.head_bias.array.size
     sizes = [network.inputs, network.steps, padded_units(units), len(network.layers), classes]
+    magic = GC.LSTM_TABULATED_MAGIC if network.tabulated else GC.LSTM_MAGIC
     parts = [
-        np.array([GC.LSTM_MAGIC, *sizes, ACTIVATIONS.index(network.activation)]),
+        np.array([magic, *sizes, ACTIVATIONS.index(network.activation)]),
         network.means.array * ONE,
         *(
             _cell_table(cell, units, not depth)
@@ -147,4 +150,5 @@ def table(network: Network) -> bytes:
         ),
         np.column_stack([network.head_bias.array, _spread(network.head.array, 1, units)]) * 2**16,
     ]
-    return bytes(np.rint(np.concatenate(parts, axis=None)).astype("<i4").data)
+    words = bytes(np.rint(np.concatenate(parts, axis=None)).astype("<i4").data)
+    return words + _kernels.lstm_tanh() if network.tabulated else words

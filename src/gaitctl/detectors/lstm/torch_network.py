@@ -48,7 +48,7 @@ class BiLstm(torch.nn.Module):
 
         layers = tuple((cell(f"l{n}"), cell(f"l{n}_reverse")) for n in range(self.lstm.num_layers))
         head = Numbers(state["head.weight"]), Numbers(state["head.bias"])
-        return Network(steps, self.activation_name, Numbers(means), layers, *head)
+        return Network(steps, self.activation_name, Numbers(means), layers, *head, tabulated=True)
 
 
 def float_network(network: Network) -> BiLstm:
