@@ -90,6 +90,26 @@ def _gyro_work() -> list[Case]:
     return [*map(cases.gyro_case, (*_simulated_walks(), *_real_walks("pipino")))]
 
 
+def _detector_kernel(worst: int) -> Budget:
+    """The default `knn` detector's table, on the features that its tick reads."""
+
+    def case(walk: cases.Columns) -> Case:
+        detector = default_detector("knn")
+        features, whole = Controller(walk, Settings(detector)).features(walk, detector.model.features)
+        return Case("knn", "knn", cases.q12(features[whole]), detector.model.table)
+
+    def subject() -> Subject:
+        names = default_detector("knn").model.input_names
+        return Subject(
+            case(pipino_sensors(_eventful_walk())), {name: word for word, name in enumerate(names)}
+        )
+
+    def work() -> list[Case]:
+        return [*map(case, _real_walks("pipino")), subject().case]
+
+    return Budget("kNN, the detector's default model", work, worst, None, subject, steps=40_000)
+
+
 def _tick(name: str, worst: int, steps: int = 30_000) -> Budget:
     """A learned detector gets the sensors that it was fitted on, and any other gets every sensor."""
 
@@ -116,8 +136,9 @@ def _tick(name: str, worst: int, steps: int = 30_000) -> Budget:
 
 KERNELS = {
     "knn": _kernel(
-        "kNN, 490 points of 5, k = 3", cases.knn_case, "gaitpdb", cases.KNN_COLUMNS, 11_000, 4_000
+        "kNN, 490 points of 5, k = 3", cases.knn_case, "gaitpdb", cases.KNN_COLUMNS, 10_500, 4_000
     ),
+    "knn-detector": _detector_kernel(14_000),
     "fuzzy": _kernel("Sugeno, 16 rules", cases.fuzzy_case, "pipino", cases.FUZZY_COLUMNS, 1_500),
     "gyro": Budget("Gyro, from reading to event", _gyro_work, 400),
 }
@@ -125,7 +146,7 @@ TICKS = {
     "tick-auto": _tick("auto", 44_000),
     "tick-gyro": _tick("gyro", 25_000),
     "tick-fsr": _tick("fsr", 25_000),
-    "tick-knn": _tick("knn", 63_000),
+    "tick-knn": _tick("knn", 32_000),
     "tick-fuzzy": _tick("fuzzy", 52_000),
     "tick-lda": _tick("lda", 71_000),
     "tick-svm": _tick("svm", 89_000),

@@ -33,8 +33,16 @@ typedef enum { GC_KNN_PAPER, GC_KNN_UNIFORM, GC_KNN_INVERSE, GC_KNN_VOTES } gc_k
  *   nodes    level by level from the leaves up, until one node is left. Node n holds the exact
  *            bounds of children n * FAN onward: pairs[(inputs + 1) / 2][low, high][FAN]
  *
- * Any order of points gives the same answers; one that keeps near points together is faster. */
-#define GC_KNN_MAGIC 0x314E4E4B /* "KNN1" */
+ * Any order of points gives the same answers; one that keeps near points together is faster.
+ *
+ * A table of one node and up to GC_KNN_SWEEP_INPUTS inputs may begin with GC_KNN_SWEEP_MAGIC instead.
+ * The ARMv6 path then visits every point, in nearly constant time, with the help of two more sections:
+ *
+ *   halves   [leaves][LEAF]  minus half the point's squared length, rounded toward zero; INT32_MIN if unused
+ *   odd      [leaves]        a bit for each lane whose squared length is odd, lane 0 lowest */
+#define GC_KNN_MAGIC 0x314E4E4B       /* "KNN1" */
+#define GC_KNN_SWEEP_MAGIC 0x324E4E4B /* "KNN2" */
+#define GC_KNN_SWEEP_INPUTS 48
 #define GC_KNN_HEADER_WORDS 7
 #define GC_KNN_LEAF 16
 #define GC_KNN_FAN 32
@@ -56,7 +64,7 @@ typedef struct {
 bool gc_knn_open(gc_knn *knn, const void *table, size_t bytes);
 
 /* The class of `inputs` Q12 features. Unless NULL, `shares` receives each class's part of the vote
- * in Q12, rounded. Takes about 5 KB of stack. */
+ * in Q12, rounded. Takes about 5 KB of stack, or 7 KB to visit every point. */
 int32_t gc_knn_classify(const gc_knn *knn, const int32_t *features, int32_t *shares);
 
 /* The class of a query already in grid steps. `scratch` holds `room` >= 1 neighbours; with room for

@@ -11,6 +11,7 @@ static uint64_t seed = 1;
 static int32_t inputs, points, point[MOST_POINTS][MOST_INPUTS + 1], label[MOST_POINTS];
 static int32_t words[150000];
 static size_t size;
+static bool swept; /* whether tables get the sections for a sweep */
 
 static void put(int32_t word)
 {
@@ -40,9 +41,28 @@ static void put_bounds(int32_t first, int32_t lanes, int32_t span, int32_t axis,
         put((bound(slot, span, axis, pick) & 0xFFFF) + bound(slot, span, axis + 1, pick) * 65536);
 }
 
+static int32_t square_at(int32_t slot)
+{
+    int32_t square = 0;
+    for (int32_t axis = 0; axis < inputs && slot < points; axis++)
+        square += point[row_at(slot)][axis] * point[row_at(slot)][axis];
+    return square;
+}
+
+static void put_sweep_sections(void)
+{
+    for (int32_t slot = 0; slot < points || slot % LEAF; slot++)
+        put(slot < points ? -square_at(slot) / 2 : INT32_MIN);
+    for (int32_t first = 0; first < points; first += LEAF) {
+        put(0);
+        for (int32_t lane = 0; lane < LEAF; lane++)
+            words[size - 1] |= square_at(first + lane) % 2 << lane;
+    }
+}
+
 static void build(int32_t k, int32_t vote, int32_t exponent, int32_t origin)
 {
-    const int32_t header[] = {GC_KNN_MAGIC, inputs, CLASSES, points, k, vote, exponent};
+    const int32_t header[] = {swept ? GC_KNN_SWEEP_MAGIC : GC_KNN_MAGIC, inputs, CLASSES, points, k, vote, exponent};
     memcpy(words, header, sizeof header);
     size = GC_KNN_HEADER_WORDS;
     for (int32_t axis = 0; axis < inputs; axis++)
@@ -62,6 +82,8 @@ static void build(int32_t k, int32_t vote, int32_t exponent, int32_t origin)
                 put_bounds(first, FAN, span, axis, gc_min);
                 put_bounds(first, FAN, span, axis, gc_max);
             }
+    if (swept)
+        put_sweep_sections();
 }
 
 /* Few `levels` make ties everywhere, and put points at the very edge of the grid. */
@@ -159,6 +181,38 @@ static void test_paths_match_a_full_sort(void)
         }
 }
 
+static void test_a_sweep_matches_a_full_sort(void)
+{
+    const int32_t shapes[][2] = {{1, 1}, {9, 7}, {20, 8}, {490, 22}, {512, 47}, {100, GC_KNN_SWEEP_INPUTS}};
+    const int32_t ks[] = {3, 1, 7, 33};
+    swept = true;
+    for (size_t shape = 0; shape < sizeof shapes / sizeof *shapes; shape++)
+        for (int32_t levels = 1; levels <= 500; levels *= 500) {
+            invent(shapes[shape][0], shapes[shape][1], levels);
+            for (size_t i = 0; i < sizeof ks / sizeof *ks; i++)
+                compare_paths(gc_min(ks[i], points), (int32_t)i % GC_KNN_VOTES, levels);
+        }
+    /* Squared distances of 1 and 0, which have the same score. */
+    invent(2, 7, 1);
+    memset(point, 0, 2 * sizeof *point);
+    point[0][3] = 1, label[0] = 0, label[1] = 1;
+    build(1, GC_KNN_UNIFORM, GC_SHIFT, 0);
+    gc_knn knn;
+    CHECK(gc_knn_open(&knn, words, size * 4) && gc_knn_classify(&knn, point[1], NULL) == 1);
+    for (size_t word = size - LEAF - 1; word < size; word++) {
+        words[word] ^= 1;
+        CHECK(!gc_knn_open(&knn, words, size * 4));
+        words[word] ^= 1;
+    }
+    const int32_t too_large[][2] = {{513, 7}, {20, GC_KNN_SWEEP_INPUTS + 1}};
+    for (size_t shape = 0; shape < 2; shape++) {
+        invent(too_large[shape][0], too_large[shape][1], 500);
+        build(1, GC_KNN_UNIFORM, GC_SHIFT, 0);
+        CHECK(!gc_knn_open(&knn, words, size * 4));
+    }
+    swept = false;
+}
+
 static void test_extreme_features_keep_their_side(void)
 {
     const int32_t extremes[] = {INT32_MIN, -1, 0, 1, INT32_MAX};
@@ -238,6 +292,7 @@ int main(void)
 {
     test_roots_are_exact();
     test_paths_match_a_full_sort();
+    test_a_sweep_matches_a_full_sort();
     test_extreme_features_keep_their_side();
     test_damaged_tables_are_refused_or_harmless();
     printf("fastest path: %s\n", gc_cpu_name(gc_cpu_choose()));

@@ -24,7 +24,9 @@ def bare_metal(toolchain):
     return bare_metal
 
 
-@pytest.mark.parametrize("name", ["knn", "fuzzy", "gyro", *(f"tick-{name}" for name in DETECTORS)])
+@pytest.mark.parametrize(
+    "name", ["knn", "knn-detector", "fuzzy", "gyro", *(f"tick-{name}" for name in DETECTORS)]
+)
 def test_instructions_stay_within_budget(name, bare_metal):
     from tools.budgets import BUDGETS
     from tools.worst_cases import kept_worst

@@ -8,7 +8,7 @@ from gaitctl.base.names import DETECTORS
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("name", ["knn", "fuzzy", *(f"tick-{name}" for name in DETECTORS)])
+@pytest.mark.parametrize("name", ["knn", "knn-detector", "fuzzy", *(f"tick-{name}" for name in DETECTORS)])
 def test_a_searched_worst_case_stays_within_budget(name, toolchain):
     from tools.bare_metal import Processor
     from tools.budgets import BUDGETS

@@ -25,59 +25,59 @@ uint32_t gc_knn_root(int32_t x)
     return root;
 }
 
-INLINE int64_t steps_along(const gc_knn *knn, const int32_t *values, bool q12, int32_t axis)
-{
-    if (axis == knn->inputs)
-        return 0;
-    int32_t value = values[axis], shift = GC_SHIFT - knn->exponent;
-    if (!q12)
-        return value;
-    int64_t steps = shift > 0 ? (value >> shift) + (value >> (shift - 1) & 1) : (int64_t)value * (1 << -shift);
-    return steps - knn->origin[axis];
-}
+/* How the values of a query become steps of the grid. */
+typedef enum { IN_STEPS, Q12_TO_COARSER, Q12_TO_FINER } scaling;
 
-static int32_t coordinate(const gc_knn *knn, const int32_t *values, bool q12, int32_t axis)
+INLINE int32_t coordinate(const gc_knn *knn, const int32_t *values, scaling how, int32_t axis)
 {
-    return gc_clamp(gc_saturate(steps_along(knn, values, q12, axis)), -GC_KNN_MAX_COORDINATE, GC_KNN_MAX_COORDINATE);
+    int32_t steps = values[axis], shift = GC_SHIFT - knn->exponent;
+    if (how == Q12_TO_FINER) {
+        steps = gc_saturate((int64_t)steps * (1 << -shift) - knn->origin[axis]);
+    } else if (how == Q12_TO_COARSER) {
+        int32_t rounded = (steps >> shift) + (steps >> (shift - 1) & 1);
+        if (__builtin_sub_overflow(rounded, knn->origin[axis], &steps))
+            steps = rounded < 0 ? INT32_MIN : INT32_MAX;
+    }
+    return gc_clamp(steps, -GC_KNN_MAX_COORDINATE, GC_KNN_MAX_COORDINATE);
 }
 
 /* Rounds toward zero, so that the result is surely within reach. */
-static int32_t shrink(int32_t x, uint32_t gain, int shift)
+INLINE int32_t shrink(int32_t x, uint32_t gain, int shift)
 {
-    int32_t size = (int32_t)((uint64_t)gc_abs(x) * gain >> shift);
+    int32_t size = (int32_t)((uint64_t)(uint32_t)(x < 0 ? -x : x) * gain >> 16) >> shift;
     return x < 0 ? -size : size;
 }
 
-/* Keeping a far query's direction keeps the side of the data that it is nearest to. */
-__attribute__((noinline)) static void draw_in(const gc_knn *knn, const int32_t *values, bool q12, uint32_t *query)
+/* Halves are written one by one, in the order of a little-endian pair. */
+typedef int16_t __attribute__((may_alias)) half_pair;
+
+INLINE void place_as(const gc_knn *knn, const int32_t *values, scaling how, half_pair *restrict query)
 {
     int64_t square = 0;
     for (int32_t axis = 0; axis < knn->inputs; axis++) {
-        int64_t steps = coordinate(knn, values, q12, axis);
-        square += steps * steps;
+        int32_t steps = coordinate(knn, values, how, axis);
+        square += (int64_t)steps * steps;
+        query[axis] = (int16_t)steps;
     }
-    int shift = 16;
-    for (; square > UINT32_MAX; square >>= 2)
-        shift++;
-    uint32_t gain = ((uint32_t)GC_KNN_REACH << 16) / (gc_sqrt((uint32_t)square) + 1);
-    for (int32_t pair = 0; pair < knn->pairs; pair++)
-        query[pair] = pair_of(shrink(coordinate(knn, values, q12, 2 * pair), gain, shift),
-                              shrink(coordinate(knn, values, q12, 2 * pair + 1), gain, shift));
+    if (square <= GC_KNN_REACH * GC_KNN_REACH)
+        return;
+    /* Keeping a far query's direction keeps the side of the data that it is nearest to. */
+    int shift = gc_max(0, 33 - __builtin_clzll((uint64_t)square)) / 2;
+    uint32_t gain = ((uint32_t)GC_KNN_REACH << 16) / (gc_sqrt((uint32_t)(square >> 2 * shift)) + 1);
+    for (int32_t axis = 0; axis < knn->inputs; axis++)
+        query[axis] = (int16_t)shrink(coordinate(knn, values, how, axis), gain, shift);
 }
 
-INLINE void place(const gc_knn *knn, const int32_t *values, bool q12, uint32_t *restrict query)
+INLINE void place(const gc_knn *knn, const int32_t *values, bool q12, uint32_t *query)
 {
-    uint32_t square = 0;
-    for (int32_t pair = 0; pair < knn->pairs; pair++) {
-        int64_t even = steps_along(knn, values, q12, 2 * pair), odd = steps_along(knn, values, q12, 2 * pair + 1);
-        int16_t short_even = (int16_t)even, short_odd = (int16_t)odd;
-        square += (uint32_t)(short_even * short_even) + (uint32_t)(short_odd * short_odd);
-        if (even != short_even || odd != short_odd || square > GC_KNN_REACH * GC_KNN_REACH) {
-            draw_in(knn, values, q12, query);
-            return;
-        }
-        query[pair] = pair_of(short_even, short_odd);
-    }
+    const gc_knn view = {.inputs = knn->inputs, .exponent = knn->exponent, .origin = knn->origin};
+    query[knn->pairs - 1] = 0;
+    if (!q12)
+        place_as(&view, values, IN_STEPS, (half_pair *)query);
+    else if (knn->exponent < GC_SHIFT)
+        place_as(&view, values, Q12_TO_COARSER, (half_pair *)query);
+    else
+        place_as(&view, values, Q12_TO_FINER, (half_pair *)query);
 }
 
 /* Fills the heap with the nearest of the `left` neighbours not yet found. */

@@ -20,5 +20,9 @@ INLINE int32_t add_box(int32_t sum, uint32_t query, uint32_t low, uint32_t high)
 #define SEARCH gc_knn_search_armv6
 #include "knn_words.h"
 
+#ifndef __thumb__
+#include "knn_sweep.h"
+#endif
+
 #include "knn_search.h"
 #endif

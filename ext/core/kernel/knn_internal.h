@@ -32,6 +32,15 @@ INLINE const uint32_t *node_at(const gc_knn *knn, int32_t level, int32_t node)
     return knn->nodes[level] + (size_t)node * (size_t)knn->pairs * 2 * FAN;
 }
 
+/* The last two sections of a table that has them. */
+INLINE bool can_sweep(const gc_knn *knn) { return knn->origin[-GC_KNN_HEADER_WORDS] == GC_KNN_SWEEP_MAGIC; }
+INLINE const int32_t *halves_of(const gc_knn *knn) { return (const int32_t *)node_at(knn, 0, 1); }
+
+INLINE int32_t is_odd(const gc_knn *knn, int32_t leaf, int32_t lane)
+{
+    return halves_of(knn)[knn->children[0] * LEAF + leaf] >> lane & 1;
+}
+
 /* A search leaves in `heap` the `size` least keys that are `floor` or more, the greatest first. */
 typedef struct {
     const gc_knn *knn;
@@ -40,6 +49,20 @@ typedef struct {
     int32_t size;
     uint64_t floor;
 } knn_search;
+
+INLINE void replace_farthest(uint64_t *heap, int32_t size, uint64_t key)
+{
+    int32_t hole = 0;
+    for (int32_t child = 1; child < size; child = 2 * hole + 1) {
+        if (child + 1 < size)
+            child += heap[child + 1] > heap[child];
+        if (heap[child] <= key)
+            break;
+        heap[hole] = heap[child];
+        hole = child;
+    }
+    heap[hole] = key;
+}
 
 void gc_knn_search_scalar(const knn_search *search);
 void gc_knn_search_sse2(const knn_search *search);

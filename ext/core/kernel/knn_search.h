@@ -6,21 +6,9 @@
  *   take(boxes, limit, &distance)  removes a box, as a rule the nearest, and returns its lane;
  *                                  -1 if none is within `limit`, which never grows
  *   next_lane(&live)               removes any lane from a leaf's `live`, those within measure's limit
- *   distance_at(points, lane) */
-
-INLINE void replace_farthest(uint64_t *heap, int32_t size, uint64_t key)
-{
-    int32_t hole = 0;
-    for (int32_t child = 1; child < size; child = 2 * hole + 1) {
-        if (child + 1 < size)
-            child += heap[child + 1] > heap[child];
-        if (heap[child] <= key)
-            break;
-        heap[hole] = heap[child];
-        hole = child;
-    }
-    heap[hole] = key;
-}
+ *   distance_at(points, lane)
+ *
+ * A path may also define SHORT_CUT(search), which is tried first and says whether it did the search. */
 
 INLINE uint64_t lesser(uint64_t a, uint64_t b) { return a < b ? a : b; }
 INLINE uint64_t greater(uint64_t a, uint64_t b) { return a > b ? a : b; }
@@ -82,8 +70,8 @@ TARGET static void search_node(const knn_search *search, int32_t level, int32_t 
 
 TARGET void SEARCH(const knn_search *search)
 {
-#ifdef STEP
-    if (search_small(search))
+#ifdef SHORT_CUT
+    if (SHORT_CUT(search))
         return;
 #endif
     for (int32_t i = 0; i < search->size; i++)

@@ -34,6 +34,8 @@ TARGET INLINE void rank(podium best, int32_t *keys)
     }
 }
 
+#define SHORT_CUT search_small
+
 /* False, with nothing done, if the table is not small or the neighbours may be too far for such keys. */
 TARGET INLINE bool search_small(const knn_search *search)
 {

@@ -7,7 +7,8 @@ static bool read_header(gc_knn *knn, const int32_t *header)
 {
     *knn = (gc_knn){.inputs = header[1], .classes = header[2], .points = header[3], .k = header[4],
                     .vote = (gc_knn_vote)header[5], .exponent = header[6]};
-    return header[0] == GC_KNN_MAGIC && within(knn->inputs, 1, GC_KNN_MAX_INPUTS) &&
+    bool sweeps = header[0] == GC_KNN_SWEEP_MAGIC && knn->inputs <= GC_KNN_SWEEP_INPUTS && knn->points <= LEAF * FAN;
+    return (header[0] == GC_KNN_MAGIC || sweeps) && within(knn->inputs, 1, GC_KNN_MAX_INPUTS) &&
            within(knn->classes, 1, GC_KNN_MAX_CLASSES) && within(knn->points, 1, GC_KNN_MAX_POINTS) &&
            within(knn->k, 1, knn->points) && within(header[5], 0, GC_KNN_VOTES - 1) &&
            within(knn->exponent, GC_KNN_MIN_EXPONENT, GC_KNN_MAX_EXPONENT);
@@ -25,6 +26,8 @@ static bool find_sections(gc_knn *knn, const uint32_t *words, size_t bytes)
         count = (count + FAN - 1) / FAN;
         end += (int64_t)count * knn->pairs * 2 * FAN;
     } while (count > 1);
+    if (words[0] == GC_KNN_SWEEP_MAGIC)
+        end += knn->children[0] * (LEAF + 1);
     if ((uint64_t)end * 4 != bytes)
         return false;
     knn->origin = (const int32_t *)words + GC_KNN_HEADER_WORDS;
@@ -43,6 +46,9 @@ static bool slot_is_sound(const gc_knn *knn, int32_t slot)
         int64_t even = even_of(row[pair * LEAF]), odd = odd_of(row[pair * LEAF]);
         length += even * even + odd * odd;
     }
+    if (can_sweep(knn) && (halves_of(knn)[slot] != (slot < knn->points ? -(length / 2) : INT32_MIN) ||
+                           is_odd(knn, slot / LEAF, slot % LEAF) != length % 2))
+        return false;
     if (slot >= knn->points)
         return *row == 0 && length == 0;
     if (length > GC_KNN_RADIUS * GC_KNN_RADIUS || (knn->inputs % 2 && odd_of(row[knn->pairs * LEAF])))

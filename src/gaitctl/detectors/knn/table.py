@@ -12,6 +12,7 @@ from gaitctl.base.abi import GC, enum_names
 VOTES = enum_names("GC_KNN_PAPER", "GC_KNN_VOTES", "GC_KNN_")
 # Twice 2**exponent, and its inverse, stay ordinary floats.
 EXPONENT_LIMIT = 1020
+_FEW_INPUTS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +69,28 @@ def pack(fit: Fit, origin: NDArray[Any], exponent: int) -> bytes:
     entries[rows] = np.arange(count) << 8 | labels[rows]
     points = np.pad(points[rows], ((0, 0), (0, inputs % 2))).astype("<i2", order="C")
     leaves = _lanes(np.column_stack([rows, points.view("<u4")]), GC.KNN_LEAF)
-    header = [GC.KNN_MAGIC, inputs, fit.classes, count, fit.k, VOTES.index(fit.vote), exponent]
+    sweeps = is_swept(count, inputs)
+    magic = GC.KNN_SWEEP_MAGIC if sweeps else GC.KNN_MAGIC
+    header = [magic, inputs, fit.classes, count, fit.k, VOTES.index(fit.vote), exponent]
     sections = [np.array(header), origin.astype(np.int64), entries, leaves]
     low, high, width = points, points, GC.KNN_LEAF
     while width == GC.KNN_LEAF or len(low) > GC.KNN_FAN:
         starts = np.arange(0, len(low), width)
         low, high, width = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts), GC.KNN_FAN
         sections.append(np.stack([_lanes(side.view("<u4"), GC.KNN_FAN) for side in (low, high)], axis=2))
+    sections += _sweep_sections(points) if sweeps else []
     return b"".join(section.astype("<u4").tobytes() for section in sections)
+
+
+def is_swept(points: int, inputs: int) -> bool:
+    """Whether a Pi Zero visits every point. With few inputs, the boxes rule out most of them."""
+    return points <= GC.KNN_LEAF * GC.KNN_FAN and _FEW_INPUTS < inputs <= GC.KNN_SWEEP_INPUTS
+
+
+def _sweep_sections(points: NDArray[np.int16]) -> list[NDArray[Any]]:
+    squares = (points.astype(np.int64) ** 2).sum(axis=1)
+    halves = np.pad(-(squares // 2), (0, -len(squares) % GC.KNN_LEAF), constant_values=-(2**31))
+    return [halves, _lanes(squares[:, None] % 2, GC.KNN_LEAF) @ (1 << np.arange(GC.KNN_LEAF))]
 
 
 def _first_copies(points: NDArray[np.int16], k: int) -> NDArray[np.intp]:
