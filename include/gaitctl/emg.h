@@ -47,9 +47,9 @@ typedef struct {
 /* A zeroed gc_emg is reset. */
 typedef struct {
     int32_t steps, period, tuned_period; /* microseconds, Q10 */
+    int32_t untuned;                     /* filters that have yet to follow that */
     gc_svf_tuning high_pass, low_pass, notch, smoother;
     gc_muscle muscle[GC_MAX_MUSCLES];
-    bool half_tuned;
 } gc_emg;
 
 bool gc_emg_setup_ok(const gc_emg_setup *setup);

@@ -33,4 +33,18 @@ bool gc_ensemble_open(gc_ensemble *ensemble, const gc_features_setup *setup, int
 int32_t gc_ensemble_run(const gc_ensemble *ensemble, const gc_features_setup *setup, const gc_features *features,
                        int32_t *means);
 
+/* The same work in stages, so that it can be spread over ticks. A network takes three, and reads its inputs in the first. */
+typedef struct {
+    gc_units units[2];
+    int32_t member, stage;
+    int32_t used_count; /* of the networks that have run */
+    uint32_t used_groups;
+} gc_ensemble_job;
+
+void gc_ensemble_begin(gc_ensemble_job *job, int32_t *means);
+
+/* Does one stage. Returns true after the last, when `means` are complete. */
+bool gc_ensemble_advance(gc_ensemble_job *job, const gc_ensemble *ensemble, const gc_features_setup *setup,
+                         const gc_features *features, int32_t *means);
+
 #endif

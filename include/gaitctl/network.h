@@ -18,6 +18,12 @@ typedef struct {
     int32_t inputs, outputs; /* `outputs` is a whole number of blocks */
 } gc_network;
 
+/* Working space for the Q10 values of a layer. */
+typedef struct {
+    int32_t slack[4]; /* ARMv6 loads these, and does not use them */
+    int16_t value[GC_NETWORK_WIDTH];
+} gc_units;
+
 /* The number of words that the network takes up, or 0 if it is malformed or a sum could overflow. */
 size_t gc_network_open(gc_network *network, const int32_t *table, size_t words);
 

@@ -36,6 +36,7 @@ typedef struct {
     int32_t level_strides;             /* from which these two were learned: */
     int32_t level_deg, flat_pitch_deg; /* the slope that level ground reads as, and the pitch at foot flat there */
     int32_t signal[GC_PATH_SIGNALS];
+    bool closed; /* a stride, on this tick */
 } gc_path;
 
 /* `imu` is the shank's six channels. `lifted` says that a load sensor finds the foot off the ground. */

@@ -15,8 +15,12 @@ typedef struct {
 /* A zeroed gc_terrain_state is reset. */
 typedef struct {
     gc_features features;
+    gc_ensemble_job job;
     int32_t log_odds[GC_MODES];
-    int32_t waited_us, mode;
+    int32_t waited_us, mode; /* since the last classification began */
+    int32_t interval_us;     /* between the beginnings of the last two */
+    bool classifying;
+    int32_t outputs[GC_MAX_OUTPUTS];
     int32_t shaking_g; /* the size of the shank's acceleration, low-passed */
     int32_t after_stumble_us;  /* time left in which a stumble keeps stairs from beginning */
     int32_t climb_us;  /* for which stairs have led in that time, with the shank moving */

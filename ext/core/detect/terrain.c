@@ -11,6 +11,9 @@
 #define LONG_CLIMB_US GC_MS(4000)  /* No recovery lasts this long, so a heavy tread still reaches stair mode. */
 #define STOPPED_US GC_MS(400)      /* with a quiet shank, which ends a climb */
 
+#define SLOW_STEP_US GC_MS(13) /* slower than any board ticks */
+#define SPREAD_US GC_MS(40)    /* the longest that a classification may take */
+
 bool gc_terrain_open(gc_ensemble *ensemble, const gc_terrain_setup *setup, const void *table, size_t bytes)
 {
     size_t own = (size_t)setup->table_bytes;
@@ -58,10 +61,10 @@ static void choose(gc_terrain_state *terrain, bool moving)
         else
             terrain->mode = i;
     }
-    terrain->climb_us = refused && moving ? terrain->climb_us + terrain->waited_us : 0;
+    terrain->climb_us = refused && moving ? terrain->climb_us + terrain->interval_us : 0;
     terrain->flight = is_stairs(terrain->mode) ? terrain->mode : terrain->flight;
     terrain->resume_us =
-        is_stairs(terrain->mode) ? AFTER_STUMBLE_US : gc_max(terrain->resume_us - terrain->waited_us, 0);
+        is_stairs(terrain->mode) ? AFTER_STUMBLE_US : gc_max(terrain->resume_us - terrain->interval_us, 0);
 }
 
 static void assume_level(gc_terrain_state *terrain)
@@ -71,23 +74,46 @@ static void assume_level(gc_terrain_state *terrain)
     terrain->mode = GC_LEVEL;
 }
 
+/* The answer comes `waited_us` after its inputs, so the filter's time constant is shortened by that much. */
+static int32_t coefficient_for(const gc_terrain_state *terrain, int32_t cutoff)
+{
+    int32_t whole = gc_filter_coefficient(terrain->interval_us, cutoff);
+    return gc_min(whole + gc_low_pass(0, whole, gc_filter_coefficient(terrain->waited_us, cutoff)), 1 << 24);
+}
+
+static void conclude(gc_terrain_state *terrain, const gc_terrain_setup *setup, const gc_signals *signals)
+{
+    if (terrain->job.used_count) {
+        weigh(terrain, terrain->outputs, coefficient_for(terrain, setup->cutoff));
+        choose(terrain, signals->segment[GC_SHANK].rate.quiet_us < STOPPED_US);
+    } else {
+        assume_level(terrain);
+    }
+}
+
 int32_t gc_terrain_step(gc_terrain_state *terrain, const gc_terrain_setup *setup, const gc_ensemble *ensemble,
                         const gc_signals *signals, int32_t dt_us)
 {
-    if (!terrain->features.present)
+    if (!terrain->features.present) {
         assume_level(terrain);
+        terrain->classifying = false;
+    }
     gc_features_update(&terrain->features, &setup->features, signals, dt_us);
     watch_for_stumble(terrain, signals, stride_rise_m(&setup->features, signals), dt_us);
     terrain->waited_us += dt_us;
-    if (terrain->waited_us >= GC_TERRAIN_STEP_US) {
-        int32_t outputs[GC_MAX_OUTPUTS];
-        if (gc_ensemble_run(ensemble, &setup->features, &terrain->features, outputs)) {
-            weigh(terrain, outputs, gc_filter_coefficient(terrain->waited_us, setup->cutoff));
-            choose(terrain, signals->segment[GC_SHANK].rate.quiet_us < STOPPED_US);
-        } else {
-            assume_level(terrain);
-        }
+    if (terrain->waited_us >= GC_TERRAIN_STEP_US) { /* One that a late tick has left unfinished is out of date. */
+        gc_ensemble_begin(&terrain->job, terrain->outputs);
+        terrain->classifying = true;
+        terrain->interval_us = terrain->waited_us;
         terrain->waited_us = 0;
+    }
+    /* One stage a tick keeps the longest tick short, and none is added to the work of closing a stride. */
+    bool all_now = dt_us < GC_GAP_US && (dt_us > SLOW_STEP_US || terrain->waited_us + dt_us > SPREAD_US);
+    for (bool due = all_now || !signals->path.closed; due && terrain->classifying; due = all_now) {
+        if (gc_ensemble_advance(&terrain->job, ensemble, &setup->features, &terrain->features, terrain->outputs)) {
+            conclude(terrain, setup, signals);
+            terrain->classifying = false;
+        }
     }
     return terrain->mode;
 }

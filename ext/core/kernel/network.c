@@ -97,23 +97,20 @@ static void layer(const int32_t *biases, int32_t units, const int16_t *in, int32
 
 #endif
 
-const int16_t *gc_network_forward(const gc_network *network, gc_units layers[2])
+const int16_t *gc_network_forward(const gc_network *network, gc_units units[2], int32_t first, int32_t end)
 {
-    int16_t *in = layers[0].value, *out = layers[1].value;
-    uint32_t pairs = ((uint32_t)network->inputs + 1) / 2;
-    if (network->inputs & 1)
-        in[network->inputs] = 0;
+    int32_t pairs = (network->inputs + 1) >> 1;
+    if (first == 0 && network->inputs & 1)
+        units[0].value[network->inputs] = 0;
     const int32_t *next = network->table + 2;
-    for (int32_t left = network->table[0]; left > 0; left--) {
-        int32_t units = *next++;
-        int16_t *spare = in;
-        layer(next, units, in, (int32_t)pairs, left > 1 ? 0 : -INT16_MAX, out);
-        next += (uint32_t)units * (1 + pairs);
-        pairs = (uint32_t)units / 2;
-        in = out;
-        out = spare;
+    for (int32_t n = 0; n < end; n++) {
+        int32_t width = *next++, least = n + 1 < gc_network_depth(network) ? 0 : -INT16_MAX;
+        if (n >= first)
+            layer(next, width, units[n & 1].value, pairs, least, units[~n & 1].value);
+        next += width * (1 + pairs);
+        pairs = width >> 1;
     }
-    return in;
+    return units[end & 1].value;
 }
 
 void gc_network_run(const gc_network *network, const int32_t *inputs, int32_t *outputs)
@@ -123,7 +120,7 @@ void gc_network_run(const gc_network *network, const int32_t *inputs, int32_t *o
     do /* An open network has at least one input. */
         layers[0].value[input] = gc_unit_from(inputs[input]);
     while (++input < network->inputs);
-    const int16_t *units = gc_network_forward(network, layers);
+    const int16_t *units = gc_network_forward(network, layers, 0, gc_network_depth(network));
     for (int32_t i = 0; i < network->outputs; i++)
         outputs[i] = gc_unit_as_q12(units[i]);
 }

@@ -4,24 +4,28 @@
 
 #include "gaitctl/network.h"
 
-#define GC_UNIT_SHIFT 10
+#if defined(__ARM_FEATURE_SIMD32)
+#include <arm_acle.h>
+#endif
 
-/* The values of a layer. */
-typedef struct {
-    int32_t slack[4]; /* ARMv6 loads these, and does not use them */
-    int16_t value[GC_NETWORK_WIDTH];
-} gc_units;
+#define GC_UNIT_SHIFT 10
 
 static inline int16_t gc_unit_from(int32_t q12)
 {
-    /* gc_saturate16, in a form that ARMv6 has an instruction for. */
-    int32_t unit = gc_clamp(q12 >> (GC_SHIFT - GC_UNIT_SHIFT), INT16_MIN, INT16_MAX);
-    return (int16_t)(unit == INT16_MIN ? unit + 1 : unit);
+#if defined(__ARM_FEATURE_SIMD32)
+    /* Negating twice brings -32768 to -32767. */
+    return (int16_t)__qsub16(0, __qsub16(0, __ssat(q12 >> (GC_SHIFT - GC_UNIT_SHIFT), 16)));
+#else
+    return gc_saturate16(q12 >> (GC_SHIFT - GC_UNIT_SHIFT));
+#endif
 }
 
 static inline int32_t gc_unit_as_q12(int32_t unit) { return unit * (1 << (GC_SHIFT - GC_UNIT_SHIFT)); }
 
-/* Takes the inputs from the first of `layers`, and returns the outputs, which lie in one of the two. */
-const int16_t *gc_network_forward(const gc_network *network, gc_units layers[2]);
+static inline int32_t gc_network_depth(const gc_network *network) { return network->table[0]; }
+
+/* Runs the layers from `first` to before `end`, and returns the last one's values. Layer n reads `units[n % 2]`,
+ * and writes the other. */
+const int16_t *gc_network_forward(const gc_network *network, gc_units units[2], int32_t first, int32_t end);
 
 #endif

@@ -66,6 +66,20 @@ static gc_svf_tuning tuning(int32_t hz, int32_t period, int32_t width)
     return (gc_svf_tuning){product_over(c, c, divisor), product_over(s, c, divisor), product_over(s, s, divisor)};
 }
 
+enum { SMOOTHER, HIGH_PASS, LOW_PASS, NOTCH, FILTERS };
+
+static void tune(gc_emg *emg, int32_t which, int32_t mains_hz)
+{
+    if (which == SMOOTHER)
+        emg->smoother = tuning(ENVELOPE_HZ, emg->period, BUTTERWORTH);
+    else if (which == HIGH_PASS)
+        emg->high_pass = tuning(BAND_FROM_HZ, emg->period, BUTTERWORTH);
+    else if (which == LOW_PASS)
+        emg->low_pass = tuning(BAND_TO_HZ, emg->period, BUTTERWORTH);
+    else
+        emg->notch = tuning(mains_hz, emg->period, NOTCH_WIDTH);
+}
+
 /* The filters follow the mean step, so that they need no stated rate and jitter leaves them alone. */
 static void follow_rate(gc_emg *emg, int32_t mains_hz, int32_t dt_us)
 {
@@ -73,17 +87,13 @@ static void follow_rate(gc_emg *emg, int32_t mains_hz, int32_t dt_us)
         return;
     emg->steps = gc_min(emg->steps + 1, 1024);
     emg->period += gc_divide(dt_us * 1024 - emg->period, emg->steps);
-    /* Tuning is slow on ARMv6, so it is spread over two ticks. */
-    if (emg->half_tuned) {
-        emg->low_pass = tuning(BAND_TO_HZ, emg->period, BUTTERWORTH);
-        emg->notch = tuning(mains_hz, emg->period, NOTCH_WIDTH);
-        emg->half_tuned = false;
-    } else if (gc_abs(emg->period - emg->tuned_period) > emg->period / 1024) {
+    if (!emg->untuned && gc_abs(emg->period - emg->tuned_period) > emg->period / 1024) {
         emg->tuned_period = emg->period;
-        emg->high_pass = tuning(BAND_FROM_HZ, emg->period, BUTTERWORTH);
-        emg->smoother = tuning(ENVELOPE_HZ, emg->period, BUTTERWORTH);
-        emg->half_tuned = true;
+        emg->untuned = FILTERS;
     }
+    /* Tuning is slow on ARMv6, so a tick does it for one filter; at the start, when none passes anything, for two. */
+    for (int32_t due = emg->steps <= 2 ? 2 : 1; due && emg->untuned; due--)
+        tune(emg, FILTERS - emg->untuned--, mains_hz);
 }
 
 static gc_svf filter(gc_svf *state, const gc_svf_tuning *by, int64_t x)

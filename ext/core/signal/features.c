@@ -67,34 +67,28 @@ static int32_t smoothed(int32_t now, int32_t value, int32_t dt_us, int32_t cutof
     return now + (int32_t)(((int64_t)((value - now) * 128) * (coefficient * 2) + ((int64_t)1 << 31)) >> 32);
 }
 
-/* Filters each signal. Returns whether a track has begun or ended. */
-__attribute__((noinline)) static bool take_in(gc_features *restrict features, const gc_features_setup *restrict setup,
-                    const int32_t *restrict values, int32_t dt_us)
+/* Filters each signal. Returns a bit for each one that is missing. */
+__attribute__((noinline)) static uint64_t take_in(gc_features *restrict features, const gc_features_setup *restrict setup,
+                                                  const int32_t *restrict values, int32_t dt_us)
 {
-    bool changed = false;
+    uint64_t missing = 0;
     gc_history *history = features->history;
     for (const gc_track *track = setup->track, *end = track + setup->track_count; track < end; track++, history++) {
         int32_t value = *values++;
         if (__builtin_expect(value == GC_MISSING, 0)) {
-            changed |= history->depth != 0;
             history->now = history->before = history->depth = 0;
-        } else if (__builtin_expect(history->depth, 1)) {
+            missing |= (uint64_t)1 << (track - setup->track);
+            continue;
+        }
+        value = amplified(value, track->gain);
+        if (__builtin_expect(history->depth, 1)) {
             history->before = history->now;
-            history->now = smoothed(history->now, amplified(value, track->gain), dt_us, track->cutoff);
+            history->now = smoothed(history->now, value, dt_us, track->cutoff);
         } else {
-            begin_track(history, features->newest, amplified(value, track->gain), track->shift);
-            changed = true;
+            begin_track(history, features->newest, value, track->shift);
         }
     }
-    return changed;
-}
-
-static uint64_t tracks_present(const gc_features *features, int32_t count)
-{
-    uint64_t present = 0;
-    for (const gc_history *history = features->history + count; history-- > features->history;)
-        present += present + (history->depth != 0);
-    return present;
+    return missing;
 }
 
 /* Unlike a lag, a window needs the unknown past written out. */
@@ -105,24 +99,24 @@ static void begin_windows(gc_features *features, const gc_features_setup *setup,
         if (!(begun >> window.track & 1))
             continue;
         int16_t *past = features->history[window.track].past, first = past[features->newest];
-        for (int32_t back = 2; back <= window.slots; back++)
-            past[GC_SLOT(features->newest - back)] = first;
+#pragma GCC unroll 4
+        for (int32_t slot = features->newest - window.slots; slot < features->newest; slot++)
+            past[GC_SLOT(slot)] = first;
         past[GC_HISTORY_SLOTS] = past[0];
         gc_window_fill(&features->window[i], ring_of(features, window.track), (uint8_t)features->newest, window.slots);
     }
 }
 
 /* The new slot lies a share `back` of the way from this tick to the last. */
-static void add_slot(gc_features *features, const gc_features_setup *setup, int32_t back)
+__attribute__((noinline)) static void add_slot(gc_features *features, int32_t tracks, int32_t back)
 {
     int32_t newest = features->newest = GC_SLOT(features->newest + 1), twin = newest ? newest : GC_HISTORY_SLOTS;
-    for (gc_history *history = features->history, *end = history + setup->track_count; history < end; history++) {
+    gc_history *history = features->history;
+    for (; tracks > 0; tracks--, history++) {
         int32_t value = gc_between(history->now >> GC_TRACK_BITS, history->before >> GC_TRACK_BITS, back);
         history->past[newest] = history->past[twin] = (int16_t)value;
         history->depth += (uint32_t)history->depth - 1 < GC_MAX_LAG_SLOTS;
     }
-    for (int32_t i = 0; i < setup->window_count; i++)
-        gc_window_slide(&features->window[i], ring_of(features, setup->window[i].track), (uint8_t)newest, setup->window[i].slots);
 }
 
 bool gc_features_update(gc_features *restrict features, const gc_features_setup *restrict setup,
@@ -136,22 +130,24 @@ bool gc_features_update(gc_features *restrict features, const gc_features_setup 
     }
     int32_t values[GC_MAX_TRACKS];
     gc_read_signals(signals, setup->track, setup->track_count, values);
-    bool changed = take_in(features, setup, values, dt_us);
-    if (changed) {
-        uint64_t earlier = features->present;
-        features->present = tracks_present(features, setup->track_count);
-        begin_windows(features, setup, features->present & ~earlier);
-    }
+    uint64_t missing = take_in(features, setup, values, dt_us), absent = ~features->present;
+    features->present = (((uint64_t)1 << setup->track_count) - 1) ^ missing;
+    bool changed = features->present & absent;
+    if (changed)
+        begin_windows(features, setup, features->present & absent);
     for (features->since_slot_us += dt_us; features->since_slot_us >= GC_HISTORY_STEP_US; changed = true) {
         features->since_slot_us -= GC_HISTORY_STEP_US;
-        add_slot(features, setup, gc_ratio(features->since_slot_us, dt_us));
+        add_slot(features, setup->track_count, gc_ratio(features->since_slot_us, dt_us));
+        for (int32_t i = 0; i < setup->window_count; i++)
+            gc_window_slide(&features->window[i], ring_of(features, setup->window[i].track), (uint8_t)features->newest,
+                            setup->window[i].slots);
     }
     for (int32_t i = 0; changed && i < setup->window_count; i++) {
         gc_window_setup window = setup->window[i];
         gc_window_read(&features->window[i], ring_of(features, window.track), window.slots,
                        setup->track[window.track].shift, features->statistics[i]);
     }
-    return features->present + 1 == (uint64_t)1 << setup->track_count;
+    return !missing;
 }
 
 void gc_features_read(const gc_features *restrict features, const gc_features_setup *restrict setup, int32_t first,

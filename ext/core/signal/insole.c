@@ -37,9 +37,9 @@ static void settle_peak(gc_peak *peak)
 }
 
 /* A deep mid-stance dip and then a stop unload the foot twice with no swing, so three minima must agree. */
-static void begin_unloading(gc_insole *insole)
+static void begin_unloading(gc_insole *insole, int32_t count)
 {
-    for (int32_t i = 0; i < GC_MAX_FSRS; i++) {
+    for (int32_t i = 0; i < count; i++) {
         insole->fsr[i].earlier_low = gc_min(insole->fsr[i].last_low, insole->fsr[i].low);
         insole->fsr[i].last_low = insole->fsr[i].low;
         insole->fsr[i].low = INT32_MAX;
@@ -47,17 +47,17 @@ static void begin_unloading(gc_insole *insole)
 }
 
 /* Under a tight shoe the load drops too little to be seen, but the shank shows when the foot is in the air. */
-static bool pressed_in_the_air(gc_insole *insole)
+static bool pressed_in_the_air(gc_insole *insole, int32_t count)
 {
     bool unseen = insole->motion == GC_MOTION_AIRBORNE && !insole->unloaded;
     bool pressed = unseen && (insole->contact || insole->pressed_in_air);
     if (pressed && !insole->pressed_in_air)
-        begin_unloading(insole);
+        begin_unloading(insole, count);
     return insole->pressed_in_air = pressed;
 }
 
 /* Preload is learned only while the load is flat after a sudden drop, so that body weight is never taken for it. */
-static bool reads_preload(gc_insole *insole, int32_t raw, int32_t dt_us)
+static bool reads_preload(gc_insole *insole, int32_t count, int32_t raw, int32_t dt_us)
 {
     insole->raw_peak = gc_max(insole->raw_peak, raw);
     GC_LOW_PASS(insole->filtered_raw, raw, dt_us, GC_RAW_LAG_TAU);
@@ -66,7 +66,7 @@ static bool reads_preload(gc_insole *insole, int32_t raw, int32_t dt_us)
     insole->unloaded_us = high ? 0 : gc_timer_add(insole->unloaded_us, dt_us);
     if (!insole->unloaded && raw < gc_mul(insole->raw_peak, GC_UNLOADING_BEGINS_SHARE)) {
         insole->unloaded = true;
-        begin_unloading(insole);
+        begin_unloading(insole, count);
     } else if (insole->unloaded && (high || rising)) {
         insole->unloaded = false;
         insole->raw_peak = raw;
@@ -85,11 +85,14 @@ typedef struct {
 
 static void take_readings(readings *restrict read, const int32_t *restrict values, int32_t count)
 {
-    read->sum = 0, read->working = 0;
-    for (int32_t i = count - 1; i >= 0; i--) {
-        read->sum += read->raw[i] = gc_min(gc_max(values[i], 0) >> RAW_SHIFT, GC_READING_LIMIT >> RAW_SHIFT);
-        read->working += read->working + (values[i] != GC_MISSING);
+    int32_t sum = 0;
+    uint32_t working = 0;
+    for (int32_t i = 0; i < count; i++) {
+        sum += read->raw[i] = gc_clamp(values[i], 0, GC_READING_LIMIT) >> RAW_SHIFT;
+        working |= (uint32_t)(values[i] != GC_MISSING) << i;
     }
+    read->sum = sum;
+    read->working = working;
 }
 
 /* Returns the load above its preload. */
@@ -105,19 +108,19 @@ static int32_t follow_sensor(gc_fsr *fsr, int32_t raw, int32_t coefficient)
 
 static void measure(gc_insole *insole, const gc_insole_setup *setup, const readings *read, int32_t dt_us)
 {
-    bool learning = reads_preload(insole, read->sum, dt_us);
-    learning |= pressed_in_the_air(insole);
+    bool learning = reads_preload(insole, setup->count, read->sum, dt_us);
+    learning |= pressed_in_the_air(insole, setup->count);
     int32_t coefficient = learning ? gc_filter_coefficient(dt_us, GC_CUTOFF(GC_MS(GC_PRELOAD_TAU))) : 0;
 
     int32_t above[GC_MAX_FSRS], total = 0, heel = 0, fore = 0;
     for (int32_t i = 0; i < setup->count; i++)
         above[i] = read->working >> i & 1 ? follow_sensor(&insole->fsr[i], read->raw[i], coefficient) : 0;
-    int64_t moment = 0;
+    uint64_t moment = 0;
     for (int32_t i = 0; i < setup->count; i++) {
         total += above[i];
         heel += is_heel(setup->place[i]) ? above[i] : 0;
         fore += is_forefoot(setup->place[i]) ? above[i] : 0;
-        moment += (int64_t)above[i] * setup->place[i];
+        moment += (uint64_t)(uint32_t)above[i] * (uint32_t)setup->place[i];
     }
     raise_peak(&insole->total_peak, gc_max(total, setup->min_peak >> RAW_SHIFT));
     raise_peak(&insole->heel_peak, heel);
@@ -146,7 +149,7 @@ static void land(gc_insole *insole)
     insole->peak_load = insole->since_us = 0;
 }
 
-static void lift(gc_insole *insole)
+static void lift(gc_insole *insole, int32_t count)
 {
     if (insole->since_us > GC_TIMED_STANCE_US) {
         if (insole->walking)
@@ -154,15 +157,16 @@ static void lift(gc_insole *insole)
         settle_peak(&insole->total_peak);
         settle_peak(&insole->heel_peak);
         settle_peak(&insole->fore_peak);
-        for (int32_t i = 0; i < GC_MAX_FSRS; i++)
+        for (int32_t i = 0; i < count; i++)
             settle_peak(&insole->fsr[i].peak);
     }
     insole->contact = false;
     insole->since_us = 0;
 }
 
-static void update_contact(gc_insole *insole, int32_t contact_level, int32_t dt_us)
+static void update_contact(gc_insole *insole, const gc_insole_setup *setup, int32_t dt_us)
 {
+    int32_t contact_level = setup->contact_level;
     insole->since_us = gc_timer_add(insole->since_us, dt_us);
     if (!insole->contact) {
         /* Just after toe off the threshold is higher, so that a dragging toe is not a landing. */
@@ -189,7 +193,7 @@ static void update_contact(gc_insole *insole, int32_t contact_level, int32_t dt_
     bool light = insole->load < gc_mul(contact_level, GC_LIFT_SHARE);
     insole->light_us = light ? gc_timer_add(insole->light_us, dt_us) : 0;
     if (light && (insole->light_us > GC_HEEL_TO_FOREFOOT_US || !(may_be_passing && insole->walking)))
-        lift(insole);
+        lift(insole, setup->count);
 }
 
 static void change_sensors(gc_insole *insole, const gc_insole_setup *setup, uint32_t working)
@@ -224,7 +228,7 @@ void gc_insole_step(gc_insole *insole, const gc_insole_setup *setup, const int32
     measure(insole, setup, &read, dt_us);
     if (earlier_load - insole->load > GC_DROPOUT_LEVEL && dt_us <= GC_DROPOUT_US)
         insole->steady_us = 0;
-    update_contact(insole, setup->contact_level, dt_us);
+    update_contact(insole, setup, dt_us);
     GC_LOW_PASS(insole->filtered_load, insole->load, dt_us, GC_LOAD_LAG_TAU);
     int32_t heel_or_all = insole->has_heel_and_fore ? insole->heel : insole->load;
     GC_LOW_PASS(insole->slow_heel, heel_or_all, dt_us, GC_LOAD_SLOW_TAU);

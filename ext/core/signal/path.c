@@ -199,7 +199,8 @@ void gc_path_step(gc_path *path, const gc_cycle *cycle, const gc_segment *shank,
     bool flat = is_flat(path, cycle), was_upright = path->upright;
     bool still = path->calm_us > CALM_US && path->unrest_g < CALM_G / 4;
     bool resting = shank->rate.quiet_us > RESTING_US && (!path->anchored || (still && !path->has_swung));
-    if (flat && path->anchored)
+    path->closed = flat && path->anchored;
+    if (path->closed)
         close_stride(path, cycle->smooth, dt_us);
     else if (resting)
         rest(path, acceleration, dt_us);
