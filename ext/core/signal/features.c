@@ -5,6 +5,9 @@
 
 #define LIMIT (INT16_MAX << GC_TRACK_BITS)
 
+/* Clang turns a loop's pointers into offsets from one counter, which costs ARMv6 several instructions a turn. */
+#define KEEP_AS_POINTER(pointer) __asm__("" : "+r"(pointer))
+
 _Static_assert(GC_HISTORY_SLOTS == 256, "a gc_ring's slot is one byte");
 
 static int32_t delayed_count(const gc_features_setup *setup)
@@ -62,7 +65,7 @@ static void begin_track(gc_history *history, int32_t newest, int32_t value, int3
 static int32_t smoothed(int32_t now, int32_t value, int32_t dt_us, int32_t cutoff)
 {
     int32_t coefficient = gc_filter_coefficient(dt_us, cutoff);
-    if (coefficient == 1 << 24)
+    if (coefficient >= 1 << 24)
         return value;
     return now + (int32_t)(((int64_t)((value - now) * 128) * (coefficient * 2) + ((int64_t)1 << 31)) >> 32);
 }
@@ -74,6 +77,8 @@ __attribute__((noinline)) static uint64_t take_in(gc_features *restrict features
     uint64_t missing = 0;
     gc_history *history = features->history;
     for (const gc_track *track = setup->track, *end = track + setup->track_count; track < end; track++, history++) {
+        KEEP_AS_POINTER(track);
+        KEEP_AS_POINTER(history);
         int32_t value = *values++;
         if (__builtin_expect(value == GC_MISSING, 0)) {
             history->now = history->before = history->depth = 0;
@@ -111,8 +116,8 @@ static void begin_windows(gc_features *features, const gc_features_setup *setup,
 __attribute__((noinline)) static void add_slot(gc_features *features, int32_t tracks, int32_t back)
 {
     int32_t newest = features->newest = GC_SLOT(features->newest + 1), twin = newest ? newest : GC_HISTORY_SLOTS;
-    gc_history *history = features->history;
-    for (; tracks > 0; tracks--, history++) {
+    for (gc_history *history = features->history, *end = history + tracks; history < end; history++) {
+        KEEP_AS_POINTER(history);
         int32_t value = gc_between(history->now >> GC_TRACK_BITS, history->before >> GC_TRACK_BITS, back);
         history->past[newest] = history->past[twin] = (int16_t)value;
         history->depth += (uint32_t)history->depth - 1 < GC_MAX_LAG_SLOTS;
