@@ -4,7 +4,7 @@ from benchmarks.measuring import markdown
 from gaitctl.benchmark import program
 from gaitctl.benchmark.report import duration
 from tools.bare_metal import Processor
-from tools.budgets import KERNELS, TICKS, Budget
+from tools.budgets import KERNELS, LATE_TICKS, TICKS, Budget
 from tools.worst_cases import kept_worst
 
 _COUNTS = ("Mean", "Worst seen", "Worst searched", "Budget")
@@ -28,5 +28,8 @@ def detectors() -> str:
         case = budget.work()[0]
         median = program.run([case], "--loop-seconds", "0")["tick"]["p50_ns"]
         sizes = len(case.table), processor.count(case).stack_bytes
+        late = name.replace("tick", "late")
+        sizes = kept_worst(late, processor)[0], LATE_TICKS[late].worst, *sizes
         lines.append([*_counts(name, budget, processor), *(f"{size:,}" for size in sizes), duration(median)])
-    return markdown(["Tick", *_COUNTS, "Model, bytes", "Stack, bytes", "Median on this machine"], lines)
+    others = "Worst searched, late", "Budget, late", "Model, bytes", "Stack, bytes", "Median on this machine"
+    return markdown(["Tick", *_COUNTS, *others], lines)

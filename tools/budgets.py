@@ -7,9 +7,11 @@ from functools import cache
 import numpy as np
 
 from benchmarks.inputs import joined, people
+from gaitctl.base.abi import GC
 from gaitctl.base.names import MODES
 from gaitctl.benchmark import cases
 from gaitctl.benchmark.program import Case
+from gaitctl.config.board import LEAST_RATE_HZ
 from gaitctl.core.structs import SAMPLE
 from gaitctl.detectors.registry import LEARNED
 from gaitctl.runtime.controller import Controller, Settings
@@ -129,9 +131,20 @@ def _tick(name: str, worst: int, steps: int = 30_000) -> Budget:
         word = {field: SAMPLE.fields[field][1] // 4 for field in (*CONTROLS, "value")}
         first, channels = word.pop("value"), Controller(walk, settings()).channels.of_column
         words = word | {column: first + channel for column, channel in channels.items()}
-        return Subject(cases.tick_case(walk, settings()), words)
+        return Subject(cases.tick_case(walk, settings()), words, 1_000_000 // LEAST_RATE_HZ)
 
     return Budget(f"`{name}`", work, worst, None, subject, steps)
+
+
+def _late(name: str, worst: int) -> Budget:
+    """A tick that comes later than any board's period, and so has history to fill in."""
+    usual = TICKS[f"tick-{name}"]
+    return replace(
+        usual,
+        worst=worst,
+        subject=lambda: replace(usual.subject(), longest_step_us=GC.GAP_US),
+        steps=usual.steps // 4,
+    )
 
 
 KERNELS = {
@@ -143,14 +156,18 @@ KERNELS = {
     "gyro": Budget("Gyro, from reading to event", _gyro_work, 400),
 }
 TICKS = {
-    "tick-auto": _tick("auto", 44_000),
-    "tick-gyro": _tick("gyro", 25_000),
-    "tick-fsr": _tick("fsr", 25_000),
-    "tick-knn": _tick("knn", 32_000),
-    "tick-fuzzy": _tick("fuzzy", 52_000),
-    "tick-lda": _tick("lda", 71_000),
-    "tick-svm": _tick("svm", 89_000),
-    "tick-tree": _tick("tree", 66_000),
-    "tick-lstm": _tick("lstm", 300_000, steps=10_000),
+    "tick-auto": _tick("auto", 20_000),
+    "tick-gyro": _tick("gyro", 13_000),
+    "tick-fsr": _tick("fsr", 13_000),
+    **{f"tick-{name}": _tick(name, 28_000) for name in ("knn", "fuzzy", "lda", "svm", "tree")},
+    "tick-lstm": _tick("lstm", 100_000, steps=10_000),
 }
-BUDGETS = KERNELS | TICKS
+LATE_TICKS = {
+    "late-auto": _late("auto", 32_000),
+    "late-gyro": _late("gyro", 18_000),
+    "late-fsr": _late("fsr", 18_000),
+    **{f"late-{name}": _late(name, 36_000) for name in ("knn", "fuzzy")},
+    **{f"late-{name}": _late(name, 60_000) for name in ("lda", "svm", "tree")},
+    "late-lstm": _late("lstm", 150_000),
+}
+BUDGETS = KERNELS | TICKS | LATE_TICKS

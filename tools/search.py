@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitctl.base.abi import GC
 from gaitctl.benchmark.program import Case
 from tools.bare_metal import Processor
 from tools.variation import Variation
@@ -22,6 +23,7 @@ class Subject:
 
     case: Case
     words: dict[str, int]
+    longest_step_us: int = GC.GAP_US  # short of a gap, which may always come
 
     @property
     def has_state(self) -> bool:
@@ -110,7 +112,7 @@ def search(
     processor: Processor, subject: Subject, steps: int, seed: int = 0, known: Sequence[Find] = ()
 ) -> list[Find]:
     """The best few finds after about `steps` rows. Each round halves the climbers, and doubles their share."""
-    vary = Variation(subject.case.rows, subject.words, seed)
+    vary = Variation(subject.case.rows, subject.words, seed, subject.longest_step_us)
     starts = [*_starts(processor, subject), *known]
     climbers = [_Climber(processor, subject, find) for find in _at_each_start(processor, subject, starts)]
     rounds = (_STARTS // _SURVIVORS).bit_length()

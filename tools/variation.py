@@ -21,7 +21,12 @@ def _sensor(column: str) -> str:
 class Variation:
     """Changes time steps, commands, faults, one reading, a sensor's readings or all of them."""
 
-    def __init__(self, walk: NDArray[np.int32], words: dict[str, int], seed: int) -> None:
+    def __init__(
+        self, walk: NDArray[np.int32], words: dict[str, int], seed: int, longest_step_us: int
+    ) -> None:
+        """A step between `longest_step_us` and a gap is never given."""
+        self._longest_step_us = longest_step_us
+        self._steps_us = [step for step in _TIME_STEPS_US if not longest_step_us < step < GC.GAP_US]
         self.random, self._walk, self._words = random.Random(seed), walk, words
         self._is_tick = CONTROLS[0] in words
         readings = sorted(set(words) - set(CONTROLS))
@@ -33,7 +38,7 @@ class Variation:
         """Makes one change, in place, and the same to every row."""
         rng, draw = self.random, self.random.random()
         if self._is_tick and draw < 0.15:
-            steps = rng.choice(_TIME_STEPS_US), rng.randrange(GC.GAP_US)
+            steps = rng.choice(self._steps_us), rng.randrange(self._longest_step_us)
             rows[:, self._words["dt_us"]] = rng.choice(steps)
         elif self._is_tick and draw < 0.2:
             name, bits = rng.choice([("commands", _COMMAND_BITS), ("faults", _FAULT_BITS)])

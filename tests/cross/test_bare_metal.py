@@ -39,6 +39,9 @@ def test_instructions_stay_within_budget(name, bare_metal):
     assert worst <= budget.worst and mean <= (budget.mean or worst)
     if budget.subject:
         assert kept_worst(name, processor)[0] <= budget.worst
+    if name.startswith("tick"):
+        late = name.replace("tick", "late")
+        assert kept_worst(late, processor)[0] <= BUDGETS[late].worst
 
 
 def test_a_search_beats_its_walk_and_its_finds_replay_from_a_file(bare_metal, tmp_path):

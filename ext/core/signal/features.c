@@ -65,7 +65,7 @@ static void begin_track(gc_history *history, int32_t newest, int32_t value, int3
 static int32_t smoothed(int32_t now, int32_t value, int32_t dt_us, int32_t cutoff)
 {
     int32_t coefficient = gc_filter_coefficient(dt_us, cutoff);
-    if (coefficient >= 1 << 24)
+    if (coefficient == 1 << 24)
         return value;
     return now + (int32_t)(((int64_t)((value - now) * 128) * (coefficient * 2) + ((int64_t)1 << 31)) >> 32);
 }
