@@ -1,6 +1,5 @@
 """The command line. A command's module is imported only when it runs, so that the leg starts fast."""
 
-import difflib
 import errno
 import gc
 import importlib
@@ -48,6 +47,8 @@ class _LazyGroup(click.Group):
         except click.NoSuchOption as error:
             if not (error.ctx and error.possibilities):
                 raise
+            import difflib
+
             # Click would also suggest hidden options.
             options = [
                 one for one in error.ctx.command.get_params(error.ctx) if isinstance(one, click.Option)

@@ -24,8 +24,9 @@ class _Moments:
             values = values[~np.isnan(values)]
             total = values.sum()
         squares = values * values
-        self._sums += np.array([len(values), total, values @ values, squares @ values])
-        self.peak = max(self.peak, squares.max(initial=0) ** 0.5)
+        self._sums += np.array([len(values), total, values.dot(values), squares.dot(values)])
+        if len(values):
+            self.peak = max(self.peak, math.sqrt(squares[squares.argmax()]))  # max() is slower to call.
 
     def mean_spread_skew(self) -> tuple[float, float, float]:
         _, mean, square, cube = self._sums / max(self._sums[0], 1)

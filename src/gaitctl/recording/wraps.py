@@ -30,8 +30,9 @@ class Wraps:
     def unwrapped(self, counts: Floats, lines: NDArray[np.int64]) -> Floats:
         """A leap that the very next row takes back is a garbled count, and no wrap."""
         before = np.concatenate(([self._last], counts[:-1]))
-        carried = np.zeros(len(counts))
-        for row in np.flatnonzero(np.abs(counts - before) > self._periods[0] / 2).tolist():
+        leaps = np.flatnonzero(np.abs(counts - before) > self._periods[0] / 2).tolist()
+        carried = np.zeros(len(counts) if leaps else 1)
+        for row in leaps:
             if not (period := self._period(before[row], counts[row])):
                 continue
             if self._leap[:2] == (self._rows + row - 1, -period):
