@@ -1,12 +1,19 @@
 PYTHON ?= python3
 VENV := .venv
-BASE_PYTHON := $(or $(shell command -v $(PYTHON)),$(PYTHON))
+# PYTHON's path, if its pip is 23.1 or newer. That pip fills a new environment seconds sooner than ensurepip can.
+PYTHON_WITH_PIP := $(shell $(PYTHON) -c 'import pip, sys; \
+  assert [int(n) for n in pip.__version__.split(".")[:2]] >= [23, 1]; print(sys.executable)' 2>/dev/null)
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
-PIP_OPTIONS := --quiet --disable-pip-version-check
 # The build's tools are installed without byte code, so Python must keep that of the parts that it imports.
-PIP := PYTHONDONTWRITEBYTECODE= $(VENV)/bin/python -m pip $(PIP_OPTIONS)
-BUILD_TOOLS := install --no-compile --upgrade -r requirements-build.txt
-INSTALL := $(PIP) install --no-build-isolation -Cbuild-dir=build/python
+KEEPING := PYTHONDONTWRITEBYTECODE=
+QUIETLY := --quiet --disable-pip-version-check
+PIP := $(KEEPING) $(VENV)/bin/python -m pip $(QUIETLY)
+FIRST_PIP := $(if $(PYTHON_WITH_PIP),$(KEEPING) "$(PYTHON_WITH_PIP)" -m pip --python $(VENV) $(QUIETLY),$(PIP))
+INSTALL := install --no-build-isolation -Cbuild-dir=build/python
+LIBRARIES = $(shell $(PYTHON) -c 'import shlex, tomllib; \
+  print(shlex.join(tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"]))')
+# Pip would compile on one core, and spend most of the time on NumPy's tests.
+BYTE_COMPILE := cd $(VENV)/lib/python*/site-packages && python -m compileall -q -j0 -x '/(tests|f2py|distutils)/'
 # Folders are listed too, so that removing a file reinstalls.
 SOURCES := $(shell find src ext include boards -not -path '*__pycache__*') meson.build meson.options
 CPPCHECK ?= cppcheck
@@ -15,7 +22,9 @@ CPPCHECK_OPTIONS := --quiet --error-exitcode=1 --enable=warning,style,performanc
 
 .PHONY: demo install dev docs test test-c test-docs test-install sanitize lint lint-c verify clean
 
-demo: install
+demo:
+	$(MAKE) --no-print-directory --silent -j2 $(VENV)/build-tools $(VENV)/libraries
+	$(MAKE) --no-print-directory install
 	$(VENV)/bin/gaitctl run --board sim --seconds 12
 
 install: $(VENV)/installed
@@ -93,22 +102,34 @@ verify: dev
 clean:
 	rm -rf $(VENV) build dist
 
-# Python's own pip fills the environment seconds sooner than ensurepip can. If it is absent or old, ensurepip does.
-$(VENV)/build-tools: requirements-build.txt
-	test -x $(VENV)/bin/python || $(BASE_PYTHON) -m venv --without-pip $(VENV)
-	$(BASE_PYTHON) -m pip --python $(VENV) $(PIP_OPTIONS) $(BUILD_TOOLS) 2>/dev/null || \
-	  { $(BASE_PYTHON) -m venv $(VENV) && $(PIP) $(BUILD_TOOLS); }
+# A half-made environment must not count as made.
+.DELETE_ON_ERROR:
+$(VENV)/pyvenv.cfg:
+ifdef PYTHON_WITH_PIP
+	"$(PYTHON_WITH_PIP)" -m venv --without-pip $(VENV)
+else
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) install --upgrade 'pip>=23.1'
+endif
+
+$(VENV)/build-tools: requirements-build.txt | $(VENV)/pyvenv.cfg
+	$(FIRST_PIP) install --no-compile -r requirements-build.txt
 	touch $@
 
-# Pip would compile on one core, and spend most of the time on NumPy's tests.
-$(VENV)/installed: $(VENV)/build-tools pyproject.toml $(SOURCES)
-	$(INSTALL) --no-compile .
-	cd $(VENV)/lib/python*/site-packages && python -m compileall -q -j0 -x '/(tests|f2py|distutils)/' gaitctl click numpy
+# They share no package with the build's tools, so the two can be installed at once.
+$(VENV)/libraries: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(FIRST_PIP) install --no-compile $(LIBRARIES)
+	$(BYTE_COMPILE) click numpy
 	touch $@
 
-$(VENV)/dev-tools: $(VENV)/build-tools pyproject.toml requirements-dev.txt tests/recording/formats/requirements.txt
+$(VENV)/installed: $(VENV)/build-tools $(VENV)/libraries $(SOURCES)
+	$(FIRST_PIP) $(INSTALL) --no-compile --no-deps .
+	$(BYTE_COMPILE) gaitctl
+	touch $@
+
+$(VENV)/dev-tools: $(VENV)/build-tools $(VENV)/libraries requirements-dev.txt tests/recording/formats/requirements.txt
 	$(PIP) install 'setuptools>=70.1'  # RPi.GPIO and spidev come as source, and an older one cannot make a wheel alone.
-	$(INSTALL) '.[pi,lab,formats,radio]' -r requirements-dev.txt -r tests/recording/formats/requirements.txt
+	$(PIP) $(INSTALL) '.[pi,lab,formats,radio]' -r requirements-dev.txt -r tests/recording/formats/requirements.txt
 	$(PIP) install --no-deps 'pyfuzzylite>=8.0.6'  # It runs on NumPy 2, but asks for NumPy 1.
 	touch $@
 

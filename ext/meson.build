@@ -3,19 +3,9 @@ subdir('drivers')
 subdir('emulator')
 subdir('guard')
 
-abi_tables = custom_target(
-  input: ['abi/describe.py', 'abi/abi.h'],
-  output: 'abi_tables.h',
-  depfile: 'abi_tables.d',
-  command: [
-    find_program('python3', native: true), '@INPUT@', '@OUTPUT@', '@DEPFILE@',
-    meson.project_source_root() / 'include', meson.current_source_dir() / 'core',
-  ],
-)
-
 # ext/<name>.pyx becomes gaitctl._<name>; its types are in src/gaitctl/_<name>.pyi.
 extensions = {
-  'abi': [core, declare_dependency(sources: abi_tables)],
+  'abi': core,
   'drivers': drivers,
   'fuzzy': core,
   'kernels': core,
@@ -42,6 +32,17 @@ translated = custom_target(
   command: [py, files('translate.py'), '@OUTDIR@', 'shared', '@INPUT@'],
 )
 
+abi_tables = custom_target(
+  input: ['abi/describe.py', 'abi/abi.h'],
+  output: 'abi_tables.h',
+  depends: translated, # Ninja starts the longest chain first, and this makes it that of the longest job.
+  depfile: 'abi_tables.d',
+  command: [
+    find_program('python3', native: true), '@INPUT@', '@OUTPUT@', '@DEPFILE@',
+    meson.project_source_root() / 'include', meson.current_source_dir() / 'core',
+  ],
+)
+
 # These only pass work on to the C libraries, so they are not worth the optimiser's time.
 thin = ['abi', 'drivers', 'law', 'link', 'loop', 'shared']
 
@@ -50,6 +51,7 @@ foreach name, needs : {'shared': []} + extensions
   py.extension_module(
     '_' + name,
     translated[index],
+    name == 'abi' ? abi_tables : [],
     c_args: '-fno-math-errno', # Nothing reads it, and rounding is then an instruction instead of a call.
     dependencies: needs,
     override_options: ['optimization=' + (name in thin ? '1' : '2')],
