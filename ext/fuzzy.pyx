@@ -28,6 +28,13 @@ cdef extern from "gaitctl/fuzzy.h" nogil:
     void gc_fuzzy_infer_wide(const gc_fuzzy *, const int32_t *, gc_wide *, gc_fuzzy_result *)
 
 
+cdef extern from "kernel/fuzzy_small.h" nogil:
+    ctypedef struct fuzzy_small:
+        pass
+
+    bint gc_fuzzy_lay_out_small(const gc_fuzzy *fuzzy, fuzzy_small *small)
+
+
 cdef inline int32_t quantise(double x, const double *axis, Py_ssize_t length) noexcept nogil:
     cdef double steps = rint((x - axis[0]) * axis[1])
     cdef Py_ssize_t i
@@ -64,6 +71,11 @@ cdef class Kernel:
     @property
     def cells(self):
         return self.fuzzy.cells
+
+    def small(self):
+        """The system as a fuzzy_small, or no bytes if it cannot be one."""
+        cdef fuzzy_small small
+        return (<char *>&small)[:sizeof(small) if gc_fuzzy_lay_out_small(&self.fuzzy, &small) else 0]
 
     def infer(self, const int32_t[:, ::1] features not None):
         """Q12 outputs for rows of Q12 features, and whether rules fired, as on the leg."""

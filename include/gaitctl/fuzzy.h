@@ -16,7 +16,7 @@
 typedef struct {
     uint32_t inputs, outputs, cells;
     /* The rest is private. */
-    bool narrow;
+    bool narrow, vectors;
     const struct gc_fuzzy_header *header;
     const struct gc_fuzzy_line *lines;
     const struct gc_fuzzy_piece *pieces;

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "../../ext/core/kernel/fuzzy_table.h"
+#include "../../ext/core/kernel/fuzzy_small.h"
 #include "../../ext/core/kernel/fuzzy_wide.h"
 #include "check.h"
 
@@ -176,10 +176,93 @@ static void test_damaged_tables(void)
     CHECK(opened > 3000 && opened < 27000);
 }
 
+typedef struct {
+    grid g;
+    fuzzy_small small;
+} small_grid;
+
+static void make_small(small_grid *s)
+{
+    gc_fuzzy fuzzy;
+    CHECK(gc_fuzzy_open(&fuzzy, &s->g, sizeof s->g) && gc_fuzzy_lay_out_small(&fuzzy, &s->small));
+    s->g.header.magic = GC_FUZZY_SMALL_MAGIC;
+}
+
+/* With any cells in a rule, weighted sums too, and degrees that are too weak or too strong for the narrow way. */
+static void test_a_small_table_gives_the_plain_one_s_bits_on_every_path(void)
+{
+    for (int i = 0; i < 200; i++) {
+        small_grid s;
+        make_grid(&s.g, random_between(&seed, -50, -20), 0);
+        s.g.header.average = i % 3 != 0;
+        for (int rule = 0; i % 2 && rule < RULES; rule++)
+            s.g.rules[rule].a = random_bits(&seed) % (LINES + NODES);
+        for (int line = 0; line < LINES; line++) {
+            fuzzy_piece *piece = &s.g.pieces[line][random_bits(&seed) % 3];
+            piece->exponent -= random_between(&seed, 0, i % 5 ? 2 : 40);
+            piece->base_low += i % 7 ? 0 : random_bits(&seed) % 3;
+            piece->base_high += i % 11 == 0 && line == i % LINES;
+        }
+        grid plain = s.g;
+        make_small(&s);
+        for (int path = 0; path < GC_CPU_PATHS; path++) {
+            gc_fuzzy small, fuzzy;
+            if (!gc_cpu_force((gc_cpu_path)path))
+                continue;
+            CHECK(gc_fuzzy_open(&small, &s, sizeof s) && gc_fuzzy_open(&fuzzy, &plain, sizeof plain));
+            CHECK(small.vectors == (path == GC_CPU_AVX2 || path == GC_CPU_AVX512) && !fuzzy.vectors);
+            for (int row = 0; row < 50; row++) {
+                int32_t features[INPUTS], output, expected;
+                for (int input = 0; input < INPUTS; input++)
+                    features[input] = random_feature();
+                CHECK(gc_fuzzy_infer(&small, features, &output) == gc_fuzzy_infer(&fuzzy, features, &expected));
+                CHECK(output == expected);
+            }
+        }
+    }
+}
+
+static void test_a_small_table_must_agree_with_itself(void)
+{
+    small_grid s;
+    gc_fuzzy fuzzy;
+    make_grid(&s.g, -40, 0);
+    make_small(&s);
+    CHECK(!gc_fuzzy_open(&fuzzy, &s, sizeof s.g) && !gc_fuzzy_open(&fuzzy, &s, sizeof s - 4));
+    for (size_t at = sizeof s.g; at < sizeof s; at++) {
+        ((uint8_t *)&s)[at] ^= 1;
+        CHECK(!gc_fuzzy_open(&fuzzy, &s, sizeof s));
+        ((uint8_t *)&s)[at] ^= 1;
+    }
+}
+
+/* ARMv6 takes slopes by fours, then a pair, then one. */
+static void test_consequents_of_every_length(void)
+{
+    enum { MOST = 13 };
+    fuzzy_rule *rule = malloc(sizeof *rule + MOST * sizeof(int32_t));
+    for (uint32_t slopes = 0; slopes <= MOST; slopes++) {
+        int32_t features[MOST];
+        int64_t expected = -(int64_t)7 * ((int64_t)1 << 32) + 4000000000;
+        rule->constant_high = -7;
+        rule->constant_low = 4000000000;
+        for (uint32_t i = 0; i < MOST; i++) {
+            rule->slopes[i] = random_between(&seed, -(1 << 27), 1 << 27);
+            features[i] = (int32_t)random_bits(&seed);
+            expected += i < slopes ? (int64_t)rule->slopes[i] * features[i] : 0;
+        }
+        CHECK(fuzzy_consequent(rule, slopes, features) == expected);
+    }
+    free(rule);
+}
+
 int main(void)
 {
     test_arithmetic();
     test_inference_saturates_and_never_wraps();
     test_degrees_outside_the_narrow_scale();
     test_damaged_tables();
+    test_a_small_table_gives_the_plain_one_s_bits_on_every_path();
+    test_a_small_table_must_agree_with_itself();
+    test_consequents_of_every_length();
 }

@@ -31,7 +31,7 @@ def test_the_default_lstm_fits_a_pi_zero_with_room_to_spare():
 def test_check_judges_a_model_against_the_boards_given_with_it(cli, tmp_path):
     small, large, hurried = tmp_path / "small.json", tmp_path / "large.json", tmp_path / "hurried.toml"
     sized(20, 24).save(small)
-    sized(20, 64, 2).save(large)
+    sized(20, 64, 3).save(large)
     hurried.write_text((SHIPPED / "sim.toml").read_text().replace("rate_hz = 200", "rate_hz = 1000"))
 
     alone = cli("check", small, large)
@@ -47,7 +47,7 @@ def test_check_judges_a_model_against_the_boards_given_with_it(cli, tmp_path):
 
 
 def test_a_real_board_refuses_a_model_that_is_too_slow(cli, tmp_path):
-    sized(20, 64, 2).save(tmp_path / "large.json")
+    sized(20, 64, 3).save(tmp_path / "large.json")
     refused = cli("run", "--board", "pi-zero", "--model", tmp_path / "large.json")
     assert refused.status == 2
     assert "too slow for the board at 200 Hz" in refused.err

@@ -1,4 +1,5 @@
 #include "fuzzy_narrow.h"
+#include "fuzzy_small.h"
 #include "fuzzy_table.h"
 #include "fuzzy_wide.h"
 #include "mamdani_table.h"
@@ -120,5 +121,9 @@ __attribute__((noinline)) static bool infer_q12(const gc_fuzzy *fuzzy, const int
 
 bool gc_fuzzy_infer(const gc_fuzzy *fuzzy, const int32_t *features, int32_t *outputs)
 {
+#ifdef GC_CPU_BUILDS_X86
+    if (fuzzy->vectors)
+        return gc_fuzzy_infer_avx2(fuzzy, features, outputs) || infer_q12(fuzzy, features, outputs);
+#endif
     return (fuzzy->narrow && gc_fuzzy_infer_narrow(fuzzy, features, outputs)) || infer_q12(fuzzy, features, outputs);
 }

@@ -2,14 +2,6 @@
  * that scale is too coarse, and gc_fuzzy_infer then uses wide numbers. */
 #include "fuzzy_narrow.h"
 
-#include "fuzzy_table.h"
-#include "fuzzy_wide.h"
-
-#define DEGREE_BITS 30
-#define STRENGTH_BITS (2 * DEGREE_BITS - 32)
-/* Each rule's strength is off by a step or two, so the sum must be this many steps for each rule. */
-#define LEAST_STEPS (1 << 16)
-
 static bool piece_fits(const fuzzy_piece *piece)
 {
     return piece->exponent <= -DEGREE_BITS && piece->exponent > -DEGREE_BITS - 64;
@@ -70,12 +62,7 @@ __attribute__((always_inline)) static inline bool combine(const fuzzy_rule *firs
         strengths += strength;
         shares += (uint64_t)fuzzy_share(fuzzy_consequent(rule, slopes, features), (int32_t)strength);
     }
-    if (strengths < count * LEAST_STEPS || strengths > UINT32_MAX)
-        return false;
-    bool negative = shares >> 63;
-    gc_wide sum = wide_from(negative ? -shares : shares, first->exponent + 32 - STRENGTH_BITS);
-    *output = wide_to_q12(average ? wide_over(sum, wide_from(strengths, -STRENGTH_BITS)) : sum, negative);
-    return true;
+    return narrow_output(strengths, shares, count, first->exponent, average, output);
 }
 
 bool gc_fuzzy_infer_narrow(const gc_fuzzy *fuzzy, const int32_t *features, int32_t *outputs)

@@ -1,5 +1,6 @@
 /* Everything that inference takes on trust is checked here. */
 #include "fuzzy_narrow.h"
+#include "fuzzy_small.h"
 #include "fuzzy_table.h"
 #include "mamdani_table.h"
 
@@ -24,7 +25,8 @@ static bool scale_valid(int32_t exponent) { return gc_abs(exponent) <= FUZZY_MAX
 
 static bool header_valid(const fuzzy_header *header)
 {
-    bool known = header->magic == GC_FUZZY_MAGIC || header->magic == GC_MAMDANI_MAGIC;
+    bool known = header->magic == GC_FUZZY_MAGIC || header->magic == GC_FUZZY_SMALL_MAGIC ||
+                 header->magic == GC_MAMDANI_MAGIC;
     return known && header->inputs >= 1 && header->inputs <= GC_FUZZY_MAX_INPUTS &&
            header->outputs >= 1 && header->outputs <= GC_FUZZY_MAX_OUTPUTS && header->pieces >= 1 &&
            (header->slopes == 0 || header->slopes == header->inputs) && header->average <= 1;
@@ -109,7 +111,15 @@ static bool rules_valid(const gc_fuzzy *fuzzy, reader *from)
             !(mamdani ? mamdani_valid(fuzzy, count, from) : sugeno_valid(fuzzy, count, from)))
             return false;
     }
-    return from->bytes == 0;
+    return true;
+}
+
+/* Any other words there would give other bits with vectors than without. */
+static bool small_valid(const gc_fuzzy *fuzzy, reader *from)
+{
+    fuzzy_small expected;
+    const fuzzy_small *given = take(from, 1, sizeof *given);
+    return given && gc_fuzzy_lay_out_small(fuzzy, &expected) && !__builtin_memcmp(given, &expected, sizeof expected);
 }
 
 bool gc_fuzzy_open_wide(gc_fuzzy *fuzzy, const void *table, size_t bytes)
@@ -131,7 +141,15 @@ bool gc_fuzzy_open_wide(gc_fuzzy *fuzzy, const void *table, size_t bytes)
     view.cells = header->lines + header->nodes;
     if (!cells_valid(&view) || !rules_valid(&view, &from))
         return false;
-    view.narrow = header->magic == GC_FUZZY_MAGIC && gc_fuzzy_is_narrow(&view);
+    view.narrow = header->magic != GC_MAMDANI_MAGIC && gc_fuzzy_is_narrow(&view);
+    if (header->magic == GC_FUZZY_SMALL_MAGIC) {
+        if (!small_valid(&view, &from))
+            return false;
+        gc_cpu_path path = gc_cpu_choose();
+        view.vectors = path == GC_CPU_AVX2 || path == GC_CPU_AVX512;
+    }
+    if (from.bytes)
+        return false;
     *fuzzy = view;
     return true;
 }

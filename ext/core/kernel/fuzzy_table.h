@@ -3,9 +3,11 @@
 #ifndef FUZZY_TABLE_H
 #define FUZZY_TABLE_H
 
+#include "gaitctl/cpu.h"
 #include "gaitctl/fuzzy.h"
 
-#define GC_FUZZY_MAGIC 0x315A4647u /* "GFZ1" */
+#define GC_FUZZY_MAGIC 0x315A4647u       /* "GFZ1" */
+#define GC_FUZZY_SMALL_MAGIC 0x325A4647u /* "GFZ2": the same, and then the fuzzy_small of fuzzy_small.h */
 #define GC_FUZZY_MAX_ITEMS (1u << 20)
 #define FUZZY_MAX_SCALE 4096 /* of a stored exponent, either way */
 
@@ -61,8 +63,14 @@ static inline uint64_t fuzzy_height(const fuzzy_piece *piece, int32_t x)
     return ((uint64_t)piece->base_high << 32 | piece->base_low) + (uint64_t)piece->slope * distance;
 }
 
+int64_t gc_fuzzy_consequent_armv6(const fuzzy_rule *rule, uint32_t slopes, const int32_t *features);
+
 static inline int64_t fuzzy_consequent(const fuzzy_rule *rule, uint32_t slopes, const int32_t *features)
 {
+#ifdef GC_CPU_BUILDS_ARMV6
+    if (slopes > 4) /* Fewer do not repay the call. */
+        return gc_fuzzy_consequent_armv6(rule, slopes, features);
+#endif
     int64_t value = rule->constant_high * ((int64_t)1 << 32) + rule->constant_low;
 #pragma GCC unroll 4
     for (uint32_t i = 0; i < slopes; i++)

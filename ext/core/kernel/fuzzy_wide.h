@@ -59,8 +59,9 @@ static inline gc_wide wide_excess(gc_wide a, gc_wide b)
     return wide_bounded(wide_from(wide_align(a, a.exponent) - wide_align(b, a.exponent), a.exponent - 62));
 }
 
-/* a / b, or zero if either is zero. By Newton's method, as ARMv6 cannot divide. */
-static inline gc_wide wide_over(gc_wide a, gc_wide b)
+/* a / b, or zero if either is zero. By Newton's method, as ARMv6 cannot divide.
+ * The caller keeps the exponent within bounds. */
+static inline gc_wide wide_quotient(gc_wide a, gc_wide b)
 {
     if (a.mantissa == 0 || b.mantissa == 0)
         return WIDE_ZERO;
@@ -68,8 +69,10 @@ static inline gc_wide wide_over(gc_wide a, gc_wide b)
     uint32_t inverse = 3031741621u - high_product(b.mantissa, 2021161080u);
     for (int step = 0; step < 3; step++)
         inverse = (uint32_t)(((uint64_t)inverse * ((1u << 31) - high_product(b.mantissa, inverse))) >> 30);
-    return wide_bounded(wide_from((uint64_t)a.mantissa * inverse, a.exponent - b.exponent - 62));
+    return wide_from((uint64_t)a.mantissa * inverse, a.exponent - b.exponent - 62);
 }
+
+static inline gc_wide wide_over(gc_wide a, gc_wide b) { return wide_bounded(wide_quotient(a, b)); }
 
 /* 2^x, for x in Q32 and of magnitude under WIDE_LIMIT. */
 static inline gc_wide wide_exp2(int64_t x)

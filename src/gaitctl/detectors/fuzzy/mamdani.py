@@ -21,8 +21,7 @@ AGGREGATIONS = enum_names("GC_AGGREGATE_MAX", "GC_AGGREGATIONS", "GC_AGGREGATE_"
 DEFUZZIFIERS = enum_names("GC_DEFUZZIFY_CENTROID", "GC_DEFUZZIFIERS", "GC_DEFUZZIFY_")
 
 # ARM1176 instructions, fitted to counts under emulation.
-_OUTPUT, _RULE, _SET, _LINE, _NODE = 5000, 120, 500, 100, 100
-_DEAR_NODES = {GC.FUZZY_DIVIDE: 150, GC.FUZZY_DECAY: 200, GC.FUZZY_POWER: 1000}
+_OUTPUT, _RULE, _SET = 5000, 120, 500
 _SAMPLE = 90
 _DEAR_SAMPLES = {"probor": 50, "bounded_sum": 20, "einstein_sum": 350, "einstein_product": 450}
 
@@ -121,7 +120,7 @@ class Mamdani(System):
         """The most that one evaluation takes on the ARM1176, when every rule fires."""
         program = q12_program(self)
         list(strengths(self, program))
-        total = _LINE * len(program.lines) + sum(_DEAR_NODES.get(node[0], _NODE) for node in program.nodes)
+        total = program.instructions()
         sample = _SAMPLE + _DEAR_SAMPLES.get(self.implication, 0) + _DEAR_SAMPLES.get(self.aggregation, 0)
         for column, sets in enumerate(self._sets):
             uses = Counter(rule.conclusions[column] for rule in self.rules)

@@ -17,6 +17,10 @@ Cell = int  # Lines count down from -1 and nodes up from 0, until `Program.index
 Points = Sequence[tuple[float, float]]
 Piece = tuple[int, ...]
 
+# ARM1176 instructions, fitted to counts under emulation.
+_LINE, _PIECE, _NODE = 80, 5, 100
+_OTHER_NODES = {GC.FUZZY_TIMES: 40, GC.FUZZY_DIVIDE: 150, GC.FUZZY_DECAY: 200, GC.FUZZY_POWER: 1000}
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -71,6 +75,11 @@ class Program:
 
     def index(self, cell: Cell) -> int:
         return ~cell if cell < 0 else len(self.lines) + cell
+
+    def instructions(self) -> int:
+        """The most that the lines and nodes take on the ARM1176."""
+        lines = sum(_LINE + _PIECE * len(pieces) for _, pieces in self.lines)
+        return lines + sum(_OTHER_NODES.get(operation, _NODE) for operation, _, _ in self.nodes)
 
     def constant(self, value: float) -> Cell:
         return self._line(0, [(Fraction(0), Fraction(value))])

@@ -12,9 +12,12 @@ from gaitctl.base.arrays import Floats
 from gaitctl.detectors.fuzzy.membership import LARGEST, modified
 from gaitctl.detectors.fuzzy.program import Axis, Cell, Program
 from gaitctl.detectors.fuzzy.system import Clause, Rule, System, Term, Variable, check_choice, require, table
-from gaitctl.detectors.fuzzy.table import FULL_SCALE, pack_table, strengths
+from gaitctl.detectors.fuzzy.table import FULL_SCALE, pack_table, q12_program, strengths
 
 __all__ = ["Clause", "Rule", "Sugeno", "Term", "Variable", "table"]
+
+# ARM1176 instructions, fitted to counts under emulation.
+_OUTPUT, _RULE, _NARROW_RULE, _SLOPE = 400, 90, 55, 2.5
 
 
 @dataclass(frozen=True)
@@ -43,14 +46,32 @@ class Sugeno(System):
         coefficients = [_coefficients(output, program.axes) for output in self.outputs]
         slopes = len(self.inputs) if any(rows[:, :-1].any() for rows in coefficients) else 0
         reach = max(axis.reach for axis in program.axes) if slopes else FULL_SCALE
+        # A consequent's constant and each of its slopes are rounded by up to half a step.
+        rounding = (1 + sum(axis.reach for axis in program.axes)) / 2 if slopes else 0.5
         values = list(map(len, outputs))
         for rules, rows, offset in zip(outputs, coefficients, offsets, strict=True):
             rows[:, -1] -= offset
-            exponents = _exponents(rows, reach, allowed_error)
+            exponents = _exponents(rows, reach, allowed_error / rounding)
             for a, b, term in rules:
                 consequent = _consequent_values(rows[term], exponents[term], slopes)
                 values += [program.index(a), program.index(b), *consequent]
         return pack_table(self, program, GC.FUZZY_MAGIC, values, slopes)
+
+    def instructions(self) -> int:
+        """The most that one evaluation takes on the ARM1176: every rule fires, too weakly for the fast path."""
+        program = q12_program(self)
+        outputs = _rules(self, program)
+        linear = any(term.shape == "linear" for output in self.outputs for term in output.terms)
+        consequent = _SLOPE * len(self.inputs) * linear
+        total = program.instructions() + sum(_OUTPUT + (_RULE + consequent) * len(rules) for rules in outputs)
+        if all(operation <= GC.FUZZY_MAX for operation, _, _ in program.nodes):
+            # Where outputs share their strengths, the fast path gives up at the first.
+            alike = len({tuple(rule[:2] for rule in rules) for rules in outputs}) == 1
+            total += program.instructions() / 2
+            total += sum(
+                _OUTPUT + (_NARROW_RULE + consequent) * len(r) for r in outputs[: 1 if alike else None]
+            )
+        return round(total)
 
 
 def _rules(system: Sugeno, program: Program) -> list[list[tuple[Cell, Cell, int]]]:
@@ -76,11 +97,11 @@ def _coefficients(output: Variable, axes: Sequence[Axis]) -> Floats:
     return rows
 
 
-def _exponents(rows: Floats, reach: float, allowed_error: float) -> list[int]:
+def _exponents(rows: Floats, reach: float, allowed_step: float) -> list[int]:
     """Each consequent's finest scale. They share one where that is fine enough, as the kernel is then faster."""
     sizes = [max(math.fsum(np.abs(row[:-1])), abs(row[-1]) / reach) for row in rows]
     own = [math.frexp(max(size, sys.float_info.min) * 1.001)[1] - 31 for size in sizes]
-    if own and max(own) <= 0 and math.ldexp(rows.shape[1] * reach, max(own)) < allowed_error:
+    if own and max(own) <= 0 and math.ldexp(1, max(own)) < allowed_step:
         return [max(own)] * len(own)
     return own
 

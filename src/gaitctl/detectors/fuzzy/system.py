@@ -153,11 +153,14 @@ class System(ABC):
 def table(system: System) -> bytes:
     """The table that `gc_fuzzy_open` takes, for Q12 features and outputs."""
     packed = system.pack(q12_program(system), [0.0] * len(system.outputs), allowed_error=0.25 / GC.ONE)
-    if (cells := Kernel(packed).cells) > GC.FUZZY_STACK_CELLS:
+    kernel = Kernel(packed)
+    if (cells := kernel.cells) > GC.FUZZY_STACK_CELLS:
         raise InputError(
             f"the fuzzy system needs {cells} intermediate degrees; the controller holds {GC.FUZZY_STACK_CELLS}",
             remedy="Use fewer sets or rules.",
         )
+    if small := kernel.small():
+        return int.to_bytes(GC.FUZZY_SMALL_MAGIC, 4, "little") + packed[4:] + small
     return packed
 
 
