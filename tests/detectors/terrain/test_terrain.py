@@ -15,7 +15,7 @@ from gaitctl.detectors.sensor_networks import SensorNetwork
 from gaitctl.detectors.terrain.model import TerrainModel
 from gaitctl.evaluation.measures import measure
 from gaitctl.evaluation.tally import Tally
-from gaitctl.runtime.controller import Controller
+from gaitctl.runtime.controller import Controller, Settings
 from gaitctl.simulation.walker import Activity, Wearer, record
 
 COURSE = tuple(Activity("walk", 10, mode=m, slope_deg=10) for mode in MODES[1:] for m in ("level", mode))
@@ -62,6 +62,34 @@ def test_a_wrong_terrain_never_frees_the_knee_early(wrong):
     result = outputs(walk, detector=Detector(terrain=stubborn))
     assert set(result["mode"][100:]) == {wrong}
     assert free(result).any() and not (free(result) & walk["truth_must_hold"]).any()
+
+
+def voting(mode, log_odds, signal="load", group=0):
+    """A network that says the same whatever it reads, through two layers."""
+    last = np.array([[1024 * (each == mode), 0] for each in MODES])
+    return SensorNetwork((Track(signal),), Network((np.array([[0, 1024 * log_odds]]), last)), group)
+
+
+@pytest.mark.parametrize("rate_hz", [40, 100, 200, 1000])
+@pytest.mark.parametrize("outvoted", [0, 4])
+def test_a_terrain_is_taken_when_its_filter_says_at_any_rate(rate_hz, outvoted):
+    others = [voting("ramp_descent", 1, group=group + 1) for group in range(outvoted)]
+    model = TerrainModel(1, "terrain", (*others, voting("ramp_ascent", 31)), smoothing_s=2)
+    walk = walk_of(rate_hz=rate_hz)
+    modes = outputs(walk, detector=Detector(terrain=model))["mode"]
+    # The lead goes from -5 toward 5, and must reach 0.5.
+    first = np.argmax(modes == "ramp_ascent")
+    assert walk["time_s"][first] - walk["time_s"][0] == pytest.approx(2 * np.log(10 / 4.5), abs=0.05)
+    assert set(modes[first:]) == {"ramp_ascent"}
+
+
+@pytest.mark.parametrize("segment", ["foot", "waist"])
+@pytest.mark.parametrize("kind", ["angle_deg", "gyro_z_dps"])
+def test_a_signal_that_only_a_model_reads_is_there(segment, kind):
+    walk, signal = record([Activity("walk", 2)]), f"{segment}_{kind}"
+    model = TerrainModel(1, "terrain", (voting("ramp_ascent", 9, signal),))
+    assert outputs(walk, ("shank", segment), Detector("gyro", terrain=model))["mode"][-1] == "ramp_ascent"
+    assert Controller(walk, Settings(Detector("gyro"))).features(walk, [Track(signal)])[1].all()
 
 
 def shaken(walk, *starts_s):
