@@ -30,7 +30,7 @@ def test_the_default_lstm_fits_a_pi_zero_with_room_to_spare():
 
 def test_check_judges_a_model_against_the_boards_given_with_it(cli, tmp_path):
     small, large, hurried = tmp_path / "small.json", tmp_path / "large.json", tmp_path / "hurried.toml"
-    sized(20, 24).save(small)
+    sized(20, 48).save(small)
     sized(20, 64, 3).save(large)
     hurried.write_text((SHIPPED / "sim.toml").read_text().replace("rate_hz = 200", "rate_hz = 1000"))
 
