@@ -1,13 +1,13 @@
+#include "assembly.h"
 #include "fuzzy_table.h"
 
 #ifdef GC_CPU_BUILDS_ARMV6
-#define UNUSED __attribute__((unused))
 
 _Static_assert(offsetof(fuzzy_rule, constant_low) == 12 && offsetof(fuzzy_rule, slopes) == 20, "as the code reads it");
 
 /* fuzzy_consequent for four slopes or more. Compilers load each word alone, which takes twice the instructions. */
-__attribute__((naked, noinline)) int64_t gc_fuzzy_consequent_armv6(UNUSED const fuzzy_rule *rule, UNUSED uint32_t slopes,
-                                                                   UNUSED const int32_t *features)
+GC_ASSEMBLY int64_t gc_fuzzy_consequent_armv6(GC_PASSED const fuzzy_rule *rule, GC_PASSED uint32_t slopes,
+                                              GC_PASSED const int32_t *features)
 {
     __asm__(".syntax unified\n"
             "push {r4-r10, lr}\n"

@@ -3,6 +3,8 @@
  *
  *   score = query . point - |point|^2 / 2,  and so  distance = |query|^2 - 2 score + odd */
 
+#include "assembly.h"
+
 #define HALF_LEAF 8
 #define LEAST_SCORE (INT32_MIN + 1) /* An unused lane's is below it. */
 _Static_assert(LEAF == 2 * HALF_LEAF && GC_KNN_SWEEP_INPUTS == 2 * 24, "as in the assembly");
@@ -16,13 +18,11 @@ typedef struct {
     half_leaf *next, *end;
 } sweep;
 
-#define IN_REGISTER __attribute__((unused))
-
 /* Scores one half of each leaf. Eight sums, four points' pairs, their address and the query's pair take
  * every register, so the query is copied to the stack, and a jump into the unrolled code counts the pairs. */
-__attribute__((naked, noinline)) static void score_halves(IN_REGISTER const uint32_t *query, IN_REGISTER int32_t pairs,
-                                                          IN_REGISTER const uint32_t *words,
-                                                          IN_REGISTER const sweep *job)
+GC_ASSEMBLY static void score_halves(GC_PASSED const uint32_t *query, GC_PASSED int32_t pairs,
+                                     GC_PASSED const uint32_t *words,
+                                     GC_PASSED const sweep *job)
 {
     __asm__("   push {r4-r11, lr}\n"
             "   mov r12, r2\n"

@@ -1,3 +1,4 @@
+#include "assembly.h"
 #include "lstm_internal.h"
 
 #ifdef GC_CPU_BUILDS_ARMV6
@@ -16,7 +17,7 @@ _Static_assert(GROUP == 8 && 3 * GC_LSTM_MAX_UNITS / 2 == 192, "sum_groups is wr
 /* A group's eight sums, four weights, a value and the weights' address fill every register, which compilers do not
  * manage. So the values are copied to the stack, and the loop over them is a chain that is entered part way along:
  * 11 instructions for 16 products. */
-__attribute__((naked, noinline)) static void sum_groups(__attribute__((unused)) const job *work)
+GC_ASSEMBLY static void sum_groups(GC_PASSED const job *work)
 {
     __asm__(".syntax unified\n"
             ".set .Lpairs, 192\n"

@@ -5,12 +5,12 @@
  * or branches within a block. Every instruction of a group takes four bytes, in Thumb too.
  *
  * r0 weights, r1 inputs; r2, r3, r12, lr four pairs; r4 to r6 and r11 weights; r7 to r10 sums. */
+#include "assembly.h"
+
 _Static_assert(SHIFT == 10 && GC_NETWORK_BLOCK == 4 && GC_NETWORK_WIDTH == 128, "the assembly has these");
 
-#define UNUSED __attribute__((unused))
-
-__attribute__((naked, noinline)) static void layer(UNUSED const int32_t *biases, UNUSED int32_t units, UNUSED const int16_t *in,
-                                                   UNUSED int32_t pairs, UNUSED int32_t least, UNUSED int16_t *out)
+GC_ASSEMBLY static void layer(GC_PASSED const int32_t *biases, GC_PASSED int32_t units, GC_PASSED const int16_t *in,
+                              GC_PASSED int32_t pairs, GC_PASSED int32_t least, GC_PASSED int16_t *out)
 {
     __asm__("push {r4-r11, lr}\n"
             "mov r4, r0\n"             /* the next biases */

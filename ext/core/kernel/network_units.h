@@ -14,7 +14,7 @@ static inline int16_t gc_unit_from(int32_t q12)
 {
 #if defined(__ARM_FEATURE_SIMD32)
     /* Negating twice brings -32768 to -32767. */
-    return (int16_t)__qsub16(0, __qsub16(0, __ssat(q12 >> (GC_SHIFT - GC_UNIT_SHIFT), 16)));
+    return (int16_t)__qsub16(0, __qsub16(0, (int32_t)__ssat(q12 >> (GC_SHIFT - GC_UNIT_SHIFT), 16)));
 #else
     return gc_saturate16(q12 >> (GC_SHIFT - GC_UNIT_SHIFT));
 #endif
