@@ -22,9 +22,10 @@ TABLES = {
     "replay": ("benchmarks.whole", "replay_beside_release"),
     "demo": ("benchmarks.clones", "demo"),
     "budgets": ("benchmarks.arm", "budgets"),
+    "emlearn": ("benchmarks.knn_arm", "report"),
     "detectors": ("benchmarks.arm", "detectors"),
 }
-_PEERS = ("numpy", "pykdtree", "faiss-cpu", "scikit-learn", "pyfuzzylite", "onnxruntime")
+_PEERS = ("numpy", "pykdtree", "faiss-cpu", "scikit-learn", "pyfuzzylite", "onnxruntime", "emlearn")
 
 
 def machine() -> str:

@@ -1,21 +1,25 @@
 """Quantisation and the loop over rows, around the core's kNN kernel."""
 
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+cimport cython
+from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from libc.float cimport DBL_MAX
 from libc.math cimport fabs, ldexp
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport strcmp
+from libc.string cimport memcpy
 
 import numpy as np
 
 from gaitctl.base.errors import InputError
 
 
+cdef extern from "Python.h":
+    object PyObject_CallNoArgs(object function)
+
 cdef extern from "gaitctl/knn.h" nogil:
     enum:
-        GC_KNN_MAX_INPUTS, GC_KNN_MAX_COORDINATE, GC_KNN_RADIUS
+        GC_KNN_MAX_INPUTS, GC_KNN_MAX_COORDINATE, GC_KNN_RADIUS, GC_KNN_ROOM
     ctypedef enum gc_cpu_path:
         GC_CPU_PATHS
     ctypedef struct gc_knn:
@@ -28,15 +32,45 @@ cdef extern from "gaitctl/knn.h" nogil:
     int32_t gc_knn_classify_steps(
         const gc_knn *knn, const int32_t *steps, uint64_t *scratch, int32_t room, uint64_t *weights
     )
+    void gc_knn_classify_rows(
+        const gc_knn *knn, const int32_t *steps, int32_t count, uint64_t *scratch, int32_t room,
+        int32_t *classes,
+    )
 
 cdef enum:
     ROWS_BETWEEN_SIGNALS = 4096
+    BLOCK_NUMBERS = GC_KNN_MAX_INPUTS  # Rows are converted in blocks that hold up to this many.
     INNER_STEPS = GC_KNN_RADIUS // 2
 
 # A query this near to the centre is no farther from it than from any point that was drawn in to the rim.
 INNER_RADIUS = INNER_STEPS
 
-cdef object ndarray = np.ndarray
+cdef object ndarray = np.ndarray, DOUBLE = np.dtype(np.float64)
+
+ctypedef fused number:
+    double
+    float
+    int8_t
+    int16_t
+    int32_t
+    int64_t
+    uint8_t
+    uint16_t
+    uint32_t
+    uint64_t
+
+cdef enum Kind:
+    F8, F4, I1, I2, I4, I8, U1, U2, U4, U8
+
+# Rows of these types are read where they lie.
+cdef dict KINDS = {
+    np.dtype(name): kind for kind, name in enumerate("f8 f4 i1 i2 i4 i8 u1 u2 u4 u8".split())
+}
+
+
+cdef struct Rows:
+    Py_buffer view
+    Kind kind
 
 
 def paths():
@@ -53,14 +87,49 @@ cdef dict _paths():
     }
 
 
+cdef inline void widen(
+    const Py_buffer *view, Py_ssize_t start, int count, number value, double *values
+) noexcept nogil:
+    cdef const char *first
+    cdef Py_ssize_t row, axis, inputs = view.shape[1], stride = view.strides[1]
+    for row in range(count):
+        first = <const char *>view.buf + (start + row) * view.strides[0]
+        for axis in range(inputs):
+            memcpy(&value, first + axis * stride, sizeof(value))  # It may be unaligned.
+            values[row * inputs + axis] = <double>value
+
+
+cdef inline void read(const Rows *rows, Py_ssize_t start, int count, double *values) noexcept nogil:
+    if rows.kind == F8:
+        widen[double](&rows.view, start, count, 0, values)
+    elif rows.kind == F4:
+        widen[float](&rows.view, start, count, 0, values)
+    elif rows.kind == I1:
+        widen[int8_t](&rows.view, start, count, 0, values)
+    elif rows.kind == I2:
+        widen[int16_t](&rows.view, start, count, 0, values)
+    elif rows.kind == I4:
+        widen[int32_t](&rows.view, start, count, 0, values)
+    elif rows.kind == I8:
+        widen[int64_t](&rows.view, start, count, 0, values)
+    elif rows.kind == U1:
+        widen[uint8_t](&rows.view, start, count, 0, values)
+    elif rows.kind == U2:
+        widen[uint16_t](&rows.view, start, count, 0, values)
+    elif rows.kind == U4:
+        widen[uint32_t](&rows.view, start, count, 0, values)
+    else:
+        widen[uint64_t](&rows.view, start, count, 0, values)
+
+
 cdef inline bint quantise(
-    const char *row, Py_ssize_t stride, const double *centre, double scale, int inputs, int32_t *steps
+    const double *row, const double *centre, double scale, int inputs, int32_t *steps
 ) noexcept nogil:
     """Round a row to the grid, halves up. False if it is not finite."""
     cdef double value, largest = 0, exact
     cdef int axis
     for axis in range(inputs):
-        exact = ((<const double *>(row + axis * stride))[0] - centre[axis]) * scale
+        exact = (row[axis] - centre[axis]) * scale
         if not fabs(exact) <= GC_KNN_MAX_COORDINATE:
             break
         # Truncating a positive number rounds down, without a call to floor().
@@ -69,13 +138,13 @@ cdef inline bint quantise(
         return True
     # Too far for integers: keep its direction. Halves cannot overflow.
     for axis in range(inputs):
-        value = fabs((<const double *>(row + axis * stride))[0] / 2 - centre[axis] / 2)
+        value = fabs(row[axis] / 2 - centre[axis] / 2)
         if not value <= DBL_MAX:
             return False
         largest = max(largest, value)
     scale = min(2 * scale, GC_KNN_MAX_COORDINATE / largest)
     for axis in range(inputs):
-        steps[axis] = <int32_t>(((<const double *>(row + axis * stride))[0] / 2 - centre[axis] / 2) * scale)
+        steps[axis] = <int32_t>((row[axis] / 2 - centre[axis] / 2) * scale)
     return True
 
 
@@ -94,6 +163,33 @@ cdef struct Grid:
     const Grid *coarser
 
 
+cdef bint classify_block(
+    const Grid *finest, const double *values, int count, uint64_t *scratch,
+    int32_t *classes, uint64_t *weights,
+) noexcept nogil:
+    """False if a row is not finite."""
+    cdef int32_t[BLOCK_NUMBERS] steps
+    cdef int row, inputs = finest.knn.inputs, k = finest.knn.k
+    cdef const Grid *grid
+    cdef bint together = not weights and not finest.coarser
+    for row in range(count):
+        grid = finest
+        while True:
+            if not quantise(values + row * inputs, grid.centre, grid.scale, inputs, steps + row * inputs):
+                return False
+            if not grid.coarser or is_inner(steps + row * inputs, inputs):
+                break
+            grid = grid.coarser
+        if weights:
+            gc_knn_classify_steps(grid.knn, steps + row * inputs, scratch, k, weights)
+            weights += grid.knn.classes
+        elif not together:
+            gc_knn_classify_rows(grid.knn, steps + row * inputs, 1, scratch, k, classes + row)
+    if together:
+        gc_knn_classify_rows(finest.knn, steps, count, scratch, k, classes)
+    return True
+
+
 cdef class Kernel:
     """An open table. A float x lies (x - centre) * 2**exponent steps from the middle of its grid.
 
@@ -105,8 +201,9 @@ cdef class Kernel:
     cdef Kernel coarser
     cdef const uint32_t[::1] words
     cdef const double[::1] centre
-    cdef object labels
-    cdef list single_labels
+    cdef object labels, last_dtype
+    cdef Kind last_kind
+    cdef list copy_label  # for each class, makes an array of its label alone
 
     def __cinit__(self, bytes table not None, centre, int exponent, labels, path=None, Kernel coarser=None):
         self.words = np.frombuffer(table, np.uint32, len(table) // 4).copy()
@@ -123,7 +220,7 @@ cdef class Kernel:
             ):
                 raise ValueError("the coarser kernel must match the table")
             self.coarser, self.grid.coarser = coarser, &coarser.grid
-        self.single_labels = [self.labels[index:index + 1] for index in range(self.knn.classes)]
+        self.copy_label = [self.labels[index:index + 1].copy for index in range(self.knn.classes)]
         if path is not None:
             self.knn.path = <gc_cpu_path><int>_paths()[path]
 
@@ -131,85 +228,98 @@ cdef class Kernel:
     def path(self):
         return gc_cpu_name(self.knn.path).decode()
 
-    cdef bint borrow(self, rows, Py_buffer *view) except -1:
-        if type(rows) is not ndarray:
+    cdef bint borrow(self, array, Rows *rows) except -1:
+        if type(array) is list or type(array) is tuple:
+            try:
+                array = np.asarray(array)
+            except (ValueError, OverflowError):
+                return False
+        if type(array) is not ndarray:
             return False
-        try:
-            PyObject_GetBuffer(rows, view, PyBUF_RECORDS_RO)
-        except ValueError:  # Dates have no buffer.
-            return False
-        # NumPy calls unaligned doubles "=d".
-        if view.ndim == 2 and view.shape[1] == self.knn.inputs and strcmp(view.format, b"d") == 0:
+        dtype = array.dtype
+        if dtype is not self.last_dtype:
+            kind = KINDS.get(dtype)
+            if kind is None:
+                return dtype.kind in "biuf" and self.borrow(array.astype(DOUBLE), rows)
+            self.last_kind, self.last_dtype = kind, dtype
+        rows.kind = self.last_kind
+        # With a format, the buffer would take NumPy longer than the search takes.
+        PyObject_GetBuffer(array, &rows.view, PyBUF_STRIDES)
+        if rows.view.ndim == 2 and rows.view.shape[1] == self.knn.inputs:
             return True
-        PyBuffer_Release(view)
+        PyBuffer_Release(&rows.view)
         return False
 
     cdef bint run(
-        self, const Py_buffer *view, Py_ssize_t start, Py_ssize_t stop, uint8_t *classes, uint64_t *weights
+        self, const Rows *rows, Py_ssize_t start, int count, int32_t *classes, uint64_t *weights
     ) except -1 nogil:
-        cdef int32_t[GC_KNN_MAX_INPUTS] steps
-        cdef uint64_t *scratch = <uint64_t *>malloc(self.knn.k * sizeof(uint64_t))
-        cdef Py_ssize_t row
+        cdef double[BLOCK_NUMBERS] values
+        cdef uint64_t[GC_KNN_ROOM] room
+        cdef uint64_t *scratch = room
+        cdef int size, done = 0
         cdef bint finite = True
-        cdef const Grid *grid
-        if not scratch:
-            raise MemoryError
-        for row in range(start, stop):
-            grid = &self.grid
-            while True:
-                finite = quantise(
-                    <const char *>view.buf + row * view.strides[0], view.strides[1],
-                    grid.centre, grid.scale, self.knn.inputs, steps,
-                )
-                if not finite or not grid.coarser or is_inner(steps, self.knn.inputs):
-                    break
-                grid = grid.coarser
-            if not finite:
-                break
-            classes[row] = <uint8_t>gc_knn_classify_steps(
-                grid.knn, steps, scratch, self.knn.k, weights + row * self.knn.classes if weights else NULL
+        if self.knn.k > GC_KNN_ROOM:
+            scratch = <uint64_t *>malloc(self.knn.k * sizeof(uint64_t))
+            if not scratch:
+                raise MemoryError
+        while finite and done < count:
+            size = min(count - done, <int>BLOCK_NUMBERS // self.knn.inputs)
+            read(rows, start + done, size, values)
+            finite = classify_block(
+                &self.grid, values, size, scratch, classes + done,
+                weights + (start + done) * self.knn.classes if weights else NULL,
             )
-        free(scratch)
+            done += size
+        if self.knn.k > GC_KNN_ROOM:
+            free(scratch)
         return finite
 
-    cdef object run_all(self, const Py_buffer *view, uint64_t *weights):
-        cdef Py_ssize_t start, count = view.shape[0]
+    cdef bint run_all(self, const Rows *rows, labels, uint64_t *weights) except -1:
+        """Fills `labels` or else `weights`."""
+        cdef Py_ssize_t start
+        cdef int count
         cdef bint finite
-        result = np.empty(count, np.uint8)
-        cdef uint8_t[::1] classes = result
-        for start in range(0, count, ROWS_BETWEEN_SIGNALS):
+        indexes = np.empty(ROWS_BETWEEN_SIGNALS, np.int32)
+        cdef int32_t[::1] classes = indexes
+        for start in range(0, rows.view.shape[0], ROWS_BETWEEN_SIGNALS):
+            count = min(ROWS_BETWEEN_SIGNALS, rows.view.shape[0] - start)
             with nogil:
-                finite = self.run(view, start, min(start + ROWS_BETWEEN_SIGNALS, count), &classes[0], weights)
+                finite = self.run(rows, start, count, &classes[0], weights)
             if not finite:
-                return None
+                return False
+            if labels is not None:
+                self.labels.take(indexes[:count], None, labels[start:start + count], "clip")
             PyErr_CheckSignals()
-        return result
+        return True
 
-    def predict(self, rows):
-        """Each row's label; None unless `rows` is a finite float64 array of the right shape."""
-        cdef Py_buffer view
-        cdef uint8_t only
-        if not self.borrow(rows, &view):
+    @cython.binding(False)  # A plain C method is called with no tuple of arguments.
+    def predict(self, array, /):
+        """Each row's label; None unless `array` is a list or array of finite numbers, of the right shape."""
+        cdef Rows rows
+        cdef int32_t only = 0
+        cdef bint finite
+        if not self.borrow(array, &rows):
             return None
         try:
-            if view.shape[0] == 1:
-                return self.single_labels[only].copy() if self.run(&view, 0, 1, &only, NULL) else None
-            classes = self.run_all(&view, NULL)
-            return None if classes is None else self.labels.take(classes)
+            if rows.view.shape[0] == 1:
+                finite = self.run(&rows, 0, 1, &only, NULL)
+                return PyObject_CallNoArgs(self.copy_label[only]) if finite else None
+            labels = np.empty(rows.view.shape[0], self.labels.dtype)
+            return labels if self.run_all(&rows, labels, NULL) else None
         finally:
-            PyBuffer_Release(&view)
+            PyBuffer_Release(&rows.view)
 
-    def weigh(self, rows):
+    def weigh(self, array):
         """Each row's vote for each class, on no fixed scale; None as for `predict`."""
-        cdef Py_buffer view
+        cdef Rows rows
         cdef uint64_t[:, ::1] weights
-        if not self.borrow(rows, &view):
+        if not self.borrow(array, &rows):
             return None
         try:
-            weights = result = np.empty((view.shape[0], self.knn.classes), np.uint64)
-            return None if self.run_all(&view, &weights[0, 0]) is None else result
+            weights = result = np.empty((rows.view.shape[0], self.knn.classes), np.uint64)
+            return result if self.run_all(&rows, None, &weights[0, 0]) else None
         finally:
-            PyBuffer_Release(&view)
+            PyBuffer_Release(&rows.view)
 
     def classify_q12(self, const int32_t[:, ::1] features not None):
         """Class indexes and Q12 shares from the table's own scaling, as the controller gets them."""

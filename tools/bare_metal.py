@@ -72,7 +72,7 @@ class Processor:
         # Unlike an address given to each start, an exit lets Unicorn keep all that it has translated.
         engine.ctl_exits_enabled(True)
         engine.ctl_set_exits([_RETURN])
-        self._controller = next((s["st_value"], s["st_size"]) for s in symbols if s.name == "controller")
+        self._objects = {s.name: (s["st_value"], s["st_size"]) for s in symbols}
         self._step = self._case_bytes = 0
         self.functions = [starts[address] for address in sorted(starts)]
         self._thumb = int(thumb)
@@ -127,10 +127,10 @@ class Processor:
 
     def snapshot(self) -> bytes:
         """All that one tick leaves for the next."""
-        return bytes(self.engine.mem_read(*self._controller))
+        return bytes(self.engine.mem_read(*self._objects["controller"]))
 
     def restore(self, snapshot: bytes) -> None:
-        self.engine.mem_write(self._controller[0], snapshot)
+        self.engine.mem_write(self._objects["controller"][0], snapshot)
 
     def count(self, case: Case) -> Counts:
         self.open(case)

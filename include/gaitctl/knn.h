@@ -72,4 +72,9 @@ int32_t gc_knn_classify(const gc_knn *knn, const int32_t *features, int32_t *sha
 int32_t gc_knn_classify_steps(const gc_knn *knn, const int32_t *steps, uint64_t *scratch, int32_t room,
                               uint64_t *weights);
 
+/* The same classes for `count` queries, one after another in `steps`. On a vector path it is faster for the paper's
+ * vote with k up to 3, even for one query, and takes up to 16 KB of stack. */
+void gc_knn_classify_rows(const gc_knn *knn, const int32_t *steps, int32_t count, uint64_t *scratch, int32_t room,
+                          int32_t *classes);
+
 #endif

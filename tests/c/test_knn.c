@@ -166,6 +166,41 @@ static void compare_paths(int32_t k, int32_t vote, int32_t levels)
     }
 }
 
+/* Queries among the points are often equally near to several, in one leaf or in two. */
+static void compare_rows(int32_t k, int32_t vote, int32_t levels)
+{
+    enum { ROWS = 37 };
+    int32_t steps[ROWS * MOST_INPUTS + 1], classes[ROWS], expected[ROWS];
+    uint64_t scratch[3], weights[CLASSES];
+    build(k, vote, GC_SHIFT, 0);
+    for (int32_t row = 0; row < ROWS; row++)
+        scatter(steps + row * inputs, row % 8 ? GC_KNN_RADIUS : 4 * GC_KNN_REACH, levels);
+    for (int path = 0; path < GC_CPU_PATHS; path++) {
+        gc_knn knn;
+        if (!gc_cpu_force((gc_cpu_path)path))
+            continue;
+        CHECK(gc_knn_open(&knn, words, size * 4));
+        for (int32_t row = 0; row < ROWS && path == GC_CPU_SCALAR; row++)
+            expected[row] = gc_knn_classify_steps(&knn, steps + row * inputs, scratch, 3, weights);
+        gc_knn_classify_rows(&knn, steps, ROWS - 1, scratch, 3, classes);
+        gc_knn_classify_rows(&knn, steps + (ROWS - 1) * inputs, 1, scratch, 3, classes + ROWS - 1);
+        CHECK(memcmp(classes, expected, sizeof expected) == 0);
+    }
+    gc_cpu_force(GC_CPU_PATHS);
+}
+
+static void test_rows_get_the_classes_of_the_whole_vote(void)
+{
+    const int32_t shapes[][2] = {{4, 1}, {16, 1}, {16, 2}, {40, 3}, {70, 65}, {490, 5}, {513, 12}, {16500, 2}};
+    for (size_t shape = 0; shape < sizeof shapes / sizeof *shapes; shape++)
+        for (int32_t levels = 1; levels <= 500; levels *= 22) {
+            invent(shapes[shape][0], shapes[shape][1], levels);
+            for (int32_t k = points > 1000 ? 3 : 1; k <= 4; k++)
+                compare_rows(k, GC_KNN_PAPER, levels);
+            compare_rows(3, GC_KNN_UNIFORM, levels);
+        }
+}
+
 static void test_paths_match_a_full_sort(void)
 {
     const int32_t shapes[][2] = {{1, 1},   {3, 2},   {16, 1},   {17, 3},   {70, 65},
@@ -293,6 +328,7 @@ int main(void)
     test_roots_are_exact();
     test_paths_match_a_full_sort();
     test_a_sweep_matches_a_full_sort();
+    test_rows_get_the_classes_of_the_whole_vote();
     test_extreme_features_keep_their_side();
     test_damaged_tables_are_refused_or_harmless();
     printf("fastest path: %s\n", gc_cpu_name(gc_cpu_choose()));

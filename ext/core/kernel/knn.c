@@ -48,36 +48,38 @@ INLINE int32_t shrink(int32_t x, uint32_t gain, int shift)
     return x < 0 ? -size : size;
 }
 
-/* Halves are written one by one, in the order of a little-endian pair. */
-typedef int16_t __attribute__((may_alias)) half_pair;
+/* The odd coordinate of a pair. */
+INLINE int32_t odd_coordinate(const gc_knn *knn, const int32_t *values, scaling how, int32_t pair)
+{
+    return 2 * pair + 1 < knn->inputs ? coordinate(knn, values, how, 2 * pair + 1) : 0;
+}
 
-INLINE void place_as(const gc_knn *knn, const int32_t *values, scaling how, half_pair *restrict query)
+INLINE void place_as(const gc_knn *knn, const int32_t *values, scaling how, uint32_t *restrict query)
 {
     int64_t square = 0;
-    for (int32_t axis = 0; axis < knn->inputs; axis++) {
-        int32_t steps = coordinate(knn, values, how, axis);
-        square += (int64_t)steps * steps;
-        query[axis] = (int16_t)steps;
+    for (int32_t pair = 0; pair < knn->pairs; pair++) {
+        int32_t even = coordinate(knn, values, how, 2 * pair), odd = odd_coordinate(knn, values, how, pair);
+        square += (int64_t)even * even + (int64_t)odd * odd;
+        query[pair] = pair_of(even, odd);
     }
     if (square <= GC_KNN_REACH * GC_KNN_REACH)
         return;
     /* Keeping a far query's direction keeps the side of the data that it is nearest to. */
     int shift = gc_max(0, 33 - __builtin_clzll((uint64_t)square)) / 2;
     uint32_t gain = ((uint32_t)GC_KNN_REACH << 16) / (gc_sqrt((uint32_t)(square >> 2 * shift)) + 1);
-    for (int32_t axis = 0; axis < knn->inputs; axis++)
-        query[axis] = (int16_t)shrink(coordinate(knn, values, how, axis), gain, shift);
+    for (int32_t pair = 0; pair < knn->pairs; pair++)
+        query[pair] = pair_of(shrink(coordinate(knn, values, how, 2 * pair), gain, shift),
+                              shrink(odd_coordinate(knn, values, how, pair), gain, shift));
 }
 
-INLINE void place(const gc_knn *knn, const int32_t *values, bool q12, uint32_t *query)
+INLINE void place(const gc_knn *knn, const int32_t *values, bool q12, uint32_t *restrict query)
 {
-    const gc_knn view = {.inputs = knn->inputs, .exponent = knn->exponent, .origin = knn->origin};
-    query[knn->pairs - 1] = 0;
     if (!q12)
-        place_as(&view, values, IN_STEPS, (half_pair *)query);
+        place_as(knn, values, IN_STEPS, query);
     else if (knn->exponent < GC_SHIFT)
-        place_as(&view, values, Q12_TO_COARSER, (half_pair *)query);
+        place_as(knn, values, Q12_TO_COARSER, query);
     else
-        place_as(&view, values, Q12_TO_FINER, (half_pair *)query);
+        place_as(knn, values, Q12_TO_FINER, query);
 }
 
 /* Fills the heap with the nearest of the `left` neighbours not yet found. */
@@ -123,25 +125,39 @@ INLINE bool nearest_wins(const knn_search *search, uint64_t nearest)
     return (rivals == 0) | ((knn->vote == GC_KNN_PAPER) & (knn->k <= 3) & (level == 1));
 }
 
-/* `first` and `last` are the roots of the nearest and the k-th distance. A factor common to all
- * weights is left out. */
-static uint32_t weigh(gc_knn_vote vote, int32_t distance, uint32_t first, uint32_t last)
+/* The paper's vote among up to three. A lone nearest point wins, as above. Equally near ones weigh the same,
+ * and any other is then the farthest. */
+INLINE int32_t vote_of_nearest(const gc_knn *knn, knn_nearest nearest)
+{
+    int32_t label[3] = {0}, count = 0;
+    for (uint32_t lanes = nearest.lanes; lanes && count < knn->k; lanes &= lanes - 1)
+        label[count++] = class_of(knn, leaf_at(knn, nearest.leaf)[__builtin_ctz(lanes)]);
+    if (count < 3)
+        return count == 1 ? label[0] : gc_min(label[0], label[1]);
+    if (label[0] == label[1] || label[0] == label[2])
+        return label[0];
+    return label[1] == label[2] ? label[1] : gc_min(label[0], gc_min(label[1], label[2]));
+}
+
+/* From the roots of this, the nearest and the k-th distance. A factor common to all weights is left out. */
+static uint32_t weigh(gc_knn_vote vote, uint32_t root, uint32_t first, uint32_t last)
 {
     if (vote == GC_KNN_UNIFORM)
         return 1;
     if (vote == GC_KNN_PAPER)
-        return first == last ? 1 : last - gc_knn_root(distance);
+        return first == last ? 1 : last - root;
     if (first == 0)
-        return distance == 0;
+        return root == 0;
     int shift = 15 - __builtin_clz(first); /* The nearest weighs about 2^26, however far it is. */
-    return (uint32_t)gc_ratio(1 << 30, (int32_t)(gc_knn_root(distance) >> shift));
+    return (uint32_t)gc_ratio(1 << 30, (int32_t)(root >> shift));
 }
 
 /* Continues from the first search. */
 static int32_t count_votes(knn_search *search, int32_t room, uint64_t *weights)
 {
     const gc_knn *knn = search->knn;
-    uint32_t first = gc_knn_root(distance_of(nearest_of(search))), last = 0;
+    int32_t least = distance_of(nearest_of(search));
+    uint32_t first = gc_knn_root(least), last = 0;
     if (knn->vote == GC_KNN_PAPER) {
         for (int32_t left = knn->k - room; left > 0; left -= room)
             find_next(search, room, left);
@@ -154,8 +170,11 @@ static int32_t count_votes(knn_search *search, int32_t room, uint64_t *weights)
     for (int32_t left = knn->k; left > 0; left -= room) {
         if (left < knn->k)
             find_next(search, room, left);
-        for (int32_t i = 0; i < search->size; i++)
-            weights[class_of(knn, search->heap[i])] += weigh(knn->vote, distance_of(search->heap[i]), first, last);
+        for (int32_t i = 0; i < search->size; i++) {
+            int32_t distance = distance_of(search->heap[i]);
+            uint32_t root = distance == least || knn->vote == GC_KNN_UNIFORM ? first : gc_knn_root(distance);
+            weights[class_of(knn, search->heap[i])] += weigh(knn->vote, root, first, last);
+        }
     }
     int32_t winner = 0;
     for (int32_t label = 1; label < knn->classes; label++)
@@ -185,6 +204,36 @@ int32_t gc_knn_classify_steps(const gc_knn *knn, const int32_t *steps, uint64_t 
 {
     uint64_t spare[GC_KNN_MAX_CLASSES];
     return classify(knn, steps, false, scratch, room, weights ? weights : spare, weights != NULL);
+}
+
+void gc_knn_classify_rows(const gc_knn *knn, const int32_t *steps, int32_t count, uint64_t *scratch, int32_t room,
+                          int32_t *classes)
+{
+    static void (*const paths[GC_CPU_PATHS])(knn_nearest *, const gc_knn *, const uint32_t *, int32_t) = {
+        [GC_CPU_SCALAR] = NULL,
+#if defined(GC_CPU_BUILDS_X86)
+        [GC_CPU_SSE2] = gc_knn_nearest_sse2,
+        [GC_CPU_AVX2] = gc_knn_nearest_avx2,
+        [GC_CPU_AVX512] = gc_knn_nearest_avx2,
+#elif defined(GC_CPU_BUILDS_NEON)
+        [GC_CPU_NEON] = gc_knn_nearest_neon,
+#endif
+    };
+    bool nearest_decides = paths[knn->path] && knn->vote == GC_KNN_PAPER && knn->k <= 3;
+    uint32_t queries[MAX_PAIRS];
+    knn_nearest nearest[BATCH];
+    for (int32_t size; count > 0; count -= size) {
+        size = gc_min(count, knn->pairs <= MAX_PAIRS / BATCH ? BATCH : 1);
+        if (nearest_decides) {
+            for (int32_t i = 0; i < size; i++)
+                place(knn, steps + i * knn->inputs, false, queries + i * knn->pairs);
+            paths[knn->path](nearest, knn, queries, size);
+        }
+        for (int32_t i = 0; i < size; i++, steps += knn->inputs)
+            *classes++ = nearest_decides && !nearest[i].in_two_leaves
+                             ? vote_of_nearest(knn, nearest[i])
+                             : gc_knn_classify_steps(knn, steps, scratch, room, NULL);
+    }
 }
 
 int32_t gc_knn_classify(const gc_knn *knn, const int32_t *features, int32_t *shares)

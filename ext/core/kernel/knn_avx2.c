@@ -32,6 +32,7 @@ TARGET INLINE vector spread_least(vector x)
 TARGET INLINE uint32_t lane_bits(vector mask) { return (uint32_t)_mm256_movemask_ps((__m256)mask); }
 
 #define SEARCH gc_knn_search_avx2
+#define NEAREST gc_knn_nearest_avx2
 #include "knn_vectors.h"
 
 #include "knn_search.h"

@@ -70,6 +70,18 @@ void gc_knn_search_avx2(const knn_search *search);
 void gc_knn_search_armv6(const knn_search *search);
 void gc_knn_search_neon(const knn_search *search);
 
+/* The points at the least distance: those `lanes` of one leaf, lane 0 lowest, unless another leaf has some too. */
+typedef struct {
+    int32_t distance, leaf, in_two_leaves;
+    uint32_t lanes;
+} knn_nearest;
+
+/* For up to BATCH queries, one after another in memory. */
+#define BATCH 16
+void gc_knn_nearest_sse2(knn_nearest *best, const gc_knn *knn, const uint32_t *queries, int32_t count);
+void gc_knn_nearest_avx2(knn_nearest *best, const gc_knn *knn, const uint32_t *queries, int32_t count);
+void gc_knn_nearest_neon(knn_nearest *best, const gc_knn *knn, const uint32_t *queries, int32_t count);
+
 /* The square root of 0 <= x < FAR in Q16, rounded down. Unequal numbers have unequal roots. */
 uint32_t gc_knn_root(int32_t x);
 

@@ -29,6 +29,7 @@ INLINE vector spread_least(vector x) { return (vector)vdupq_n_s32(vminvq_s32((in
 INLINE uint32_t lane_bits(vector mask) { return vaddvq_u32((uint32x4_t)(mask & (vector){1, 2, 4, 8})); }
 
 #define SEARCH gc_knn_search_neon
+#define NEAREST gc_knn_nearest_neon
 #include "knn_vectors.h"
 
 #include "knn_search.h"

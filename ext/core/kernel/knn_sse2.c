@@ -28,6 +28,7 @@ INLINE vector spread_least(vector x)
 INLINE uint32_t lane_bits(vector mask) { return (uint32_t)_mm_movemask_ps((__m128)mask); }
 
 #define SEARCH gc_knn_search_sse2
+#define NEAREST gc_knn_nearest_sse2
 #include "knn_vectors.h"
 
 #include "knn_search.h"

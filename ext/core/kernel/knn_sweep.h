@@ -79,35 +79,45 @@ INLINE const half_leaf *next_reaching(const half_leaf *half, int32_t bar)
     return half;
 }
 
-/* A score that three points reach, or else LEAST_SCORE. */
-INLINE int32_t third_best(const half_leaf *half, const half_leaf *end)
+/* The three highest scores so far. */
+typedef struct {
+    int32_t first, second, third;
+} podium;
+
+/* For a score that reaches the third. */
+INLINE void enter(podium *top, int32_t score)
 {
-    int32_t best = LEAST_SCORE, second = best, third = best;
-    for (; (half = next_reaching(half, third)) != end; half++) {
-        third = gc_min(second, half->best);
-        second = gc_max(second, gc_min(best, half->best));
-        best = gc_max(best, half->best);
-    }
-    return third;
+    top->third = gc_min(top->second, score);
+    top->second = gc_max(top->second, gc_min(top->first, score));
+    top->first = gc_max(top->first, score);
 }
 
-/* Returns the score that a point must reach from now on. */
-__attribute__((noinline)) static int32_t offer_half(const knn_search *search, const half_leaf *half, int32_t slot,
-                                                    int32_t square, int32_t bar)
+/* Lists the halves that can hold a neighbour, and returns a score that every neighbour reaches. For up to
+ * three neighbours that is the third highest, which lies in one of the three best halves. */
+INLINE int32_t shortlist(const knn_search *search, const half_leaf *scored, const half_leaf *end,
+                         const half_leaf **list)
 {
-    const gc_knn *knn = search->knn;
-    int32_t leaf = slot / LEAF;
-    for (int32_t i = 0; i < HALF_LEAF; i++) {
-        if (half->score[i] < bar)
-            continue;
-        int32_t lane = slot % LEAF + i;
-        uint64_t key = key_of(square - 2 * half->score[i] + is_odd(knn, leaf, lane), leaf_at(knn, leaf)[lane]);
-        if (key < search->heap[0] && key >= search->floor) {
-            replace_farthest(search->heap, search->size, key);
-            bar = gc_max(bar, (square - distance_of(search->heap[0])) >> 1);
-        }
+    bool few = search->size <= 3 && !search->floor;
+    podium halves = {LEAST_SCORE, LEAST_SCORE, LEAST_SCORE};
+    for (const half_leaf *half = scored; few && (half = next_reaching(half, halves.third)) != end; half++)
+        enter(&halves, half->best);
+    podium points = {halves.third, halves.third, halves.third};
+    for (const half_leaf *half = scored; (half = next_reaching(half, points.third)) != end; half++) {
+        *list++ = half;
+        for (int32_t i = 0; few && i < HALF_LEAF; i++)
+            if (__builtin_expect(half->score[i] > points.third, false))
+                enter(&points, half->score[i]);
     }
-    return bar;
+    *list = NULL;
+    return points.third;
+}
+
+__attribute__((noinline)) static void offer(const knn_search *search, int32_t slot, int32_t even_distance)
+{
+    int32_t leaf = slot / LEAF, lane = slot % LEAF;
+    uint64_t key = key_of(even_distance + is_odd(search->knn, leaf, lane), leaf_at(search->knn, leaf)[lane]);
+    if (key < search->heap[0] && key >= search->floor)
+        replace_farthest(search->heap, search->size, key);
 }
 
 __attribute__((noinline)) static void sweep_table(const knn_search *search)
@@ -124,12 +134,16 @@ __attribute__((noinline)) static void sweep_table(const knn_search *search)
         square = add_point(square, search->query[pair], 0);
     for (int32_t i = 0; i < search->size; i++)
         search->heap[i] = key_of(FAR, 0);
-    const half_leaf *end = scored + 2 * leaves;
-    int32_t bar = search->size <= 3 && !search->floor ? third_best(scored, end) : LEAST_SCORE;
-    for (const half_leaf *half = scored; (half = next_reaching(half, bar)) != end; half++) {
-        int32_t index = (int32_t)(half - scored);
+    const half_leaf *list[2 * FAN + 1];
+    int32_t bar = shortlist(search, scored, scored + 2 * leaves, list);
+    for (const half_leaf **half = list; *half; half++) {
+        int32_t index = (int32_t)(*half - scored);
         int32_t slot = index < leaves ? index * LEAF : (index - leaves) * LEAF + HALF_LEAF;
-        bar = offer_half(search, half, slot, square, bar);
+        for (int32_t i = 0; i < HALF_LEAF; i++)
+            if (__builtin_expect((*half)->score[i] >= bar, false)) {
+                offer(search, slot + i, square - 2 * (*half)->score[i]);
+                bar = gc_max(bar, (square - distance_of(search->heap[0])) >> 1);
+            }
     }
 }
 

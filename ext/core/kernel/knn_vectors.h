@@ -61,22 +61,34 @@ TARGET INLINE void measure(lanes *out, const uint32_t *words, const uint32_t *qu
     out->live = within(out, width, limit);
 }
 
-TARGET INLINE int32_t take(lanes *from, int32_t limit, int32_t *distance)
+/* The least distance, in every lane. */
+TARGET INLINE vector least_of(const lanes *from, int32_t width)
 {
     vector nearest = from->distance[0];
-    UNROLLED for (int32_t part = 1; part < FAN / STEP; part++)
+    UNROLLED for (int32_t part = 1; part < width / STEP; part++)
         nearest = least(nearest, from->distance[part]);
-    nearest = spread_least(nearest);
+    return spread_least(nearest);
+}
+
+TARGET INLINE uint32_t equal_to(const lanes *from, int32_t width, vector distance)
+{
+    uint32_t equal = 0;
+    UNROLLED for (int32_t part = 0; part < width / STEP; part++)
+        equal |= lane_bits(from->distance[part] == distance) << (part * STEP);
+    return equal;
+}
+
+TARGET INLINE int32_t take(lanes *from, int32_t limit, int32_t *distance)
+{
+    vector nearest = least_of(from, FAN);
     *distance = nearest[0];
     if (nearest[0] > limit)
         return -1;
-    uint32_t equal = 0;
-    UNROLLED for (int32_t part = 0; part < FAN / STEP; part++)
-        equal |= lane_bits(from->distance[part] == nearest) << (part * STEP);
-    int32_t lane = __builtin_ctz(equal);
+    int32_t lane = __builtin_ctz(equal_to(from, FAN, nearest));
     UNROLLED for (int32_t part = 0; part < FAN / STEP; part++)
         from->distance[part] |= (lane_numbers(part) == lane) & INT32_MAX;
     return lane;
 }
 
+#include "knn_nearest.h"
 #include "knn_small.h"

@@ -70,9 +70,25 @@ def test_whole_numbers_are_exact_on_every_path_ties_included(seed, vote):
         kernel = kernel_of(model, path)
         assert kernel.path == path
         assert np.array_equal(kernel.weigh(queries), kernel_of(model, "scalar").weigh(queries))
+        assert np.array_equal(kernel.predict(queries), shares.argmax(axis=1))
         classes, q12 = kernel.classify_q12((queries * 4096).astype(np.int32))
         assert np.array_equal(classes, shares.argmax(axis=1))
         np.testing.assert_allclose(q12, expected * 4096, atol=1)
+
+
+@pytest.mark.parametrize("dtype", [*"bBhHiIlLqQefdg?", ">f8", ">i2"])
+def test_rows_of_any_real_type_and_layout_stay_in_the_kernel(dtype):
+    random = np.random.default_rng(0)
+    # Where a type is read as its signed or unsigned twin, these come out on the wrong side.
+    limits = np.iinfo(dtype) if np.dtype(dtype).kind in "iu" else np.iinfo(np.int8)
+    rows = random.choice(np.array([limits.min, 0, limits.max], limits.dtype), (5000, 3)).astype(dtype)
+    points = np.unique(rows, axis=0).astype(float)
+    kernel = KnnClassifier(1).fit(points, np.arange(len(points)))._kernel
+    expected = np.unique(rows, axis=0, return_inverse=True)[1].ravel()
+    unaligned = np.frombuffer(b"\0" + rows.tobytes(), dtype, offset=1).reshape(rows.shape)
+    for given in (rows, np.asfortranarray(rows), rows.repeat(2, axis=1)[:, ::2], unaligned, rows.tolist()):
+        assert np.array_equal(kernel.predict(given), expected)
+        assert np.array_equal(kernel.predict(given[::-1][:1]), expected[-1:])
 
 
 def test_equation_2_by_hand():
