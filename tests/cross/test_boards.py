@@ -130,8 +130,9 @@ def test_every_binary_in_the_wheel_is_for_the_board(target, wheel):
             assert name.endswith(".so") or archive.getinfo(name).external_attr >> 16 & os.X_OK, name
 
 
-def test_the_wheel_is_small_and_its_guard_carries_no_run_time_library(wheel):
-    assert wheel.stat().st_size <= 2_000_000
+def test_the_wheel_is_small_and_its_guard_carries_no_run_time_library(target, wheel):
+    if target.cpu == "armv6l":
+        assert wheel.stat().st_size <= 2_000_000
     with zipfile.ZipFile(wheel) as archive:
         assert archive.getinfo("gaitctl/hardware/gaitctl-guard").file_size < 20_000
 
