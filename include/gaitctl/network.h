@@ -6,6 +6,7 @@
 #ifndef GAITCTL_NETWORK_H
 #define GAITCTL_NETWORK_H
 
+#include "gaitctl/cpu.h"
 #include "gaitctl/fixed.h"
 
 #define GC_NETWORK_LAYERS 4
@@ -16,6 +17,7 @@
 typedef struct {
     const int32_t *table;
     int32_t inputs, outputs; /* `outputs` is a whole number of blocks */
+    gc_cpu_path path;
 } gc_network;
 
 /* Working space for the Q10 values of a layer. */

@@ -43,11 +43,15 @@ static void check_network(int32_t inputs, int32_t layers, int32_t size, uint64_t
         word = add_layer(word, values, width, units, layer == layers, seed);
         width = units;
     }
-    gc_network network;
-    CHECK(gc_network_open(&network, table, (size_t)(word - table)) == (size_t)(word - table));
-    gc_network_run(&network, given, got);
-    for (int32_t i = 0; i < width; i++)
-        CHECK(got[i] == 4 * values[i]);
+    for (int path = 0; path < GC_CPU_PATHS; path++) {
+        if (!gc_cpu_force((gc_cpu_path)path))
+            continue;
+        gc_network network;
+        CHECK(gc_network_open(&network, table, (size_t)(word - table)) == (size_t)(word - table));
+        gc_network_run(&network, given, got);
+        for (int32_t i = 0; i < width; i++)
+            CHECK(got[i] == 4 * values[i]);
+    }
 }
 
 int main(void)

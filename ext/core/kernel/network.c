@@ -1,9 +1,5 @@
 #include "network_units.h"
 
-#if defined(__SSE2__)
-#include <emmintrin.h>
-#endif
-
 #define SHIFT GC_UNIT_SHIFT
 
 static int32_t low(int32_t pair) { return (int16_t)(pair & 0xffff); }
@@ -38,43 +34,13 @@ size_t gc_network_open(gc_network *network, const int32_t *table, size_t words)
             return 0;
         used += size;
     }
-    *network = (gc_network){table, table[1], width};
+    *network = (gc_network){table, table[1], width, gc_cpu_choose()};
     return used;
 }
 
-#if defined(__SSE2__)
+#if defined(GC_CPU_BUILDS_X86)
 
-static __m128i four(const int32_t *words) { return _mm_loadu_si128((const __m128i *)(const void *)words); }
-
-static void layer(const int32_t *biases, int32_t units, const int16_t *in, int32_t pairs, int32_t least, int16_t *out)
-{
-    __m128i spread[GC_NETWORK_WIDTH / 2], floor = _mm_set1_epi16((int16_t)least);
-    for (int32_t i = 0, pair; i < pairs; i++) {
-        __builtin_memcpy(&pair, in + 2 * i, sizeof pair);
-        spread[i] = _mm_set1_epi32(pair);
-    }
-    const int32_t *weights = biases + units;
-    int32_t unit = 0;
-    for (; unit + 2 * GC_NETWORK_BLOCK <= units; unit += 2 * GC_NETWORK_BLOCK) {
-        const int32_t *next = weights + pairs * GC_NETWORK_BLOCK;
-        __m128i first = four(biases + unit), second = four(biases + unit + GC_NETWORK_BLOCK);
-#pragma GCC unroll 2
-        for (int32_t i = 0; i < pairs; i++) {
-            first = _mm_add_epi32(first, _mm_madd_epi16(spread[i], four(weights + i * GC_NETWORK_BLOCK)));
-            second = _mm_add_epi32(second, _mm_madd_epi16(spread[i], four(next + i * GC_NETWORK_BLOCK)));
-        }
-        __m128i both = _mm_packs_epi32(_mm_srai_epi32(first, SHIFT), _mm_srai_epi32(second, SHIFT));
-        _mm_storeu_si128((__m128i *)(void *)(out + unit), _mm_max_epi16(both, floor));
-        weights = next + pairs * GC_NETWORK_BLOCK;
-    }
-    if (unit < units) {
-        __m128i sums = four(biases + unit);
-        for (int32_t i = 0; i < pairs; i++, weights += GC_NETWORK_BLOCK)
-            sums = _mm_add_epi32(sums, _mm_madd_epi16(spread[i], four(weights)));
-        sums = _mm_srai_epi32(sums, SHIFT);
-        _mm_storel_epi64((__m128i *)(void *)(out + unit), _mm_max_epi16(_mm_packs_epi32(sums, sums), floor));
-    }
-}
+#include "network_x86.h"
 
 #elif defined(__ARM_FEATURE_SIMD32)
 
@@ -97,6 +63,10 @@ static void layer(const int32_t *biases, int32_t units, const int16_t *in, int32
 
 #endif
 
+#ifndef LAYER_FOR
+#define LAYER_FOR(path) layer
+#endif
+
 const int16_t *gc_network_forward(const gc_network *network, gc_units units[2], int32_t first, int32_t end)
 {
     int32_t pairs = (network->inputs + 1) >> 1;
@@ -106,7 +76,7 @@ const int16_t *gc_network_forward(const gc_network *network, gc_units units[2], 
     for (int32_t n = 0; n < end; n++) {
         int32_t width = *next++, least = n + 1 < gc_network_depth(network) ? 0 : -INT16_MAX;
         if (n >= first)
-            layer(next, width, units[n & 1].value, pairs, least, units[~n & 1].value);
+            LAYER_FOR(network->path)(next, width, units[n & 1].value, pairs, least, units[~n & 1].value);
         next += width * (1 + pairs);
         pairs = width >> 1;
     }
