@@ -20,6 +20,7 @@ typedef struct {
     int32_t waited_us, mode; /* since the last classification began */
     int32_t interval_us;     /* between the beginnings of the last two */
     bool classifying;
+    bool overtaken; /* the classification before was never finished */
     int32_t outputs[GC_MAX_OUTPUTS];
     int32_t shaking_g; /* the size of the shank's acceleration, low-passed */
     int32_t after_stumble_us;  /* time left in which a stumble keeps stairs from beginning */

@@ -1,6 +1,8 @@
 """`overlapped` against the built-in `map`, with a second core, without one, and with no thread to be had."""
 
 import itertools
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -47,3 +49,15 @@ def test_it_reads_only_a_few_items_ahead_and_can_be_abandoned():
     assert list(itertools.islice(results, 100)) == list(range(100))
     results.close()
     assert next(items) <= 104
+
+
+def test_it_works_on_a_thread_that_outlives_the_main_one():
+    code = """
+import threading
+from gaitctl.base.overlap import overlapped
+def job():
+    threading.main_thread().join()
+    print(sum(overlapped(abs, range(-9, 0))))
+threading.Thread(target=job).start()
+"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "45\n"

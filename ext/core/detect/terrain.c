@@ -101,7 +101,11 @@ int32_t gc_terrain_step(gc_terrain_state *terrain, const gc_terrain_setup *setup
     gc_features_update(&terrain->features, &setup->features, signals, dt_us);
     watch_for_stumble(terrain, signals, stride_rise_m(&setup->features, signals), dt_us);
     terrain->waited_us += dt_us;
-    if (terrain->waited_us >= GC_TERRAIN_STEP_US) { /* One that a late tick has left unfinished is out of date. */
+    if (terrain->waited_us >= GC_TERRAIN_STEP_US) {
+        /* One that a late tick has left unfinished is out of date. After two of those, so is the mode. */
+        if (terrain->classifying && terrain->overtaken)
+            assume_level(terrain);
+        terrain->overtaken = terrain->classifying;
         gc_ensemble_begin(&terrain->job, terrain->outputs);
         terrain->classifying = true;
         terrain->interval_us = terrain->waited_us;

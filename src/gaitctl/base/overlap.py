@@ -1,9 +1,10 @@
 """Running one step of a stream on another core, while the steps before and after it go on."""
 
 import os
-from collections import deque
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
+from queue import SimpleQueue
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -25,23 +26,42 @@ def _cores() -> int:
 
 
 def _on_a_thread(work: Callable[[Item], Result], items: Iterator[Item]) -> Iterator[Result]:
-    from concurrent.futures import Future, ThreadPoolExecutor
+    """A plain thread, because an executor refuses work once the main thread has ended."""
+    given: SimpleQueue[tuple[Item] | None] = SimpleQueue()
+    done: SimpleQueue[tuple[Result] | BaseException] = SimpleQueue()
 
-    waiting: deque[Future[Result]] = deque()
-    with ThreadPoolExecutor(1) as thread:
+    def serve() -> None:
         try:
-            thread.submit(int)
-        except RuntimeError:  # A limit on memory or on processes refused the thread.
-            yield from map(work, items)
-            return
+            for (item,) in iter(given.get, None):
+                done.put((work(item),))
+        except BaseException as error:
+            done.put(error)
+
+    def take() -> Result:
+        if isinstance(outcome := done.get(), BaseException):
+            raise outcome
+        return outcome[0]
+
+    thread, waiting = threading.Thread(target=serve, name="overlap", daemon=True), 0
+    try:
+        thread.start()
+    except RuntimeError:  # A limit on memory or on processes refused the thread.
+        yield from map(work, items)
+        return
+    try:
         while True:
             try:
-                waiting.append(thread.submit(work, next(items)))
+                given.put((next(items),))
             except StopIteration:
                 break
             except Exception:
-                yield from (one.result() for one in waiting)
+                yield from (take() for _ in range(waiting))
                 raise
-            if len(waiting) > AHEAD:
-                yield waiting.popleft().result()
-        yield from (one.result() for one in waiting)
+            if waiting < AHEAD:
+                waiting += 1
+            else:
+                yield take()
+        yield from (take() for _ in range(waiting))
+    finally:
+        given.put(None)
+        thread.join()

@@ -83,6 +83,15 @@ def test_a_terrain_is_taken_when_its_filter_says_at_any_rate(rate_hz, outvoted):
     assert set(modes[first:]) == {"ramp_ascent"}
 
 
+@pytest.mark.parametrize("step_s", [0.1, 0.3])
+def test_gap_after_gap_does_not_keep_a_terrain(step_s):
+    model = TerrainModel(1, "terrain", (voting("stair_ascent", 9),))
+    walk = dict(walk_of())
+    walk["time_s"] = np.cumsum(np.where(np.arange(len(walk["time_s"])) < 300, 0.01, step_s))
+    modes = outputs(walk, detector=Detector(terrain=model))["mode"]
+    assert modes[299] == "stair_ascent" and set(modes[304:]) == {"level"}
+
+
 @pytest.mark.parametrize("segment", ["foot", "waist"])
 @pytest.mark.parametrize("kind", ["angle_deg", "gyro_z_dps"])
 def test_a_signal_that_only_a_model_reads_is_there(segment, kind):
