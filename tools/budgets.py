@@ -157,17 +157,20 @@ KERNELS = {
 }
 TICKS = {
     "tick-auto": _tick("auto", 20_000),
-    "tick-gyro": _tick("gyro", 13_000),
-    "tick-fsr": _tick("fsr", 13_000),
+    "tick-gyro": _tick("gyro", 12_000),
+    "tick-fsr": _tick("fsr", 12_000),
     **{f"tick-{name}": _tick(name, 28_000) for name in ("knn", "fuzzy", "lda", "svm", "tree")},
     "tick-lstm": _tick("lstm", 100_000, steps=10_000),
 }
 LATE_TICKS = {
-    "late-auto": _late("auto", 32_000),
-    "late-gyro": _late("gyro", 18_000),
-    "late-fsr": _late("fsr", 18_000),
-    **{f"late-{name}": _late(name, 36_000) for name in ("knn", "fuzzy")},
-    **{f"late-{name}": _late(name, 60_000) for name in ("lda", "svm", "tree")},
-    "late-lstm": _late("lstm", 150_000),
+    "late-auto": _late("auto", 31_000),
+    "late-gyro": _late("gyro", 17_000),
+    "late-fsr": _late("fsr", 17_000),
+    "late-knn": _late("knn", 31_000),
+    "late-fuzzy": _late("fuzzy", 31_000),
+    "late-lda": _late("lda", 53_000),
+    "late-svm": _late("svm", 59_000),
+    "late-tree": _late("tree", 50_000),
+    "late-lstm": _late("lstm", 110_000),
 }
 BUDGETS = KERNELS | TICKS | LATE_TICKS

@@ -12,6 +12,7 @@ from gaitctl.detectors.training.fitting import train_model, trainer_settings
 _WALKS = 3
 # A network costs the same however well it is trained.
 _HASTE = {"lstm": {"updates": 60}}
+_UNREAD = {"lstm": ("foot_",)}  # Its budget is for a leg's usual two IMUs.
 
 
 def pipino_sensors(walk: Columns) -> Columns:
@@ -26,5 +27,10 @@ def default_detector(name: str) -> Detector:
     if name not in LEARNED:
         return Detector(name)
     walks = enumerate(people("pipino").training_walks[:_WALKS])
-    data = TrainingData([Walk(str(n), dict(pipino_sensors(w)), w["truth_phase"]) for n, w in walks])
+    unread = _UNREAD.get(name, ())
+
+    def inputs(walk: Columns) -> Columns:
+        return {key: column for key, column in pipino_sensors(walk).items() if not key.startswith(unread)}
+
+    data = TrainingData([Walk(str(n), dict(inputs(w)), w["truth_phase"]) for n, w in walks])
     return Detector(name, train_model(name, data, trainer_settings(name, _HASTE.get(name))))

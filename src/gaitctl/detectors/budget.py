@@ -9,9 +9,10 @@ from gaitctl.detectors.registry import learned
 # The rest of a period belongs to the buses, the log and the system.
 _TICK_SHARE = 0.5
 
-_BARE_TICK = 27_000
-_TRACK, _FEATURE, _WINDOW = 150, 50, 1000
+_BARE_TICK = 13_000
+_TRACK, _FEATURE, _WINDOW = 110, 25, 450
 _ALIGNED_IMU, _FLOATING_IMU = 3000, 2500
+_MUSCLE = 1200
 
 
 def tick_instructions(model: Model) -> int:
@@ -21,6 +22,7 @@ def tick_instructions(model: Model) -> int:
     floating = sum(not set(body_signals(imu)).isdisjoint(signals) for imu in IMUS)
     features = sum(_TRACK + _WINDOW * len(track.windows_s) for track in model.features)
     features += _FEATURE * len(model.input_names) + _ALIGNED_IMU * aligned + _FLOATING_IMU * floating
+    features += _MUSCLE * sum("emg_" in signal for signal in set(signals))
     classifier = learned(model.detector).instructions(model.classifier, len(model.table))
     return round(_BARE_TICK + features + classifier)
 

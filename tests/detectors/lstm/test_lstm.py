@@ -154,17 +154,6 @@ def test_a_window_ends_now(spacing):
     assert lags == {"even": (0.4, 0.2, 0), "widening": (0.4, 0.11, 0)}[spacing]
 
 
-@pytest.mark.parametrize(("signals", "steps"), [(1, 10), (16, 10), (17, 9), (20, 9), (21, 8), (48, 8)])
-def test_many_signals_shorten_only_the_default_window(signals, steps):
-    settings = trainer_settings("lstm").for_signals(signals)
-    assert settings.update_count == (700 if steps == 10 else 1500)
-    assert trainer_settings("lstm", {"updates": 5}).for_signals(signals).update_count == 5
-    lags = settings.lags_s
-    assert (len(lags), lags[0], lags[-1]) == (steps, 0.6, 0)
-    assert trainer_settings("lstm", {"steps": 10}).for_signals(signals).steps == 10
-    assert trainer_settings("lstm", {}, True).for_signals(signals).steps == 10
-
-
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

@@ -3,4 +3,4 @@
 from gaitctl.detectors.linear import table
 from gaitctl.detectors.registry import Learned
 
-METHOD = Learned(table=table, instructions=lambda _, size: 2.25 * size)
+METHOD = Learned(table=table, instructions=lambda _, size: size + 1000)

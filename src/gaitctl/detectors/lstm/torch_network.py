@@ -78,8 +78,8 @@ def _descend(
     optimizer = _OPTIMIZERS[settings.optimizer](module.parameters(), settings.learning_rate)
     noise = settings.noise * windows[:, -1].abs().amax(0).clamp(max=INPUT_LIMIT)
     ladder = _chances(labels).cumsum(0)
-    for update in range(settings.update_count):
-        done = (update + 0.5) / settings.update_count
+    for update in range(settings.updates):
+        done = (update + 0.5) / settings.updates
         if settings.anneal:
             optimizer.param_groups[0]["lr"] = settings.learning_rate * min(done / 0.1, (1 - done) / 0.9)
         rows = torch.searchsorted(ladder, torch.rand(settings.batch, dtype=torch.float64) * ladder[-1])
@@ -116,4 +116,4 @@ def fit_network(
         torch.set_num_threads(threads)
     if not all(weights.abs().max() < 50 for weights in module.parameters()):
         raise InputError("training ran away", place="learning_rate", remedy="Lower it with --set.")
-    return module.network(windows.shape[2], means)
+    return module.network(settings.steps, means)

@@ -1,10 +1,8 @@
 """Fits the lstm detector: chooses its window and labels, and standardises what it reads."""
 
 import dataclasses
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -26,8 +24,6 @@ from gaitctl.events.truth import runs
 
 _SLOT_S = GC.HISTORY_STEP_US / 1e6
 _MOST_ROWS = 150_000
-_MOST_STEPS, _FEWEST_STEPS = 10, 8
-_UPDATES, _LONGER_UPDATES = 700, 1500
 _LOADS = ("load", "heel_load", "forefoot_load", "stance_progress", "swing_progress")
 _RHYTHMS = ("shank_rate", "shank_roll_progress", "shank_swing_progress")
 _SAGITTAL = ("gyro_z_dps", "acc_x_g", "acc_y_g", "angle_deg")
@@ -43,12 +39,7 @@ class Settings:
     )
     align: bool = key("Find how each six-axis IMU is mounted, from standing and walking.", True)
     window_s: float = key("How far back the window reaches.", 0.6, 0, GC.MAX_LAG_SLOTS * _SLOT_S)
-    steps: int | None = key(
-        "The window's length, in steps. By default 10, or down to 8 for more than 16 signals.",
-        None,
-        1,
-        GC.LSTM_MAX_STEPS,
-    )
+    steps: int = key("The window's length, in steps.", 10, 1, GC.LSTM_MAX_STEPS)
     spacing: str = key(
         "Steps that widen into the past, or even ones.", "widening", choices=("widening", "even")
     )
@@ -66,47 +57,28 @@ class Settings:
     learning_rate: float = key("The size of an update.", 0.01, 1e-6, 1)
     anneal: bool = key("Let that rate rise, then fall to nothing.", True)
     batch: int = key("Windows in each update.", 256, 1, 100_000)
-    updates: int | None = key(
-        "The number of updates. By default 700, or 1,500 if many signals shorten the window.", None, 1, 10**7
-    )
+    updates: int = key("The number of updates.", 700, 1, 10**7)
     scheme: str | None = key("The classes. By default, those of the labels.", None, choices=SCHEMES)
     seed: int = key("The same seed gives the same model.", 0, 0, 2**31)
 
     def __post_init__(self) -> None:
-        steps = self.steps or _MOST_STEPS
-        lstm.check_size(1, steps, self.units, self.layers)
-        if round(self.window_s / _SLOT_S) < steps - 1:
-            remedy = f"Give {(steps - 1) * _SLOT_S:g} or more, or fewer steps."
-            raise InputError(f"is too short for {steps} steps", place="window_s", remedy=remedy)
-
-    def for_signals(self, count: int) -> Self:
-        """Four more signals cost the leg about as much as a step does, so by default they displace one.
-
-        Longer training wins back the accuracy that the step gave.
-        """
-        steps = max(_MOST_STEPS - math.ceil((count - 16) / 4), _FEWEST_STEPS)
-        if self.steps or steps >= _MOST_STEPS:
-            return self
-        return dataclasses.replace(self, steps=steps, updates=self.updates or _LONGER_UPDATES)
-
-    @property
-    def update_count(self) -> int:
-        return self.updates or _UPDATES
+        lstm.check_size(1, self.steps, self.units, self.layers)
+        if round(self.window_s / _SLOT_S) < self.steps - 1:
+            remedy = f"Give {(self.steps - 1) * _SLOT_S:g} or more, or fewer steps."
+            raise InputError(f"is too short for {self.steps} steps", place="window_s", remedy=remedy)
 
     @property
     def lags_s(self) -> tuple[float, ...]:
         """Oldest first, ending at the present."""
-        steps = self.steps or _MOST_STEPS
-        spare = round(self.window_s / _SLOT_S) - (steps - 1)
-        shares = np.linspace(0, 1, steps) ** (2 if self.spacing == "widening" else 1)
-        slots = np.arange(steps) + np.rint(spare * shares)
+        spare = round(self.window_s / _SLOT_S) - (self.steps - 1)
+        shares = np.linspace(0, 1, self.steps) ** (2 if self.spacing == "widening" else 1)
+        slots = np.arange(self.steps) + np.rint(spare * shares)
         return tuple(round(slot * _SLOT_S, 6) for slot in slots[::-1].tolist())
 
 
 PAPER = {
     "features": "body",
     "window_s": 0.09,
-    "steps": 10,
     "spacing": "even",
     "overlap": 0.3,
     "units": 64,
@@ -170,7 +142,7 @@ def _hurried(walk: Walk, speed: float) -> Walk:
 def _examples(data: TrainingData, tracks: list[Track], settings: Settings) -> Examples:
     walks = list(data.walks)
     if settings.overlap:
-        filled, spool = max(round(settings.overlap * len(settings.lags_s)), 1), Spool()
+        filled, spool = max(round(settings.overlap * settings.steps), 1), Spool()
         walks = [overlapped(walk, settings.lags_s[-filled], spool) for walk in walks]
     if settings.tempo:
         walks += [_hurried(walk, 1 + way * settings.tempo) for way in (-1, 1) for walk in walks]
@@ -184,12 +156,11 @@ def fit(data: TrainingData, settings: Settings, report: Report) -> Model:
 
     data = dataclasses.replace(data, align_imus=data.align_imus or settings.align)
     signals = _signals(data, settings.features)
-    settings = settings.for_signals(len(signals))
     tracks = [Track(signal, settings.lags_s, 8 / full_scale(signal), 0.005) for signal in signals]
     check_tracks(tracks)
     examples = _examples(data, tracks, settings)
 
-    windows = examples.features.reshape(-1, len(tracks), len(settings.lags_s))
+    windows = examples.features.reshape(-1, len(tracks), settings.steps)
     present = windows[:, :, -1].astype(np.float64)
     # An input that hardly varies in training must not be magnified into noise.
     means, deviations = present.mean(axis=0), np.maximum(present.std(axis=0), 0.02)
