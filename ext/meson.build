@@ -46,13 +46,18 @@ abi_tables = custom_target(
 # These only pass work on to the C libraries, so they are not worth the optimiser's time.
 thin = ['abi', 'drivers', 'law', 'link', 'loop', 'shared']
 
+glue_args = ['-fno-math-errno'] # Nothing reads it, and rounding is then an instruction instead of a call.
+if meson.get_compiler('c').get_id() == 'gcc'
+  glue_args += '-fno-inline-functions' # GCC still inlines what is marked so. The rest only takes time to compile.
+endif
+
 index = 0
 foreach name, needs : {'shared': []} + extensions
   py.extension_module(
     '_' + name,
     translated[index],
     name == 'abi' ? abi_tables : [],
-    c_args: '-fno-math-errno', # Nothing reads it, and rounding is then an instruction instead of a call.
+    c_args: glue_args,
     dependencies: needs,
     override_options: ['optimization=' + (name in thin ? '1' : '2')],
     limited_api: '3.11',

@@ -8,7 +8,10 @@ import gc
 import sys
 from pathlib import Path
 
-DIRECTIVES = "language_level=3,boundscheck=False,wraparound=False,cdivision=True,initializedcheck=False"
+DIRECTIVES = (
+    "language_level=3,boundscheck=False,wraparound=False,cdivision=True,initializedcheck=False,"
+    "binding=False,emit_code_comments=False"  # These two only shorten the build.
+)
 
 
 def cython(*arguments: object) -> None:

@@ -22,7 +22,6 @@ core_sources = files(
   'kernel/knn_armv6.c',
   'kernel/knn_avx2.c',
   'kernel/knn_neon.c',
-  'kernel/knn_scalar.c',
   'kernel/knn_sse2.c',
   'kernel/knn_table.c',
   'kernel/linear.c',
@@ -32,7 +31,6 @@ core_sources = files(
   'kernel/lstm_avx512.c',
   'kernel/lstm_neon.c',
   'kernel/lstm_open.c',
-  'kernel/lstm_scalar.c',
   'kernel/lstm_sse2.c',
   'kernel/mamdani.c',
   'kernel/network.c',
@@ -91,15 +89,28 @@ endforeach
 
 core_warnings = ['-Wall', '-Wextra', '-Wpedantic', '-Wconversion', '-Wshadow', '-Wvla']
 
+core_options = {
+  'include_directories': core_include,
+  # Zig keeps a frame pointer, and ARMv6 has no register to spare.
+  'c_args': core_warnings + (host_machine.cpu_family() == 'arm' ? ['-fomit-frame-pointer'] : []),
+  'gnu_symbol_visibility': 'hidden',
+  'pic': host_machine.system() != 'none',
+}
+
+# These are slow to optimise, and only tests run them on a processor that always has vectors.
+scalar_paths = static_library(
+  'scalar',
+  ['kernel/knn_scalar.c', 'kernel/lstm_scalar.c'],
+  override_options: host_machine.cpu_family() in ['x86_64', 'aarch64'] ? ['optimization=1'] : [],
+  kwargs: core_options,
+)
+
 core_library = static_library(
   'gaitctl',
   core_sources,
-  include_directories: core_include,
-  # Zig keeps a frame pointer, and ARMv6 has no register to spare.
-  c_args: core_warnings + (host_machine.cpu_family() == 'arm' ? ['-fomit-frame-pointer'] : []),
-  gnu_symbol_visibility: 'hidden',
-  pic: host_machine.system() != 'none',
+  objects: scalar_paths.extract_all_objects(recursive: false),
   install: not get_option('python'),
+  kwargs: core_options,
 )
 
 core = declare_dependency(link_with: core_library, include_directories: core_include)
