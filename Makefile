@@ -23,11 +23,10 @@ CPPCHECK_OPTIONS := --quiet --error-exitcode=1 --enable=warning,style,performanc
 .PHONY: demo install dev docs test test-c test-docs test-install sanitize lint lint-c verify clean
 
 demo:
-	$(MAKE) --no-print-directory --silent -j2 $(VENV)/build-tools $(VENV)/libraries
-	$(MAKE) --no-print-directory install
+	$(MAKE) --no-print-directory -j2 install
 	$(VENV)/bin/gaitctl run --board sim --seconds 12
 
-install: $(VENV)/installed
+install: $(VENV)/installed $(VENV)/libraries
 dev: $(VENV)/dev-tools install
 
 test: dev test-c
@@ -122,8 +121,9 @@ $(VENV)/libraries: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BYTE_COMPILE) click numpy
 	touch $@
 
-$(VENV)/installed: $(VENV)/build-tools $(VENV)/libraries $(SOURCES)
-	$(FIRST_PIP) $(INSTALL) --no-compile --no-deps .
+# The build needs none of the libraries. Without MAKEFLAGS, Ninja uses every core and not only make's two jobs.
+$(VENV)/installed: $(VENV)/build-tools pyproject.toml $(SOURCES)
+	MAKEFLAGS= $(FIRST_PIP) $(INSTALL) --no-compile --no-deps .
 	$(BYTE_COMPILE) gaitctl
 	touch $@
 
