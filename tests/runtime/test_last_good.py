@@ -115,7 +115,7 @@ def test_an_unforeseen_error_leads_to_the_copy_too(given, tmp_path, monkeypatch)
 
 
 def test_a_model_too_slow_for_the_board_gives_way(given, tmp_path, monkeypatch):
-    slow = "speed_mips = 10\n" + (ROOT / "boards/pi-zero.toml").read_text()
+    slow = "speed_mips = 4\n" + (ROOT / "boards/pi-zero.toml").read_text()
     (tmp_path / "board.toml").write_text(slow)
     monkeypatch.setattr(app, "rigs_for", lambda *_: [Replayed()])
     warnings = []
