@@ -95,7 +95,7 @@ test-cross: dev $(VENV)/cross-tools
 bench: dev $(VENV)/cross-tools $(VENV)/peers
 	$(VENV)/bin/python -m benchmarks $(ARGS)
 
-verify: dev
+verify: dev $(VENV)/cross-tools
 	$(VENV)/bin/pytest -n auto -m slow
 
 clean:
