@@ -56,18 +56,14 @@ def _repeated(hours: int) -> Iterator[Chunk]:
         yield {"time_s": times} | {name: walk[name][: len(times)] for name in walk if is_sensor(name)}
 
 
-def _replay(hours: int, tries: int) -> list[str]:
+def _replay(hours: int) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        path, seconds = Path(folder, "long.csv"), []
-        write_csv(path, _repeated(hours))
-        for _ in range(tries):
-            start = time.monotonic()
-            printed = call(
-                sys.executable, "-c", _RUN_AND_REPORT, "replay", path, "--out-dir", f"{folder}/out"
-            )
-            seconds.append(time.monotonic() - start)
+        write_csv(path := Path(folder, "long.csv"), _repeated(hours))
+        start = time.monotonic()
+        printed = call(sys.executable, "-c", _RUN_AND_REPORT, "replay", path, "--out-dir", f"{folder}/out")
+        seconds = time.monotonic() - start
         title = f"`replay` of {hours} h at {_RATE_HZ} Hz, {path.stat().st_size / 1e6:.0f} MB"
-    speed = f"{min(seconds):.1f} s, {hours * 3600 / min(seconds):,.0f} times real time"
+    speed = f"{seconds:.1f} s, {hours * 3600 / seconds:,.0f} times real time"
     return [title, speed, f"{_peak_mb(printed):.0f} MB"]
 
 
@@ -103,6 +99,4 @@ def _start() -> tuple[float, float]:
 def commands() -> str:
     seconds, peaks = zip(*(_start() for _ in range(_STARTS)), strict=True)
     start = ["`run --board sim`, to its first tick", duration(statistics.median(seconds) * 1e9)]
-    return markdown(
-        ["", "Time", "Peak resident"], [_replay(1, 3), _replay(10, 1), [*start, f"{max(peaks):.0f} MB"]]
-    )
+    return markdown(["", "Time", "Peak resident"], [_replay(10), [*start, f"{max(peaks):.0f} MB"]])
